@@ -24,6 +24,7 @@ mod separation;
 mod settings;
 mod solver;
 mod stop;
+mod table;
 mod tuning;
 
 pub use outcome::Status;

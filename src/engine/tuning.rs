@@ -1,18 +1,7 @@
 //! The engine's tolerances and tuned constants. Costs are scaled so that a typical arc costs about 200.
 
 use super::effort::Work;
-
-/// Declares a table of constants, so that each stands once, beside its reason.
-macro_rules! table {
-    ($(#[$about:meta])* $table:ident: $kind:ident { $($(#[$reason:meta])* $name:ident: $type:ty = $value:expr,)* }) => {
-        pub(super) struct $kind {
-            $($(#[$reason])* pub $name: $type,)*
-        }
-        $(#[$about])*
-        pub(super) const $table: $kind = $kind { $($name: $value,)* };
-    };
-}
-pub(super) use table;
+use super::table::table;
 
 /// A path enters the LP if its reduced cost is below minus this. It is twice Clp's own tolerance.
 pub(super) const COLUMN_TOLERANCE: f64 = 2e-7;

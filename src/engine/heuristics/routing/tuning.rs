@@ -3,7 +3,7 @@
 //! A unit is the cost of a leg between near sets.
 
 use crate::engine::effort::Work;
-use crate::engine::tuning::table;
+use crate::engine::table::table;
 
 table! {
     TUNING: Tuning {

@@ -108,7 +108,8 @@ impl Instance {
         self.solve_with(options, |_| {})
     }
 
-    /// The same as [`solve`](Self::solve), and reports to `observer`. It is called very often and should be quick.
+    /// The same as [`solve`](Self::solve), and reports to `observer`. It is called very often, always on this
+    /// thread, and should be quick.
     pub fn solve_with(&self, options: &Options, mut observer: impl FnMut(&Progress<'_>)) -> Result<Outcome, Error> {
         let started = Instant::now();
         let stop = match options.time_limit {
@@ -213,7 +214,7 @@ pub struct Options {
     pub start: Option<Solution>,
     /// Seeds the run's random choices.
     pub seed: u64,
-    /// The most threads to use; `None` allows all cores. The engine uses one.
+    /// The most threads to use; `None` allows all cores. Only a run on one thread repeats exactly.
     pub threads: Option<NonZeroUsize>,
     /// Stop before branching.
     pub root_only: bool,
@@ -239,7 +240,8 @@ impl Options {
             return Err(Diagnostic::error(format!("the start is not a solution of this instance: {violation}")));
         }
         let &Self { gap, cutoff, seed, memory_limit, root_only, relax, switches, .. } = self;
-        Ok(Settings { gap, cutoff, start, seed, memory_limit, separation: None, root_only, relax, switches })
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        Ok(Settings { gap, cutoff, start, seed, threads, memory_limit, separation: None, root_only, relax, switches })
     }
 }
 

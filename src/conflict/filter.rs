@@ -21,7 +21,16 @@ enum Rule {
 }
 
 pub(super) fn conflict(problem: &Problem, settings: &Settings, stop: &Stop, deadline: Instant) -> Conflict {
-    let settings = Settings { gap: 0.0, cutoff: None, start: None, root_only: false, relax: false, ..settings.clone() };
+    // On one thread the same conflict is found each time.
+    let settings = Settings {
+        threads: 1,
+        gap: 0.0,
+        cutoff: None,
+        start: None,
+        root_only: false,
+        relax: false,
+        ..settings.clone()
+    };
     let mut filter = Filter { problem, trial: without_objective(problem), settings, stop, deadline };
     let mut kept = rules(problem);
 

@@ -1,8 +1,12 @@
-//! Counts work, by which the engine decides, and time, which it only reports. So a run repeats exactly.
+//! Counts work, by which the engine decides, and time, which it only reports. So a run on one thread repeats exactly.
 
-use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
+
+use super::crew::{Crew, locked};
 
 /// An estimate of nanoseconds, from counts of labels, pivots and the like.
 pub(crate) type Work = u64;
@@ -21,19 +25,43 @@ pub(crate) enum Task {
 
 const NAMES: [&str; 6] = ["lp", "pricing", "cuts", "enumeration", "branching", "heuristics"];
 
-#[derive(Debug, Default)]
 pub(crate) struct Effort {
-    work: Cell<Work>,
-    time: [Cell<Duration>; NAMES.len()],
-    current: Cell<Option<(Task, Instant)>>,
+    total: AtomicU64,
+    /// By `Crew::seat`.
+    accounts: Vec<Account>,
     /// Times that a benchmark has taken.
-    notes: RefCell<BTreeMap<&'static str, Duration>>,
+    notes: Mutex<BTreeMap<&'static str, Duration>>,
+}
+
+/// Only its own thread writes to it, so it has cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Account {
+    work: AtomicU64,
+    watch: Mutex<Stopwatch>,
+}
+
+#[derive(Default)]
+struct Stopwatch {
+    time: [Duration; NAMES.len()],
+    current: Option<(Task, Instant)>,
 }
 
 impl Effort {
+    pub fn new(crew: &Crew) -> Self {
+        let accounts = (0..=crew.size()).map(|_| Account::default()).collect();
+        Self { total: AtomicU64::new(0), accounts, notes: Mutex::default() }
+    }
+
+    fn account(&self) -> &Account {
+        // A separator may solve a problem of its own, from any seat.
+        &self.accounts[Crew::seat() % self.accounts.len()]
+    }
+
     /// Runs `job` as a task. Within another task it counts as that one, as the LPs of strong branching do.
     pub fn during<T>(&self, task: Task, job: impl FnOnce() -> T) -> T {
-        if self.current.get().is_some() { job() } else { self.aside(task, job) }
+        let is_within = locked(&self.account().watch).current.is_some();
+        if is_within { job() } else { self.aside(task, job) }
     }
 
     /// Runs `job` as a task that interrupts the one at hand.
@@ -45,26 +73,35 @@ impl Effort {
     }
 
     fn switch_to(&self, task: Option<Task>) -> Option<Task> {
-        let now = Instant::now();
-        let (ended, since) = self.current.replace(task.map(|task| (task, now)))?;
-        self.time[ended as usize].update(|time| time + (now - since));
+        let (now, mut watch) = (Instant::now(), locked(&self.account().watch));
+        let (ended, since) = std::mem::replace(&mut watch.current, task.map(|task| (task, now)))?;
+        watch.time[ended as usize] += now - since;
         Some(ended)
     }
 
     pub fn add(&self, work: Work) {
-        self.work.update(|sum| sum + work);
+        self.total.fetch_add(work, Relaxed);
+        self.account().work.fetch_add(work, Relaxed);
     }
 
     pub fn note(&self, name: &'static str, time: Duration) {
-        *self.notes.borrow_mut().entry(name).or_default() += time;
+        *locked(&self.notes).entry(name).or_default() += time;
     }
 
+    /// The work of all threads, of which budgets are shares.
     pub fn total(&self) -> Work {
-        self.work.get()
+        self.total.load(Relaxed)
     }
 
+    /// The work of this thread, which measures a job and holds it to its budget.
+    pub fn own(&self) -> Work {
+        self.account().work.load(Relaxed)
+    }
+
+    /// Summed over the threads.
     pub fn time_split(&self) -> Vec<(&'static str, f64)> {
-        let tasks = NAMES.into_iter().zip(self.time.iter().map(Cell::get));
-        tasks.chain(self.notes.borrow().clone()).map(|(name, time)| (name, time.as_secs_f64())).collect()
+        let time = |task: usize| self.accounts.iter().map(|account| locked(&account.watch).time[task]).sum();
+        let tasks = NAMES.into_iter().zip((0..NAMES.len()).map(time));
+        tasks.chain(locked(&self.notes).clone()).map(|(name, time)| (name, Duration::as_secs_f64(&time))).collect()
     }
 }

@@ -1,8 +1,10 @@
 //! Branch-cut-and-price.
 
+mod atomic;
 mod bits;
 mod branching;
 mod column;
+mod crew;
 mod cuts;
 mod effort;
 mod footprint;
@@ -15,7 +17,6 @@ mod node;
 mod outcome;
 mod plain_mip;
 mod pricing;
-
 mod row;
 mod rule;
 mod run;
@@ -23,8 +24,10 @@ mod search;
 mod separation;
 mod settings;
 mod solver;
+mod standing;
 mod stop;
 mod table;
+mod tree;
 mod tuning;
 
 pub use outcome::Status;
@@ -33,9 +36,16 @@ pub(crate) use separation::{Inequality, Separation};
 pub(crate) use settings::{Settings, Switch, Switches};
 pub use stop::Stop;
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use send_wrapper::SendWrapper;
+
+use self::crew::{Crew, locked};
 use self::effort::Effort;
-use self::run::{Incumbent, Run};
-use self::search::SearchResult;
+use self::run::{Means, Run};
+use self::standing::Incumbent;
+use self::tree::SearchResult;
 use crate::ir::{Problem, Solution};
 use crate::presolve::{Formulation, Goal, Techniques, endless_variable, has_indivisible_row, presolve_until};
 use crate::verify;
@@ -47,7 +57,11 @@ pub(crate) fn solve(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<Outcome, String> {
-    let effort = Effort::default();
+    let crew = Crew::new(if problem.graphs.is_empty() { 1 } else { settings.threads });
+    let effort = Effort::new(&crew);
+    // Workers hold the observer too, but leave it to this thread to call.
+    let observer = SendWrapper::new(RefCell::new(observer));
+    let means = Means { settings, stop, crew: &crew, effort: &effort, observer: &|event| observer.borrow_mut()(event) };
     let watched = settings.separation.iter().flat_map(|separation| &separation.watched);
     let goal = Goal {
         watched: watched.copied().filter(|variable| problem.variables[variable.index()].mapped).collect(),
@@ -60,8 +74,8 @@ pub(crate) fn solve(
     let (mut goal, mut best, mut nodes) = (goal, None::<Incumbent>, 0);
     // One search for each of the ranked objectives, each of which keeps the values of those before it.
     loop {
-        let start = best.as_ref().map(|best| &best.solution).or(settings.start.as_ref());
-        let (result, incumbent, bound) = pursue(problem, &goal, start, (settings, stop, &effort), observer);
+        let start = best.as_ref().map(|best| &*best.solution).or(settings.start.as_ref());
+        let (result, incumbent, bound) = pursue(problem, &goal, start, means);
         nodes += result.nodes;
         let is_complete = result.ending == Ending::Complete && (!result.is_unbounded || settings.separation.is_none());
         let is_last = goal.earlier.len() + 1 == problem.objectives.len();
@@ -91,7 +105,7 @@ pub(crate) fn solve(
         return Ok(Outcome {
             status,
             ending: if result.is_unbounded { Ending::Root } else { result.ending },
-            solution: incumbent.map(|incumbent| incumbent.solution),
+            solution: incumbent.map(|incumbent| Arc::unwrap_or_clone(incumbent.solution)),
             objective,
             bound: if is_exact { objective } else { bound },
             root_bound: result.root_bound.filter(|_| problem.objectives.len() == 1),
@@ -106,8 +120,7 @@ fn pursue(
     problem: &Problem,
     goal: &Goal,
     start: Option<&Solution>,
-    shared @ (settings, stop, _): (&Settings, &Stop, &Effort),
-    observer: &mut dyn FnMut(Event<'_>),
+    means @ Means { settings, stop, .. }: Means<'_>,
 ) -> (SearchResult, Option<Incumbent>, Option<f64>) {
     let switches = settings.switches;
     let techniques = Techniques {
@@ -128,24 +141,24 @@ fn pursue(
             .filter(|_| !settings.relax && settings.separation.is_none() || !goal.earlier.is_empty())
             .and_then(|start| {
                 let objectives = verify::check(problem, start).ok().filter(admits)?;
-                Some(Incumbent { solution: start.clone(), objectives, value: f64::INFINITY })
+                Some(Incumbent { solution: Arc::new(start.clone()), objectives, value: f64::INFINITY })
             });
-        return (SearchResult { ending, is_unbounded: false, root_bound: None, nodes: 0 }, incumbent, None);
+        return (SearchResult::new(ending), incumbent, None);
     };
-    let mut observer = |event: Event<'_>| observer(event);
-    let run = Run::new((problem, &formulation, goal), shared, &mut observer);
+    let run = Run::new((problem, &formulation, goal), means);
     if let Some(start) = start.filter(|_| !settings.relax) {
         run.offer(start.clone());
     }
     let result = if has_empty_range(&formulation) || !settings.relax && has_indivisible_row(&formulation) {
-        SearchResult { ending: Ending::Complete, is_unbounded: false, root_bound: None, nodes: 0 }
+        SearchResult::new(Ending::Complete)
     } else if formulation.fleets.is_empty() {
         plain_mip::solve(&run)
     } else {
         search::search(&run)
     };
     let bound = run.model_bound();
-    (result, run.incumbent.take(), bound)
+    let incumbent = locked(&run.standing).incumbent.take();
+    (result, incumbent, bound)
 }
 
 /// Whether some row or variable has bounds that no value meets.

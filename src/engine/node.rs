@@ -21,6 +21,8 @@ pub(super) type Decision = (Count, (f64, f64));
 
 #[derive(Debug)]
 pub(super) struct Node {
+    /// Its place in the order in which the tree got its nodes, from 1.
+    pub number: u64,
     pub bound: f64,
     pub depth: u32,
     pub scope: Scope,
@@ -35,7 +37,7 @@ pub(super) struct Node {
 /// The part of a node's solutions that a heuristic looks at. The nodes of the search itself have all.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
-    /// The total work at which the heuristic gives up.
+    /// The work of the heuristic's own thread at which it gives up.
     pub deadline: Option<Work>,
     /// Paths that every solution has, and how often. They have left the rows and the cost.
     pub fixed: Vec<(Arc<Column>, u64)>,
@@ -66,9 +68,10 @@ impl Scope {
 /// What a node and its ancestors have tried.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct History {
-    /// The gap at the last fixing of arcs, and at the last enumeration that failed.
+    /// The gaps below which fixing and enumeration are tried again, and the widest that a trial has listed.
     pub fixing_gap: f64,
     pub enumeration_gap: f64,
+    pub listed_gap: f64,
     /// What the last strong branching was worth, as a rise in both children.
     pub branching_gain: Option<f64>,
     /// The work of exact pricing before there were rank-1 cuts, and in the last round.
@@ -88,6 +91,7 @@ impl Node {
         let subgraphs = formulation.fleets.iter().map(|fleet| Arc::new(Subgraph::whole(fleet))).collect();
         let ng = NgSets::new(formulation, if run.has(Switch::EmptyNg) { 0 } else { TUNING.ng_size });
         Self {
+            number: 0,
             bound: f64::NEG_INFINITY,
             depth: 0,
             scope: Scope::default(),
@@ -97,6 +101,7 @@ impl Node {
             history: History {
                 fixing_gap: f64::INFINITY,
                 enumeration_gap: f64::INFINITY,
+                listed_gap: 0.0,
                 uses_arc_memory: run.has(Switch::ArcMemory),
                 is_saturated: false,
                 has_rank_one: false,
@@ -148,7 +153,7 @@ impl Node {
         let formulation = run.formulation;
         let mut is_taken = vec![false; formulation.sites.count];
         for site in paths.iter().flat_map(|(column, _)| &column.sites).map(|&site| site as usize) {
-            is_taken[site] = formulation.sets.get(site).is_some_and(|set| !set.per_path);
+            is_taken[site] = formulation.is_exclusive(site as u32);
         }
         let mut rest = self.filtered(|path| path.sites.iter().all(|&site| !is_taken[site as usize]));
         for (subgraph, network) in

@@ -4,8 +4,8 @@ use super::Ending;
 use super::effort::Task;
 use super::pricing::Pace;
 use super::run::Run;
-use super::search::SearchResult;
 use super::separation::variable_values;
+use super::tree::SearchResult;
 use crate::coin::{Lp, MipLimits, Simplex, Vectors, Verdict};
 
 pub(super) fn solve(run: &Run<'_>) -> SearchResult {
@@ -20,7 +20,7 @@ pub(super) fn solve(run: &Run<'_>) -> SearchResult {
     let mut lp = Lp::new(&rows, &columns);
 
     let is_due = || run.is_due(0);
-    let mut result = SearchResult { ending: Ending::Complete, is_unbounded: false, root_bound: None, nodes: 1 };
+    let mut result = SearchResult { nodes: 1, ..SearchResult::new(Ending::Complete) };
     let integer: Vec<bool> = formulation.free.iter().map(|variable| variable.integer).chain([false]).collect();
     // Cbc starts again whenever the user's separator cuts its solution off.
     let verdict = loop {
@@ -28,7 +28,7 @@ pub(super) fn solve(run: &Run<'_>) -> SearchResult {
         if verdict != Verdict::Optimal {
             break verdict;
         }
-        run.report_bound(lp.objective());
+        run.report_bound(0, lp.objective());
         result.root_bound = run.model_bound();
         if run.settings.relax {
             return SearchResult { ending: Ending::Root, ..result };
@@ -39,7 +39,7 @@ pub(super) fn solve(run: &Run<'_>) -> SearchResult {
         let limits = MipLimits { cutoff: run.cutoff(), nodes, with_cuts: true };
         let mip = run.effort.during(Task::Branching, || lp.solve_mip(&integer, limits, &is_due));
         result.nodes += mip.nodes as u64;
-        run.report_bound(mip.bound);
+        run.report_bound(0, mip.bound);
         let Some(values) = mip.values else { break mip.verdict };
         if run.offer_columns([], &values) {
             break mip.verdict;
@@ -48,7 +48,7 @@ pub(super) fn solve(run: &Run<'_>) -> SearchResult {
         }
     };
     match verdict {
-        Verdict::Optimal | Verdict::Infeasible => run.report_bound(f64::INFINITY),
+        Verdict::Optimal | Verdict::Infeasible => run.report_bound(0, f64::INFINITY),
         Verdict::Unbounded => result.is_unbounded = true,
         Verdict::Limit => result.ending = Ending::Root,
         Verdict::Stopped => result.ending = run.stop.reason().unwrap_or(Ending::Interrupted),

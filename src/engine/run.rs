@@ -1,18 +1,33 @@
-//! What all parts of one search share: the problem, the incumbent and its cutoff, and the way out for progress.
+//! What all parts of one search share: the problem, the threads, and the way by which a solution comes in.
 
-use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex};
+use std::thread::ThreadId;
 
+use super::atomic::AtomicF64;
 use super::column::Column;
+use super::crew::{Crew, locked};
 use super::effort::{Effort, Work};
 use super::footprint::Footprint;
 use super::heuristics::Companion;
 use super::pricing::Pace;
+use super::solver::Schedule;
+use super::standing::{Incumbent, Standing};
 use super::tuning::{INTEGRALITY, TUNING, roundoff};
 use super::{Event, Settings, Stop, Switch};
 use crate::ir::{Path, Problem, Solution};
 use crate::presolve::{Formulation, Goal};
 use crate::verify::{self, Totals};
+
+/// What the searches for all goals of a problem share.
+#[derive(Clone, Copy)]
+pub(super) struct Means<'a> {
+    pub settings: &'a Settings,
+    pub stop: &'a Stop,
+    pub crew: &'a Crew,
+    pub effort: &'a Effort,
+    pub observer: &'a (dyn Fn(Event<'_>) + Sync),
+}
 
 pub(super) struct Run<'a> {
     pub problem: &'a Problem,
@@ -20,54 +35,39 @@ pub(super) struct Run<'a> {
     pub goal: &'a Goal,
     pub settings: &'a Settings,
     pub stop: &'a Stop,
+    pub crew: &'a Crew,
     pub effort: &'a Effort,
-    pub incumbent: RefCell<Option<Incumbent>>,
-    /// The search takes it out when it ends. A destructor here would forbid borrowing the run for all its life.
-    pub companion: ManuallyDrop<RefCell<Option<Companion<'a>>>>,
+    pub standing: Mutex<Standing>,
+    /// The search empties it when it ends. A destructor here would forbid borrowing the run for all its life.
+    pub companion: ManuallyDrop<Companion<'a>>,
+    /// Whoever holds it runs the heuristics.
+    pub schedule: Mutex<Schedule>,
     pub footprint: Footprint,
-    cutoff: Cell<f64>,
-    pub tree: Cell<TreeState>,
-    /// The best bound on the whole problem so far.
-    bound: Cell<f64>,
-    observer: RefCell<&'a mut dyn FnMut(Event<'_>)>,
-}
-
-pub(super) struct Incumbent {
-    pub solution: Solution,
-    /// All the model's objectives.
-    pub objectives: Vec<f64>,
-    /// The goal's, scaled.
-    pub value: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct TreeState {
-    pub nodes: u64,
-    pub open_nodes: u64,
-    /// The least bound of the nodes other than the one at hand.
-    pub other_bound: f64,
+    /// It only falls, and only under the lock of `standing`.
+    cutoff: AtomicF64,
+    pub observer: &'a (dyn Fn(Event<'_>) + Sync),
+    /// The one thread that may call the observer.
+    pub caller: ThreadId,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(
-        (problem, formulation, goal): (&'a Problem, &'a Formulation, &'a Goal),
-        (settings, stop, effort): (&'a Settings, &'a Stop, &'a Effort),
-        observer: &'a mut dyn FnMut(Event<'_>),
-    ) -> Self {
+    pub fn new((problem, formulation, goal): (&'a Problem, &'a Formulation, &'a Goal), means: Means<'a>) -> Self {
+        let Means { settings, stop, crew, effort, observer } = means;
         let run = Self {
             problem,
             formulation,
             goal,
             settings,
             stop,
+            crew,
             effort,
-            incumbent: RefCell::new(None),
+            standing: Mutex::default(),
             companion: ManuallyDrop::default(),
+            schedule: Mutex::default(),
             footprint: Footprint::new(settings.memory_limit),
-            cutoff: Cell::new(f64::INFINITY),
-            tree: Cell::new(TreeState { nodes: 0, open_nodes: 0, other_bound: f64::INFINITY }),
-            bound: Cell::new(f64::NEG_INFINITY),
-            observer: RefCell::new(observer),
+            cutoff: AtomicF64::new(f64::INFINITY),
+            observer,
+            caller: std::thread::current().id(),
         };
         if let Some(cutoff) = settings.cutoff.filter(|_| run.is_last_goal() && !settings.relax) {
             let cutoff = formulation.scale.to_engine(cutoff);
@@ -90,24 +90,18 @@ impl<'a> Run<'a> {
         self.cutoff.get()
     }
 
-    pub fn incumbent_value(&self) -> Option<f64> {
-        self.incumbent.borrow().as_ref().map(|incumbent| incumbent.value)
-    }
-
-    /// How far the bound is below the incumbent, as a share of it.
-    pub fn relative_gap(&self) -> f64 {
-        let scale = &self.formulation.scale;
-        let gap = |value: f64| (value - self.bound.get()) / value.abs().max(scale.typical);
-        self.incumbent_value().map_or(f64::INFINITY, gap)
-    }
-
     /// The incumbent's paths, each as its fleet and the sets that it visits.
     pub fn incumbent_routes(&self) -> Vec<(usize, Vec<u32>)> {
         let route = |path: &Path| {
             let fleet = self.formulation.fleets.iter().position(|fleet| fleet.graphs.contains(&path.graph))?;
             Some((fleet, self.problem.graph(path.graph).sets_along(&path.arcs).map(|set| set.0).collect()))
         };
-        self.incumbent.borrow().iter().flat_map(|incumbent| &incumbent.solution.paths).filter_map(route).collect()
+        locked(&self.standing)
+            .incumbent
+            .iter()
+            .flat_map(|incumbent| &incumbent.solution.paths)
+            .filter_map(route)
+            .collect()
     }
 
     /// The least value that a solution can have if none is below `bound`.
@@ -175,6 +169,7 @@ impl<'a> Run<'a> {
         let scale = &self.formulation.scale;
         let value = if self.goal.only_feasibility { 0.0 } else { scale.to_engine(objectives[self.goal.earlier.len()]) };
         let value = scale.step.map_or(value, |step| step * (value / step).round());
+        let mut standing = locked(&self.standing);
         if value <= self.cutoff() {
             let margin = match scale.step {
                 Some(step) => step - roundoff(value),
@@ -182,54 +177,26 @@ impl<'a> Run<'a> {
             };
             let gap = if self.is_last_goal() { self.settings.gap } else { 0.0 };
             self.cutoff.set(value - margin.max(gap * scale.magnitude(value)));
-            *self.incumbent.borrow_mut() = Some(Incumbent { solution, objectives, value });
-            self.report(true);
+            standing.incumbent = Some(Incumbent { solution: Arc::new(solution), objectives, value });
+            (standing.has_news, standing.has_new_solution) = (true, true);
         }
+        drop(standing);
+        self.tell_observer();
         true
-    }
-
-    /// Takes note of a bound on the node at hand.
-    pub fn report_bound(&self, node_bound: f64) {
-        self.bound.update(|bound| bound.max(node_bound.min(self.tree.get().other_bound)));
-        self.report(false);
-    }
-
-    /// The best bound so far, as the model states its objective.
-    pub fn model_bound(&self) -> Option<f64> {
-        // Whatever was cut off costs more than the cutoff.
-        let beyond_cutoff =
-            self.round_up(self.cutoff() + if self.has_step() { roundoff(self.cutoff()) / 2.0 } else { 0.0 });
-        let bound =
-            if self.settings.relax { self.bound.get() } else { self.round_up(self.bound.get()).min(beyond_cutoff) };
-        let bound = bound.min(self.incumbent_value().unwrap_or(f64::INFINITY));
-        (bound.is_finite() && self.is_last_goal()).then(|| self.formulation.scale.to_model(bound))
-    }
-
-    fn has_step(&self) -> bool {
-        self.formulation.scale.step.is_some()
-    }
-
-    fn report(&self, announces_solution: bool) {
-        let (incumbent, tree) = (self.incumbent.borrow(), self.tree.get());
-        (self.observer.borrow_mut())(Event {
-            bound: self.model_bound(),
-            objective: incumbent.as_ref().and_then(|incumbent| incumbent.objectives.last().copied()),
-            nodes: tree.nodes,
-            open_nodes: tree.open_nodes,
-            solution: incumbent.as_ref().filter(|_| announces_solution).map(|incumbent| &incumbent.solution),
-        });
     }
 }
 
 impl Pace for Run<'_> {
+    fn crew(&self) -> &Crew {
+        self.crew
+    }
+
     fn is_short_of_memory(&self) -> bool {
         self.footprint.share() > TUNING.short_of_memory
     }
 
     fn is_due(&self, work: Work) -> bool {
-        if let Some(companion) = self.companion.borrow_mut().as_mut() {
-            companion.keep_up(self, self.effort.total() + work);
-        }
+        self.companion.keep_up(self, self.effort.total() + work);
         if self.footprint.share() > 1.0 {
             self.stop.run_out_of_memory();
         }

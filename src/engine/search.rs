@@ -1,115 +1,103 @@
-//! The search tree, best bound first.
+//! Solves the nodes of a tree: one after another, or on all workers at once.
 
-use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
 
-use super::generation::Exit;
-use super::heuristics::Companion;
+use rayon::{Scope, ThreadPool};
+
+use super::Switch;
+use super::crew::locked;
 use super::node::Node;
-use super::pricing::Halt;
-use super::run::{Run, TreeState};
-use super::solver::{Conclusion, NodeSolver, Tools};
-use super::{Ending, Switch};
-use crate::ordered::Ordered;
+use super::run::Run;
+use super::solver::{NodeSolver, Tools};
+use super::tree::{SearchResult, Tree};
 
-/// How a search ended. The incumbent and the bound are with the run.
-pub(super) struct SearchResult {
-    pub ending: Ending,
-    /// A relaxation has no bound. So the model is unbounded if it has a solution at all.
-    pub is_unbounded: bool,
-    pub root_bound: Option<f64>,
-    pub nodes: u64,
-}
-
-impl SearchResult {
-    pub fn is_complete(&self) -> bool {
-        self.ending == Ending::Complete && !self.is_unbounded
-    }
-}
-
-/// Of every so many nodes, the last quarter are the oldest of least bound. Going deep alone could go on for ever
-/// where paths cost nothing and have no limit.
-const TURN: u64 = 64;
-
-/// The open nodes, by rounded bound and then by age.
-#[derive(Default)]
-struct Tree {
-    open: BTreeMap<(Ordered, u64), Node>,
-    created: u64,
-    taken: u64,
-}
-
-impl Tree {
-    fn push(&mut self, run: &Run<'_>, node: Node) {
-        self.created += 1;
-        let bound = run.formulation.scale.step.map_or((1e3 * node.bound).floor() / 1e3, |_| run.round_up(node.bound));
-        self.open.insert((Ordered(bound), self.created), node);
-    }
-
-    /// Takes the newest node of least bound, or the newest of all while there is no solution yet.
-    fn pop(&mut self, run: &Run<'_>) -> Option<Node> {
-        self.open.split_off(&(Ordered(run.cutoff()), u64::MAX));
-        self.taken += 1;
-        let oldest = self.open.keys().next()?;
-        let key = match run.incumbent_value() {
-            _ if self.taken % TURN >= 3 * TURN / 4 => oldest,
-            Some(_) => self.open.range(..=(oldest.0, u64::MAX)).next_back()?.0,
-            None => self.open.keys().max_by_key(|key| key.1)?,
-        };
-        self.open.remove(&{ *key })
-    }
-
-    fn bound(&self) -> f64 {
-        self.open.keys().next().map_or(f64::INFINITY, |key| key.0.0)
-    }
-}
+/// How long the calling thread sleeps between two looks for news and for a spare core.
+const NAP: Duration = Duration::from_micros(500);
 
 pub(super) fn search<'a>(run: &'a Run<'a>) -> SearchResult {
     if !(run.has(Switch::NoHeuristics) || run.has(Switch::NoRoutingSearch) || run.settings.relax) {
-        run.companion.replace(Companion::new(run));
+        run.companion.begin(run);
     }
-    let result = explore(run, &mut Tools::new(run), Node::root(run));
-    run.companion.take();
+    let result = match run.crew.pool() {
+        Some(pool) => explore_together(run, pool),
+        None => explore(run, &mut Tools::new(run), Node::root(run)),
+    };
+    run.companion.end();
     result
 }
 
-/// Searches below a node. Only a node with the whole scope has a say in the run's bound.
+/// Searches below a node on this thread.
 pub(super) fn explore<'a>(run: &'a Run<'a>, tools: &mut Tools<'a>, root: Node) -> SearchResult {
-    let (mut tree, is_whole) = (Tree::default(), root.scope.is_whole());
-    let mut result = SearchResult { ending: Ending::Complete, is_unbounded: false, root_bound: None, nodes: 0 };
-    // The least bound of the nodes that could be neither solved nor split.
-    let mut stuck_bound = f64::INFINITY;
-    let report = |nodes, tree: &Tree, stuck_bound: f64, bound| {
-        if is_whole {
-            run.tree.set(TreeState {
-                nodes,
-                open_nodes: tree.open.len() as u64,
-                other_bound: tree.bound().min(stuck_bound),
-            });
-            run.report_bound(bound);
-        }
-    };
-    tree.push(run, root);
-    while let Some(mut node) = tree.pop(run) {
-        result.nodes += 1;
-        report(result.nodes, &tree, stuck_bound, node.bound);
+    let mut tree = Tree::new(run, root);
+    while let Some(mut node) = tree.take(run) {
         let conclusion = NodeSolver::new(run, tools, &mut node).solve();
-        if result.nodes == 1 {
-            result.root_bound = run.model_bound();
-        }
-        match conclusion {
-            Conclusion::Children(children) => children.into_iter().for_each(|child| tree.push(run, child)),
-            Conclusion::Exit(Exit::Pruned) => {}
-            Conclusion::Exit(Exit::Failed | Exit::Halted(Halt::TooHard)) => stuck_bound = stuck_bound.min(node.bound),
-            Conclusion::Exit(Exit::Halted(Halt::Stopped)) => {
-                return SearchResult { ending: run.stop.reason().unwrap_or(Ending::Interrupted), ..result };
+        tree.conclude(run, &node, conclusion);
+    }
+    tree.finish(run)
+}
+
+/// The workers solve the nodes. This thread tells the observer, and runs the routing search while a core is spare.
+fn explore_together<'a>(run: &'a Run<'a>, pool: &ThreadPool) -> SearchResult {
+    let desk = Mutex::new(Desk { tree: Tree::new(run, Node::root(run)), at_hand: 0, tools: vec![Tools::new(run)] });
+    let (working, ended) = mpsc::channel();
+    pool.in_place_scope(|scope| {
+        Shift { run, desk: &desk, _working: working }.hand_out(scope, &mut locked(&desk));
+        loop {
+            run.tell_observer();
+            let nap = if run.crew.has_spare_core() && run.companion.use_spare_core(run) { Duration::ZERO } else { NAP };
+            if ended.recv_timeout(nap) != Err(RecvTimeoutError::Timeout) {
+                break;
             }
-            Conclusion::Exit(Exit::Unbounded) => return SearchResult { is_unbounded: true, ..result },
-            Conclusion::Relaxed => return SearchResult { ending: Ending::Root, ..result },
+        }
+    });
+    let result = desk.into_inner().expect("a panic has ended the scope").tree.finish(run);
+    run.tell_observer();
+    result
+}
+
+/// What the workers share. Each takes its lock once for a node.
+struct Desk<'a> {
+    tree: Tree,
+    at_hand: usize,
+    /// Those that no node is using.
+    tools: Vec<Tools<'a>>,
+}
+
+#[derive(Clone)]
+struct Shift<'s, 'a> {
+    run: &'a Run<'a>,
+    desk: &'s Mutex<Desk<'a>>,
+    /// The calling thread waits until no copy of this is left.
+    _working: Sender<()>,
+}
+
+impl<'s, 'a> Shift<'s, 'a> {
+    /// Starts a job on each open node, up to one for each worker. The desk must have some tools.
+    fn hand_out(&self, scope: &Scope<'s>, desk: &mut Desk<'a>) {
+        let run = self.run;
+        let nodes: Vec<Node> =
+            std::iter::from_fn(|| desk.tree.take(run)).take(run.crew.size() - desk.at_hand).collect();
+        desk.at_hand += nodes.len();
+        if desk.at_hand == 0 {
+            run.companion.cut_short();
+        }
+        // A new worker starts from what another has learnt.
+        while desk.tools.len() < nodes.len() {
+            desk.tools.push(desk.tools[0].clone());
+        }
+        for (mut node, mut tools) in nodes.into_iter().zip(std::iter::from_fn(|| desk.tools.pop())) {
+            let (shift, job) = (self.clone(), run.crew.begin_job());
+            scope.spawn(move |scope| {
+                let conclusion = NodeSolver::new(run, &mut tools, &mut node).solve();
+                drop(job);
+                let mut desk = locked(shift.desk);
+                desk.tree.conclude(run, &node, conclusion);
+                desk.at_hand -= 1;
+                desk.tools.push(tools);
+                shift.hand_out(scope, &mut desk);
+            });
         }
     }
-    report(result.nodes, &tree, stuck_bound, f64::INFINITY);
-    if stuck_bound < f64::INFINITY && stuck_bound <= run.cutoff() {
-        result.ending = Ending::Numerics;
-    }
-    result
 }

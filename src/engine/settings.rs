@@ -12,6 +12,8 @@ pub(crate) struct Settings {
     /// A solution that has passed `verify`.
     pub start: Option<Solution>,
     pub seed: u64,
+    /// Up to 1, the calling thread does all.
+    pub threads: usize,
     /// In bytes, for the whole process.
     pub memory_limit: Option<u64>,
     pub separation: Option<Separation>,
@@ -47,30 +49,33 @@ switches! {
     NoSymmetry = "no-symmetry",
     NoContraction = "no-contraction",
     NoFlags = "no-flags",
-NoSlope = "no-slope",
-NoTables = "no-tables",
-NoHeuristicPricing = "no-heuristic-pricing",
+    NoSlope = "no-slope",
+    NoTables = "no-tables",
+    NoHeuristicPricing = "no-heuristic-pricing",
     NoResourceRelaxation = "no-resource-relaxation",
     /// Start from empty ng-sets, so that even tiny models have cycles.
     EmptyNg = "empty-ng",
     NoNgGrowth = "no-ng-growth",
     NoCapacityCuts = "no-capacity-cuts",
     NoKPathCuts = "no-k-path-cuts",
-NoRankOneCuts = "no-rank-one-cuts",
+    NoRankOneCuts = "no-rank-one-cuts",
     ArcMemory = "arc-memory",
     NoFixing = "no-fixing",
     NoEnumeration = "no-enumeration",
     /// Hand every small pool to Cbc.
-PoolMip = "pool-mip",
-NoStrongBranching = "no-strong-branching",
+    PoolMip = "pool-mip",
+    NoStrongBranching = "no-strong-branching",
     /// Branch on the last resort at the top of the tree.
     PrefixesFirst = "prefixes-first",
     NoHeuristics = "no-heuristics",
- NoRoutingSearch = "no-routing-search",
-/// Dive even where the routing search has found solutions.
- EagerHeuristics = "eager-heuristics",
-/// Repeat each call of exact pricing without each of its speed-ups, and report the times.
-Race = "race",
+    NoRoutingSearch = "no-routing-search",
+    /// Dive even where the routing search has found solutions.
+    EagerHeuristics = "eager-heuristics",
+    /// Share even the smallest labeling among the threads.
+    EagerThreads = "eager-threads",
+    NoNearMisses = "no-near-misses",
+    /// Repeat each call of exact pricing without each of its speed-ups, and report the times.
+    Race = "race",
 }
 
 impl Switches {

@@ -46,7 +46,7 @@ table! {
         // Proximal steps.
         /// The step is this share of the mean dual, which counts as at least this share of a typical cost.
         step: f64 = 0.3,
-        least_step: f64 = 0.2,
+        least_dual: f64 = 0.2,
         /// Steps before the first call of pricing.
         first_steps: usize = 3,
         /// The step grows while pricing finds little, and shrinks once it finds this many times what a step gains.
@@ -89,6 +89,8 @@ table! {
         /// The columns from one call.
         heuristic_columns: usize = 60,
         exact_columns: usize = 150,
+        /// The proximal steps also get paths whose reduced cost is up to this share of the mean dual.
+        near_miss: f64 = 0.0,
         /// The arcs that each vertex keeps in the heuristic stages.
         light_breadth: usize = 10,
         sparse_breadth: usize = 12,
@@ -130,6 +132,12 @@ table! {
         // Cuts against branching. Gains are shares of the gap unless they say otherwise.
         /// The gap counts as at most this share of the value.
         widest_gap: f64 = 0.1,
+        /// With no incumbent it counts as one part in this many of the value.
+        unknown_gap: f64 = 50.0,
+        /// The root's first round of rank-1 cuts counts as gaining this much at least, and each later one as the one
+        /// before divided by `steepest_fall`.
+        first_gain: f64 = 0.1,
+        steepest_fall: f64 = 10.0,
         /// Rank-1 cuts begin once a round gains less.
         robust_gain: f64 = 0.1,
         /// Branching is tried once a round gains less, or at once if the gap is above `wide_gap` of the value.
@@ -148,6 +156,12 @@ table! {
         candidates: usize = 50,
         pivots: usize = 40,
         tableau_columns: usize = 700,
+        /// Pricing would keep a dual from moving far. On the tableau it may move by this share of the mean dual at
+        /// first, and then by what makes the estimates this many times the rises after pricing.
+        leeway: f64 = 0.2,
+        optimism: f64 = 1.5,
+        /// The groups of sets, grown along the flows, that are candidates.
+        groups: usize = 16,
         /// The most that get heuristic pricing. On a pool the tableau's estimate is good enough.
         priced_candidates: f64 = 6.0,
         pool_candidates: f64 = 1.0,
@@ -163,6 +177,11 @@ table! {
         /// The paths grow at least this much from 40% of the gap to all of it, and from 65%.
         first_growth: f64 = 40.0,
         second_growth: f64 = 6.0,
+        /// Where those trials fail, the gap must shrink by these factors before the next.
+        first_retry: f64 = 0.6,
+        second_retry: f64 = 0.75,
+        /// Fixing is skipped if a trial suggests that it would keep more than this share of the arcs.
+        most_kept: f64 = 0.7,
         /// The work that a path of the pool is expected to cost, and the most paths.
         path_work: Work = 1000,
         most_paths: Work = 3_000_000,
@@ -179,20 +198,45 @@ table! {
         least_share: f64 = 0.08,
         most_share: f64 = 0.4,
         /// Where the gap is still this wide after this many milliseconds, a proof may be out of reach. The search
-        /// then keeps step with it up to this work for each set, or this many times that while it improves.
+        /// then keeps step with it up to this work for each pair of sets, or this many times that while it improves.
         far_gap: f64 = 0.007,
         far_work: Work = 800,
-        far_allowance: f64 = 30_000_000.0,
+        far_allowance: f64 = 120_000.0,
         most_far_share: f64 = 3.0,
+        /// On a core that would else be idle it may do this many times its share.
+        spare_allowances: Work = 3,
         /// Its paths among the root's first columns, for each set.
         seeds_per_set: usize = 3,
-        /// Cbc's nodes on the restricted master.
+        /// The unit in which the other heuristics get their least budgets.
+        least_heuristic: Work = 5_000_000,
+        /// A dive gets this share of the work so far. It then rests for a multiple of what it took, which grows by
+        /// `dive_rest` with each failure.
+        dive_share: f64 = 0.5,
+        dive_rest: Work = 3,
+        most_dive_rest: Work = 12,
+        /// Cbc's nodes on the restricted master, which is given up after this many failures.
         restricted_nodes: usize = 50,
+        restricted_failures: u64 = 2,
         /// A false gap gets this share of the work so far, and a pool with one path for each `trial_path_work` of that.
         trial_share: f64 = 0.2,
         trial_path_work: Work = 20_000,
         /// Beside the routing search, it begins after this many milliseconds.
         first_trial: Work = 2000,
+        /// It starts at this share of the gap and widens by a factor. After a failure the work must grow by another.
+        first_false_gap: f64 = 0.0625,
+        false_gap_growth: f64 = 1.6,
+        trial_spacing: Work = 3,
+
+        // Threads.
+        /// Labeling is shared out on graphs of this many edges, and within one direction after this much work.
+        shared_edges: usize = 400,
+        shared_work: Work = 300_000,
+        /// What it takes to extend a label.
+        work_of_label: Work = 200,
+        /// The parts of one direction exchange their labels after this many buckets. Few arcs gain less.
+        epoch: usize = 4,
+        /// Each part holds a copy of all labels, and looks at each.
+        most_parts: usize = 4,
 
         /// Above this share of the memory limit, fixing, enumeration and new cuts give up.
         short_of_memory: f64 = 0.7,

@@ -49,6 +49,13 @@ pub(crate) struct Formulation {
     pub neighbours: Lists<u32>,
 }
 
+impl Formulation {
+    /// Whether the site is a set that only one path may visit.
+    pub fn is_exclusive(&self, site: u32) -> bool {
+        self.sets.get(site as usize).is_some_and(|set| !set.per_path)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SetFacts {
     /// Each path may visit it once; otherwise only one path may.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::groups::closed_groups;
 use super::rules::{pairs, thresholds};
 use super::subject::{Subject, edges_along, enters, quantities, sites_along};
 use crate::engine::Switch;
@@ -87,6 +88,8 @@ pub(super) fn fractional(
             }
             if priority == DEFAULT_PRIORITY {
                 defaults(run, (&flows, free), clusters, &mut add);
+                let groups = closed_groups(run, support).into_iter().filter(|group| !clusters.contains(&group.0));
+                groups.for_each(|(sets, runs)| add(Subject::Runs(sets), runs));
             }
         }
         Group::ArcPairs => flows.iter().for_each(|(&(fleet, arc), &flow)| {

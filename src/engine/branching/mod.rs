@@ -2,6 +2,7 @@
 
 mod candidates;
 mod clusters;
+mod groups;
 mod rules;
 mod subject;
 mod tableau;
@@ -18,7 +19,7 @@ use self::clusters::clusters;
 use self::subject::Subject;
 use super::Switch;
 use super::master::Master;
-use super::node::Node;
+use super::node::{Decision, Node};
 use super::run::Run;
 use super::tuning::TUNING;
 use crate::ordered::Ordered;
@@ -27,16 +28,19 @@ use crate::ordered::Ordered;
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
     pub subject: Subject,
-    pub count: Count,
+    /// It knows only the arcs of the LP's columns.
+    count: Count,
     pub value: f64,
     /// The estimated rise of the bound in each child.
     pub rises: [f64; 2],
 }
 
 impl Candidate {
-    /// The bounds on the count in each child.
-    pub fn sides(&self) -> [(f64, f64); 2] {
-        [(f64::NEG_INFINITY, self.value.floor()), (self.value.ceil(), f64::INFINITY)]
+    /// What each child of the node adds.
+    pub fn decisions(&self, run: &Run<'_>, node: &Node) -> [Decision; 2] {
+        let arcs: Vec<&[u32]> = node.graphs.subgraphs.iter().map(|subgraph| &subgraph.arcs[..]).collect();
+        let count = self.subject.count(run, &arcs, &node.graphs.rules);
+        [(count.clone(), (f64::NEG_INFINITY, self.value.floor())), (count, (self.value.ceil(), f64::INFINITY))]
     }
 
     fn shifts(&self) -> [f64; 2] {
@@ -52,13 +56,15 @@ fn score(rises: [f64; 2]) -> f64 {
     rises.iter().map(|rise| rise.max(1e-3)).product()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Brancher {
     /// For each subject that strong branching has tried: the mean rise for each unit of shift down and up.
     pseudo_costs: FxHashMap<Subject, [f64; 2]>,
     /// By kind of subject: the sums of the rises that pricing has left, and of their estimates without it.
     outcomes: FxHashMap<Discriminant<Subject>, (f64, f64)>,
     clusters: Option<Vec<Vec<u32>>>,
+    /// Without a pool and with one: the logarithm of the factor on `TUNING.leeway`.
+    leeways: [f64; 2],
 }
 
 impl Brancher {
@@ -67,10 +73,15 @@ impl Brancher {
         let (support, free) = (master.support(), master.free_values().to_vec());
         let wanted = if run.has(Switch::NoStrongBranching) { 1 } else { TUNING.candidates };
         let (graphs, has_pool) = (&node.graphs, node.pool.is_some());
+        let mut arcs = vec![Vec::new(); run.formulation.fleets.len()];
+        master.columns.iter().for_each(|column| arcs[column.fleet].extend_from_slice(&column.arcs));
+        for arcs in &mut arcs {
+            arcs.sort_unstable();
+            arcs.dedup();
+        }
         for group in groups(run, node) {
             let with_count = |(subject, _): (Subject, f64)| {
-                let count = subject.count(run.problem, run.formulation, graphs);
-                run.effort.add(8 * graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len() as u64).sum::<u64>());
+                let count = subject.count(run, &arcs, &graphs.rules);
                 let of_paths =
                     support.iter().map(|(column, value)| value * count.of_path(run.formulation, column.path()));
                 let of_free = count.free_terms().iter().map(|&(variable, weight)| weight * free[variable as usize]);
@@ -83,7 +94,7 @@ impl Brancher {
             let promising = self.by_promise(subjects).into_iter();
             let mut candidates: Vec<Candidate> = promising.filter_map(with_count).take(wanted).collect();
             if candidates.len() > 1 {
-                self.evaluate(run, master, &mut candidates, gap);
+                self.evaluate(run, master, &mut candidates, (gap, has_pool));
             }
             if !candidates.is_empty() {
                 return candidates;
@@ -93,7 +104,12 @@ impl Brancher {
     }
 
     /// Takes note of what was left of a candidate's rises after pricing.
-    pub fn learn(&mut self, candidate: &Candidate, rises: [f64; 2]) {
+    pub fn learn(&mut self, candidate: &Candidate, rises: [f64; 2], (gap, has_pool): (f64, bool)) {
+        // A child that closes the gap says nothing of small moves.
+        if rises.iter().all(|&rise| rise < gap) {
+            let (leeway, miss) = (&mut self.leeways[usize::from(has_pool)], (score(rises) / candidate.score()).sqrt());
+            *leeway = (*leeway + 0.5 * (TUNING.optimism * miss).ln().clamp(-2.0, 1.0)).clamp(-4.0, 3.0);
+        }
         let rates = [0, 1].map(|side| rises[side].max(0.0) / candidate.shifts()[side].abs().max(0.05));
         self.pseudo_costs.insert(candidate.subject.clone(), rates);
         let sums = self.outcomes.entry(discriminant(&candidate.subject)).or_default();
@@ -121,8 +137,15 @@ impl Brancher {
     }
 
     /// Estimates both children of each candidate on the LP's own columns, and sorts the candidates by that.
-    fn evaluate(&mut self, run: &Run<'_>, master: &mut Master<'_>, candidates: &mut [Candidate], gap: f64) {
-        let Some((mut tableau, columns)) = master.tableau() else { return };
+    fn evaluate(
+        &mut self,
+        run: &Run<'_>,
+        master: &mut Master<'_>,
+        candidates: &mut [Candidate],
+        (gap, has_pool): (f64, bool),
+    ) {
+        let leeway = TUNING.leeway * self.leeways[usize::from(has_pool)].exp();
+        let Some((mut tableau, columns)) = master.tableau(leeway) else { return };
         let (mut best, pivots) = (0.0, TUNING.pivots);
         for candidate in candidates.iter_mut() {
             let mut free = vec![0.0; run.formulation.free.len()];

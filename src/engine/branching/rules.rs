@@ -13,10 +13,6 @@ use crate::presolve::{Formulation, Role};
 /// A column's range at a gauge, and its value.
 type Use = ((f64, f64), f64);
 
-fn is_exclusive(formulation: &Formulation, site: u32) -> bool {
-    formulation.sets.get(site as usize).is_some_and(|set| !set.per_path)
-}
-
 /// The pairs of wanted sets that some column visits both of and another one of, each with the flow through both.
 pub(super) fn pairs(
     formulation: &Formulation,
@@ -26,7 +22,7 @@ pub(super) fn pairs(
     let (mut shared, mut visits) = (BTreeMap::new(), vec![0.0; formulation.sites.sets]);
     for (column, value) in support {
         let mut sets: Vec<u32> =
-            column.sites.iter().copied().filter(|&site| is_exclusive(formulation, site) && is_wanted(site)).collect();
+            column.sites.iter().copied().filter(|&site| formulation.is_exclusive(site) && is_wanted(site)).collect();
         sets.sort_unstable();
         sets.dedup();
         for (position, &a) in sets.iter().enumerate() {
@@ -56,7 +52,7 @@ pub(super) fn thresholds(
             let mut slots =
                 (0..network.resources.len()).filter(|&slot| network.resources[slot].role == Role::Declared(declared));
             let (Some(resource), None) = (slots.next(), slots.next()) else { continue };
-            for &set in column.sites.iter().filter(|&&site| is_exclusive(formulation, site)) {
+            for &set in column.sites.iter().filter(|&&site| formulation.is_exclusive(site)) {
                 let gauge = Gauge { fleet: column.fleet, resource, set };
                 ranges
                     .entry(gauge)

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::column::PathRef;
-use crate::engine::pricing::Graphs;
 use crate::engine::row::{ArcSum, Prefix};
 use crate::engine::rule::{Gauge, Rule};
-use crate::ir::{Problem, Quantity, Sum};
+use crate::engine::run::Run;
+use crate::ir::{Quantity, Sum};
 use crate::presolve::{Formulation, Network, SINK};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -27,6 +27,8 @@ pub(crate) enum Subject {
     Edge(u32, u32),
     /// The arcs into a sorted group of sets from outside it.
     Entries(Vec<u32>),
+    /// The same for a group that the flows have suggested, not the distances.
+    Runs(Vec<u32>),
     /// A fleet's arc, with its mirror image if it has one.
     ArcPair(u32, u32),
     Arc(u32, u32),
@@ -98,13 +100,15 @@ pub(super) fn quantities(formulation: &Formulation, fleet: usize, arc: usize) ->
 }
 
 impl Subject {
-    pub fn count(&self, problem: &Problem, formulation: &Formulation, graphs: &Graphs) -> Count {
+    /// The count for the paths on these arcs, which are by fleet.
+    pub fn count(&self, run: &Run<'_>, arcs: &[impl AsRef<[u32]>], rules: &[Rule]) -> Count {
+        let (problem, formulation) = (run.problem, run.formulation);
         let mut sum = ArcSum { is_directed: matches!(self, Self::Arc(..)), ..ArcSum::default() };
         let mut declared = FxHashMap::default();
         match *self {
             Self::Together(a, b) => return Count::Together(a, b),
             Self::Above(gauge, threshold) => {
-                return Count::Above(gauge, f64::from_bits(threshold), graphs.rules.clone());
+                return Count::Above(gauge, f64::from_bits(threshold), rules.to_vec());
             }
             Self::Prefix(fleet, ref arcs) => {
                 return Count::Prefix(Prefix { fleet: fleet as usize, arcs: arcs.clone() });
@@ -119,7 +123,8 @@ impl Subject {
             }
             _ => {}
         }
-        for (fleet, subgraph) in graphs.subgraphs.iter().enumerate() {
+        for (fleet, arcs) in arcs.iter().map(AsRef::as_ref).enumerate() {
+            run.effort.add(15 * arcs.len() as u64);
             let network = &formulation.fleets[fleet].network;
             let weight = |arc: u32| {
                 let arc = arc as usize;
@@ -133,7 +138,7 @@ impl Subject {
                 }
                 _ => !mirror.keeps_stops,
             });
-            for &arc in &subgraph.arcs {
+            for &arc in arcs {
                 let total = weight(arc) + mirror.map_or(0.0, |mirror| weight(mirror.arcs[arc as usize]));
                 sum.arcs.extend((total != 0.0).then_some((fleet as u32, arc, total)));
             }
@@ -159,7 +164,7 @@ impl Subject {
                     .sum();
             }
             Self::Paths(own) => usize::from(is_own(own) && network.head(arc) == SINK),
-            Self::Entries(ref sets) => usize::from(enters(network, arc, sets)),
+            Self::Entries(ref sets) | Self::Runs(ref sets) => usize::from(enters(network, arc, sets)),
             Self::Stops => entered().filter(|&site| formulation.sites.is_stop(site)).count(),
             Self::Visits(site, own) if is_own(own) => entered().filter(|&other| other == site).count(),
             Self::Edge(a, b) if network.arcs.stops[arc].is_empty() => {

@@ -4,13 +4,14 @@
 
 use rustc_hash::FxHashSet;
 
+use super::flows::{are_alike, flows};
 use super::{LEAST_VIOLATION, Support};
 use crate::engine::effort::Effort;
 use crate::engine::row::{CapacityCut, Row, RowKind};
 use crate::engine::tuning::TUNING;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
-use crate::presolve::{Formulation, merge_terms};
+use crate::presolve::Formulation;
 use crate::sparse::mix;
 
 /// More than the round-off in a sum of demands, and than the language's tolerance.
@@ -43,7 +44,9 @@ pub(super) fn select(mut found: Vec<(f64, f64, CapacityCut)>) -> Vec<Row> {
     found.sort_by_key(|(violation, _, cut)| Ordered(-violation / (cut.sets.len() as f64).powf(TUNING.size_power)));
     let mut chosen: Vec<(f64, CapacityCut)> = Vec::new();
     for (_, runs, cut) in found {
-        if chosen.len() < TUNING.capacity_cuts && !chosen.iter().any(|other| are_alike(&other.1, &cut)) {
+        if chosen.len() < TUNING.capacity_cuts
+            && !chosen.iter().any(|(_, other)| other.capacity == cut.capacity && are_alike(&other.sets, &cut.sets))
+        {
             chosen.push((runs, cut));
         }
     }
@@ -52,28 +55,6 @@ pub(super) fn select(mut found: Vec<(f64, f64, CapacityCut)>) -> Vec<Row> {
 
 fn runs_needed(demand: f64) -> f64 {
     (demand - DEMAND_TOLERANCE).ceil().max(1.0)
-}
-
-fn are_alike(a: &CapacityCut, b: &CapacityCut) -> bool {
-    let shared = a.sets.iter().filter(|set| b.sets.binary_search(set).is_ok()).count();
-    a.capacity == b.capacity && shared as f64 > TUNING.alike * (a.sets.len() + b.sets.len() - shared) as f64
-}
-
-/// By set: the flow between it and each other set that all solutions visit, over arcs that do not refill.
-pub(super) fn flows(formulation: &Formulation, support: &Support, capacity: usize) -> Lists<(u32, f64)> {
-    let mut flows = vec![Vec::new(); formulation.sites.sets];
-    for (column, value) in support {
-        let refills = &formulation.fleets[column.fleet].network.refills;
-        for (pair, &arc) in column.sites.windows(2).zip(&column.arcs[1..]) {
-            let is_counted = |&site: &u32| formulation.sets.get(site as usize).is_some_and(|set| set.is_partitioned());
-            if refills[arc as usize] >> capacity & 1 == 0 && pair.iter().all(is_counted) {
-                flows[pair[0] as usize].push((pair[1], *value));
-                flows[pair[1] as usize].push((pair[0], *value));
-            }
-        }
-    }
-    flows.iter_mut().for_each(merge_terms);
-    flows.into_iter().collect()
 }
 
 struct Growth<'a> {

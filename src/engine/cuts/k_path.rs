@@ -1,14 +1,16 @@
 //! k-path cuts (Kohl, Desrosiers, Madsen, Solomon and Soumis 1999): the rows of capacity cuts, with the number of runs
 //! bounded by any resources. A refill between two sets is part of the run, so they hold for paths that refill.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Support;
-use super::capacity::{flows, select};
+use super::capacity::select;
+use super::flows::{Group, flows, grow_along};
 use super::runs::{Ruler, needs_two_runs};
-use crate::engine::effort::{Effort, Work};
+use crate::engine::effort::Effort;
 use crate::engine::row::{CapacityCut, Row};
-use crate::ordered::Ordered;
 use crate::presolve::Formulation;
 use crate::sparse::mix;
 
@@ -22,9 +24,9 @@ const MEASURED: usize = 60;
 /// A proof costs more than that of a capacity cut, so the cut must promise more.
 const LEAST_VIOLATION: f64 = 0.1;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct KPathSeparator {
-    rulers: Option<Vec<Ruler>>,
+    rulers: Option<Arc<[Ruler]>>,
     /// By the hash of a group and a number of runs: whether those are too few.
     verdicts: FxHashMap<u64, bool>,
     /// The calls in a row that found nothing, and how many are skipped for that.
@@ -49,30 +51,17 @@ impl KPathSeparator {
         let flows = flows(formulation, support, CapacityCut::ANY_RESOURCE);
         let (mut found, mut passed, mut work) = (Vec::new(), FxHashSet::default(), 0);
         for seed in (0..count).filter(|&set| formulation.sets[set].is_partitioned()) {
-            let (mut sets, mut attachment, mut entries, mut hash) = (Vec::new(), vec![0.0; count], 0.0, 0_u64);
-            let mut next = Some(seed);
-            while let Some(set) = next.filter(|_| sets.len() < MEASURED) {
-                (entries, hash) = (entries + 1.0 - attachment[set], hash.wrapping_add(mix(set as u64)));
-                if !passed.insert(hash) {
-                    break;
-                }
-                sets.push(set as u32);
-                attachment[set] = f64::NEG_INFINITY;
-                flows[set].iter().for_each(|&(other, flow)| attachment[other as usize] += flow);
-                next =
-                    (0..count).filter(|&other| attachment[other] > 0.0).max_by_key(|&other| Ordered(attachment[other]));
-                work += 2 * count as Work;
-
+            let growth = grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, hash, entries, .. }| {
                 let runs = (entries + LEAST_VIOLATION).floor().max(1.0);
                 let is_too_few = *self.verdicts.entry(hash ^ mix(!(runs as u64))).or_insert_with(|| {
-                    rulers.iter().any(|ruler| ruler.rules_out(&sets, runs as usize, &mut work))
+                    rulers.iter().any(|ruler| ruler.rules_out(sets, runs as usize, &mut work))
                         || runs == 1.0
                             && entries > 1.01
                             && sets.len() <= SEARCHED
-                            && networks().all(|network| needs_two_runs(network, &sets, &mut work))
+                            && networks().all(|network| needs_two_runs(network, sets, &mut work))
                 });
                 if is_too_few {
-                    let mut sets = sets.clone();
+                    let mut sets = sets.to_vec();
                     sets.sort_unstable();
                     found.push((
                         runs + 1.0 - entries,
@@ -80,7 +69,8 @@ impl KPathSeparator {
                         CapacityCut { capacity: CapacityCut::ANY_RESOURCE, sets },
                     ));
                 }
-            }
+            });
+            work += growth;
         }
         effort.add(work);
         self.failures = if found.is_empty() { self.failures + 1 } else { 0 };

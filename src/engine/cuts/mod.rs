@@ -2,6 +2,7 @@
 
 mod capacity;
 mod cycles;
+mod flows;
 mod k_path;
 mod memories;
 mod rank_one;
@@ -9,6 +10,7 @@ mod runs;
 
 pub(super) use capacity::separate_capacity;
 pub(super) use cycles::forbid_cycles;
+pub(super) use flows::{are_alike, flows, grow_along};
 pub(super) use k_path::KPathSeparator;
 pub(super) use memories::MemoryKind;
 pub(super) use rank_one::separate_rank_one;

@@ -109,7 +109,7 @@ impl<'a> Separator<'a> {
         let fractional = support.iter().filter(|(_, value)| (INTEGRALITY..1.0 - INTEGRALITY).contains(value));
         let mut columns: Vec<(&Column, f64)> = fractional.map(|(column, value)| (&**column, *value)).collect();
         columns.sort_by_key(|&(_, value)| Ordered(-value));
-        let is_exclusive = |&site: &u32| formulation.sets.get(site as usize).is_some_and(|set| !set.per_path);
+        let is_exclusive = |&site: &u32| formulation.is_exclusive(site);
         let sets: Lists<u32> =
             columns.iter().map(|(column, _)| column.sites.iter().copied().filter(is_exclusive)).collect();
         let visits =

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{Exit, Generation, Proof, artificial_price};
+use crate::engine::Switch;
 use crate::engine::effort::Task;
-use crate::engine::master::{Artificials, Proximal};
-use crate::engine::pricing::{Graphs, Priced, Stage};
+use crate::engine::master::{Artificials, Proximal, mean_dual};
+use crate::engine::pricing::{Graphs, Order, Priced, Stage};
 use crate::engine::row::Row;
-use crate::engine::tuning::TUNING;
+use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
 use crate::ordered::Ordered;
 
 impl<'a> Generation<'_, 'a> {
@@ -54,9 +55,8 @@ impl<'a> Generation<'_, 'a> {
             proximal.paths().for_each(|(column, value, _)| paths[column.fleet] += value);
             let total_paths = paths.iter().sum::<f64>().max(1.0);
             let tolerance = self.tolerance(value);
-            let sizes = proximal.duals[..formulation.sites.sets.clamp(1, rows.len())].iter().map(|dual| dual.abs());
-            let mean = sizes.clone().sum::<f64>() / sizes.len() as f64;
-            let step = boost * TUNING.step * mean.max(TUNING.least_step * formulation.scale.typical);
+            let mean = mean_dual(formulation, &proximal.duals);
+            let step = boost * TUNING.step * mean;
             let precision = (TUNING.precision * tolerance)
                 .max(TUNING.heuristic_precision * if stage == Stage::Exact { 0.0 } else { violation })
                 / total_paths;
@@ -82,15 +82,19 @@ impl<'a> Generation<'_, 'a> {
                 0.0
             };
             let duals: Vec<f64> = proximal.duals.iter().map(|dual| dual * (1.0 - shrink)).collect();
-            let before = run.effort.total();
-            let Priced { columns, least, labels } = self.price(graphs, rows, &duals, stage).map_err(Exit::Halted)?;
-            calls[stage as usize] = run.effort.total() - before;
+            let before = run.effort.own();
+            let miss = if run.has(Switch::NoNearMisses) { 0.0 } else { TUNING.near_miss * mean };
+            let order = Order { stage, threshold: PRICING_THRESHOLD + miss };
+            let Priced { columns, least, labels } = self.price(graphs, rows, &duals, order).map_err(Exit::Halted)?;
+            calls[stage as usize] = run.effort.own() - before;
             calls[2] = calls[2].max(calls[1]);
             violation = least.iter().zip(&paths).map(|(least, paths)| -least * paths.max(1.0)).sum();
             let found = run.effort.during(Task::Lp, || {
                 columns
                     .into_iter()
-                    .map(|(_, column)| usize::from(proximal.add(self.master, Arc::new(column), 0.0)))
+                    .map(|(cost, column)| {
+                        usize::from(proximal.add(self.master, Arc::new(column), 0.0) && cost <= PRICING_THRESHOLD)
+                    })
                     .sum::<usize>()
             });
             let is_stationary = gain < TUNING.stationary * tolerance || value - tolerance > self.cutoff();

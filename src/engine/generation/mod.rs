@@ -12,7 +12,7 @@ use super::column::Column;
 use super::effort::{Task, Work};
 use super::master::{Artificials, Master};
 use super::node::Scope;
-use super::pricing::{Graphs, Halt, Labels, Meter, Pace, Pool, Priced, Pricer, Prices, Stage};
+use super::pricing::{Graphs, Halt, Labels, Meter, Order, Pace, Pool, Priced, Pricer, Prices, Stage};
 use super::row::Row;
 use super::run::Run;
 use super::tuning::{COLUMN_TOLERANCE, INFEASIBILITY, INTEGRALITY, TUNING, roundoff};
@@ -49,8 +49,8 @@ pub(super) struct Generation<'g, 'a> {
     /// The node's bound, which exact pricing raises.
     pub bound: &'g mut f64,
     pub scope: &'g Scope,
-    /// Whether that bound holds for all that the search has at hand.
-    pub reports: bool,
+    /// The node's number, if its bound has a say in the run's.
+    pub reports_as: Option<u64>,
     /// Without exact pricing there is no proof.
     pub last_stage: Stage,
     /// Whether a small gap will be closed by enumeration, so that the bound need not reach the LP's value.
@@ -85,7 +85,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             pool,
             bound,
             scope,
-            reports: false,
+            reports_as: None,
             last_stage,
             may_enumerate: true,
             branching_gain: None,
@@ -194,7 +194,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             let columns = loop {
                 let smoothed = smoothing.point(&duals);
                 let point = smoothed.as_ref().unwrap_or(&duals);
-                let priced = self.price(graphs, rows, point, stage).map_err(Exit::Halted)?;
+                let priced = self.price(graphs, rows, point, stage.into()).map_err(Exit::Halted)?;
                 let bound = (stage == Stage::Exact).then(|| self.master.lagrangian_bound(point, &priced.least));
                 if let Some(bound) = bound {
                     self.take_bound(bound, &priced.least)?;
@@ -248,7 +248,7 @@ impl<'g, 'a> Generation<'g, 'a> {
         graphs: &'s Graphs,
         rows: &'s [Arc<Row>],
         duals: &[f64],
-        stage: Stage,
+        order @ Order { stage, .. }: Order,
     ) -> Result<Priced<'s>, Halt>
     where
         'a: 's,
@@ -263,7 +263,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             let priced = match &mut self.pool {
                 _ if run.is_due(0) => Err(Halt::Stopped),
                 Some(pool) => Ok(pool.price(run.formulation, graphs, &prices, &mut meter)),
-                None => self.pricer.price(graphs, &prices, stage, &mut meter),
+                None => self.pricer.price(graphs, &prices, order, &mut meter),
             };
             run.effort.add(meter.work);
             if stage == Stage::Exact {
@@ -289,8 +289,8 @@ impl<'g, 'a> Generation<'g, 'a> {
             false => bound,
         };
         *self.bound = self.bound.max(bound);
-        if self.reports {
-            self.run.report_bound(*self.bound);
+        if let Some(node) = self.reports_as {
+            self.run.report_bound(node, *self.bound);
         }
         let gap = self.cutoff() - bound + roundoff(bound);
         if let Some(pool) = self.pool.as_mut().filter(|_| gap >= 0.0 && !self.run.has(Switch::NoFixing)) {

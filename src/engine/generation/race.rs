@@ -16,9 +16,10 @@ const ENTRANTS: [(&str, Option<Switch>); 4] = [
 
 /// Adds each entrant's time to the run's, unless one of them is stopped.
 pub(super) fn race(run: &Run<'_>, pricer: &Pricer<'_>, graphs: &Graphs, prices: &Prices<'_>) {
-    let time = |(name, switch)| {
-        let (mut entrant, start) = (pricer.with(switch), Instant::now());
-        entrant.price(graphs, prices, Stage::Exact, &mut Meter::new(run, Work::MAX)).ok()?;
+    let time = |(name, switch): (_, Option<Switch>)| {
+        let (mut entrant, start) =
+            (switch.map_or_else(|| pricer.clone(), |switch| pricer.with(switch)), Instant::now());
+        entrant.price(graphs, prices, Stage::Exact.into(), &mut Meter::new(run, Work::MAX)).ok()?;
         Some((name, start.elapsed()))
     };
     let times: Option<Vec<_>> = ENTRANTS.into_iter().map(time).collect();

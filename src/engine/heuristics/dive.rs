@@ -22,7 +22,7 @@ const NODES: usize = 50;
 
 /// `node` must hold a solved master. The first descent is always finished, past `budget` with the lightest pricing.
 pub(crate) fn dive<'a>(run: &'a Run<'a>, pricer: &mut Pricer<'a>, node: &Node, budget: Work) {
-    let mut dive = Dive { run, pricer, end: run.effort.total() + budget, tabu: Vec::new(), bound: node.bound };
+    let mut dive = Dive { run, pricer, end: run.effort.own() + budget, tabu: Vec::new(), bound: node.bound };
     // Rank-1 cuts cost a dive more in pricing than they tell it.
     let mut node = node.filtered(|_| true);
     let Snapshot { rows, centre, .. } = &mut node.master;
@@ -73,7 +73,7 @@ impl Dive<'_, '_> {
                 self.descend(&child, depth + 1);
             }
             self.tabu.push(column.hash);
-            let is_over = run.effort.total() > self.end || self.bound > run.cutoff() || run.stop.is_due();
+            let is_over = run.effort.own() > self.end || self.bound > run.cutoff() || run.stop.is_due();
             if is_over || depth > DISCREPANCY_DEPTH || self.tabu.len() > DISCREPANCIES {
                 break;
             }
@@ -88,7 +88,7 @@ impl Dive<'_, '_> {
         let rows = master.rows.clone();
         let mut generation =
             Generation::new(run, &mut master, self.pricer, (&node.scope, node.pool.as_mut(), &mut node.bound));
-        generation.last_stage = if run.effort.total() > self.end { Stage::Light } else { Stage::Sparse };
+        generation.last_stage = if run.effort.own() > self.end { Stage::Light } else { Stage::Sparse };
         generation.converge(&node.graphs, &rows).ok()?;
         node.master = master.snapshot();
         (master.violation() < INTEGRALITY && master.value() <= node.scope.cutoff(run)).then_some(node)

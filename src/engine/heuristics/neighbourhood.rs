@@ -25,6 +25,6 @@ pub(crate) fn search_neighbourhood<'a>(run: &'a Run<'a>, tools: &mut Tools<'a>, 
     for ((subgraph, fleet), is_open) in part.graphs.subgraphs.iter_mut().zip(fleets).zip(is_open) {
         *subgraph = Arc::new(subgraph.within(&fleet.network, |site| is_open[site as usize]));
     }
-    part.scope.deadline = Some(run.effort.total() + budget);
+    part.scope.deadline = Some(run.effort.own() + budget);
     explore(run, tools, part);
 }

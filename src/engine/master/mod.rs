@@ -22,6 +22,7 @@ use super::tuning::{INTEGRALITY, TUNING};
 use crate::coin::{BasisStatus, Lp, Simplex, Vectors, Verdict};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
+use crate::presolve::Formulation;
 
 pub(super) const NONNEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 
@@ -358,6 +359,13 @@ impl<'a> Master<'a> {
         }
         rows
     }
+}
+
+/// What a visit to a set is typically worth.
+pub(super) fn mean_dual(formulation: &Formulation, duals: &[f64]) -> f64 {
+    let of_sets = &duals[..formulation.sites.sets.clamp(1, duals.len())];
+    let mean = of_sets.iter().map(|dual| dual.abs()).sum::<f64>() / of_sets.len() as f64;
+    mean.max(TUNING.least_dual * formulation.scale.typical)
 }
 
 /// Appends path columns whose costs count for `weight`.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Master, NONNEGATIVE};
+use super::{Master, NONNEGATIVE, mean_dual};
 use crate::coin::BasisStatus;
 use crate::engine::branching::{Standing, Tableau};
 use crate::engine::column::Column;
@@ -13,8 +13,9 @@ use crate::ordered::Ordered;
 const MAX_ROWS: usize = 1000;
 
 impl Master<'_> {
-    /// The tableau's columns are the free variables, then the paths that come with it.
-    pub fn tableau(&mut self) -> Option<(Tableau, Vec<Arc<Column>>)> {
+    /// The tableau's columns are the free variables, then the paths that come with it, then stand-ins for the paths
+    /// that pricing would add: they keep the duals of the sets within `leeway` times their mean of where they are.
+    pub fn tableau(&mut self, leeway: f64) -> Option<(Tableau, Vec<Arc<Column>>)> {
         let (snapshot, free, first_path) = (self.snapshot(), &self.run.formulation.free, self.first_path());
         if snapshot.rows.iter().filter(|row| row.1 != BasisStatus::BASIC).count() > MAX_ROWS {
             return None;
@@ -50,6 +51,16 @@ impl Master<'_> {
             columns.push(of_column(first_path + path, snapshot.columns[path].1, NONNEGATIVE));
             self.index.coefficients(self.columns[path].path(), |row, value| own.push((row, value)));
             entries.push(own.drain(..));
+        }
+        let reduced_cost = leeway * mean_dual(self.run.formulation, lp.duals());
+        for row in
+            (0..rows.len().min(self.run.formulation.sites.sets)).filter(|&row| rows[row].status != BasisStatus::BASIC)
+        {
+            for sign in [1.0, -1.0] {
+                let (status, (lower, upper)) = (BasisStatus::AT_LOWER, NONNEGATIVE);
+                columns.push(Standing { status, value: 0.0, lower, upper, reduced_cost });
+                entries.push([(row as u32, sign)]);
+            }
         }
         Some((
             Tableau::new(&rows, &columns, &entries)?,

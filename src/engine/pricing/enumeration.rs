@@ -47,14 +47,16 @@ struct Half<'a, S: Shape> {
 }
 
 impl<'a, S: Shape> Enumeration<'a, S> {
-    pub fn run(&self, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
+    pub fn run(&self, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
         let (bounds, midpoint) = (self.bounds, self.bounds.plan.midpoint);
-        let forward = self.grow(Direction::Forward, midpoint, &bounds.backward_completion(), queue, meter)?;
-        let backward = (bounds.backward.as_ref())
-            .map(|_| {
-                self.grow(Direction::Backward, -midpoint, &Completion::new(&bounds.forward.store, None), queue, meter)
-            })
-            .transpose()?;
+        let directions = &mut [Direction::Forward, Direction::Backward][..1 + usize::from(bounds.backward.is_some())];
+        let mut halves = meter.map(directions, bounds.plan.is_large, |&mut direction, meter| match direction {
+            Direction::Forward => self.grow(direction, midpoint, &bounds.backward_completion(), meter),
+            Direction::Backward => {
+                self.grow(direction, -midpoint, &Completion::new(&bounds.forward.store, None), meter)
+            }
+        })?;
+        let (forward, backward) = (halves.remove(0), halves.pop());
         let joints = self.join(&forward, backward.as_ref().unwrap_or(&forward), meter)?;
 
         let (mut paths, mut arcs) = (Lists::default(), Vec::new());
@@ -72,14 +74,13 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         direction: Direction,
         limit: f64,
         completion: &Completion<'_, S>,
-        queue: &mut Queue,
         meter: &mut Meter<'_>,
     ) -> Result<Half<'a, S>, Halt> {
         let (layout, request) = (&self.bounds.layout, self.request);
         let adjacency = Adjacency::new(layout, direction, false, |edge| self.bounds.is_useful[edge]);
         let store = Store::new(&adjacency, &layout.lanes, self.kernel);
         let mut label = store.labels[0].clone();
-        queue.reset(&adjacency);
+        let queue = &mut Queue::new(&adjacency);
         let start = adjacency.ends().0;
         let (side, visited) = (Side { adjacency, store }, BitRows::new(1, request.sets));
         let mut half = Half { side, identities: vec![Identity::default()], visited };
@@ -88,7 +89,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
 
         let mut wave = Vec::new();
         let mut vertices = vec![start as u32];
-        while queue.next_wave(&mut wave).is_some() {
+        while queue.next_wave(&mut wave, usize::MAX).is_some() {
             for &Extension { parent, step: position, .. } in &wave {
                 meter.poll(0)?;
                 let Side { adjacency, store } = &mut half.side;
@@ -155,8 +156,8 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 && scratch.main() <= limit
                 && scratch.cost + completion.bound(step, scratch.main()) <= self.request.threshold
             {
-                let key = (half.identities[parent].true_cost + self.true_costs[step.edge as usize].0) as f32;
-                queue.push(scratch.main(), Extension { key, parent: parent as u32, step: position as u32 });
+                let key = half.identities[parent].true_cost + self.true_costs[step.edge as usize].0;
+                queue.push(scratch.main(), Extension::new(key, parent, position));
             }
         }
     }

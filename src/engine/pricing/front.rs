@@ -54,6 +54,14 @@ impl Front {
         (0..self.len()).map(|position| self.label(position))
     }
 
+    /// Raises the numbers of the labels from `first` on.
+    pub fn shift_labels(&mut self, first: u32, by: u32) {
+        if self.end > 0 {
+            let labels = &mut self.words[LABEL * (self.end + LANES)..][self.start..self.end];
+            labels.iter_mut().for_each(|label| *label += if *label >= first { by } else { 0 });
+        }
+    }
+
     /// Inserts an entry, of whose values the first `values` are kept.
     pub fn insert(&mut self, entry: Entry, values: usize) {
         let arrays = VALUES + values;

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::presolve::Bits;
 
 /// A label's flags, which take no room in the shapes that have none.
-pub(super) trait FlagWord: Copy {
+pub(super) trait FlagWord: Copy + Send + Sync {
     fn new(bits: Bits) -> Self;
     fn bits(self) -> Bits;
 }
@@ -30,8 +30,8 @@ impl FlagWord for Bits {
 
 /// How many resources and words of cut states a label has.
 pub(super) trait Shape: 'static {
-    type Values: AsRef<[f64]> + AsMut<[f64]> + Clone;
-    type States: AsRef<[u64]> + AsMut<[u64]> + Clone;
+    type Values: AsRef<[f64]> + AsMut<[f64]> + Clone + Send + Sync;
+    type States: AsRef<[u64]> + AsMut<[u64]> + Clone + Send + Sync;
     type Flags: FlagWord;
     /// Whether arcs may have links, programs and flags.
     const IS_GENERAL: bool;

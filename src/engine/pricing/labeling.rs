@@ -1,8 +1,9 @@
 //! Grows the labels of one direction, bucket by bucket of the main resource.
 
+use std::ops::Range;
+
 use super::adjacency::{Adjacency, arrive};
 use super::completion::Completion;
-use super::front::Front;
 use super::kernel::LANES;
 use super::label::{Label, Shape};
 use super::lanes::Lanes;
@@ -10,6 +11,8 @@ use super::meter::{Halt, Meter};
 use super::queue::{Extension, Queue};
 use super::store::{Dominance, Store};
 use super::tables::Tables;
+use crate::engine::effort::Work;
+use crate::engine::tuning::TUNING;
 
 /// A new extension meets this many of the cheapest labels at once, which stops most, and the rest in its turn.
 const FIRST_LOOK: usize = 2 * LANES;
@@ -28,22 +31,72 @@ pub(super) struct Labeling<'a, S: Shape> {
     pub completion: Option<(&'a Completion<'a, S>, f64)>,
     /// The same by the tables' bounds.
     pub tables: Option<(&'a Tables, f64)>,
+    /// The work after which idle threads join in.
+    pub shared_work: Work,
+}
+
+/// The extensions that are still to be made to some of the vertices.
+pub(super) struct Agenda {
+    pub queue: Queue,
+    pub share: Share,
+    wave: Vec<Extension>,
+    /// By vertex: the last bucket from which it got labels, and how many.
+    admitted: Vec<(usize, u32)>,
+}
+
+impl Agenda {
+    pub fn new(queue: Queue, share: Share, vertices: usize) -> Self {
+        Self { queue, share, wave: Vec::new(), admitted: vec![(0, 0); vertices] }
+    }
+}
+
+/// Every so many-th vertex, where that is a power of two.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub part: usize,
+    pub parts: usize,
+}
+
+impl Share {
+    #[inline(always)]
+    pub fn has(self, vertex: usize) -> bool {
+        vertex & (self.parts - 1) == self.part
+    }
 }
 
 impl<S: Shape> Labeling<'_, S> {
     /// Extends the store's labels to main values above `done`, and the new ones as far as they go.
-    pub fn grow(&self, store: &mut Store<S>, done: f64, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        queue.reset(self.adjacency);
-        let mut scratch = store.labels[0].clone();
-        for vertex in 0..store.vertex_count() {
-            for label in store.fronts_at(vertex).flat_map(Front::labels) {
-                meter.poll(store.labels.len())?;
-                self.offer(store, (vertex, label), done, &mut scratch, queue, meter);
-            }
+    pub fn grow(&self, store: &mut Store<S>, done: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
+        let whole = Share { part: 0, parts: 1 };
+        let mut agenda = Agenda::new(Queue::new(self.adjacency), whole, store.vertex_count());
+        let (start, known) = (meter.work, store.labels.len());
+        if known > 1 && self.wants_team(TUNING.work_of_label * known as Work, meter) {
+            return self.grow_as_team(store, agenda.queue, (0..known, done), meter);
         }
-        let (mut wave, mut admitted) = (Vec::new(), vec![(0, 0); self.adjacency.vertex_count()]);
-        while let Some(bucket) = queue.next_wave(&mut wave) {
-            for &extension in &wave {
+        self.offer_all(store, (0..known, done), &mut agenda, meter)?;
+        while let Some(lowest) = agenda.queue.lowest() {
+            if self.wants_team(meter.work - start, meter) {
+                return self.grow_as_team(store, agenda.queue, (0..0, done), meter);
+            }
+            let first = store.labels.len();
+            self.admit_up_to(store, lowest + 1, &mut agenda, meter)?;
+            self.offer_all(store, (first..store.labels.len(), f64::NEG_INFINITY), &mut agenda, meter)?;
+        }
+        Ok(())
+    }
+
+    /// Stores the labels that the extensions in the buckets below `horizon` make.
+    #[inline(never)]
+    pub fn admit_up_to(
+        &self,
+        store: &mut Store<S>,
+        horizon: usize,
+        Agenda { queue, wave, admitted, .. }: &mut Agenda,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Halt> {
+        let mut scratch = store.labels[0].clone();
+        while let Some(bucket) = queue.next_wave(wave, horizon) {
+            for &extension in wave.iter() {
                 let admitted = &mut admitted[self.adjacency.steps()[extension.step as usize].head as usize];
                 if *admitted == (bucket, self.beam) {
                     continue;
@@ -52,9 +105,29 @@ impl<S: Shape> Labeling<'_, S> {
                 if let Some(vertex) = self.admit(store, extension, &mut scratch, meter) {
                     *admitted = (bucket, if admitted.0 == bucket { admitted.1 + 1 } else { 1 });
                     store.insert(vertex, scratch.clone());
-                    self.offer(store, (vertex, store.labels.len() - 1), f64::NEG_INFINITY, &mut scratch, queue, meter);
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Queues the extensions of some labels to main values above `done`.
+    #[inline(never)]
+    pub fn offer_all(
+        &self,
+        store: &Store<S>,
+        (labels, done): (Range<usize>, f64),
+        agenda: &mut Agenda,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Halt> {
+        let mut scratch = store.labels[0].clone();
+        for label in labels {
+            let vertex = match label {
+                0 => self.adjacency.ends().0,
+                _ => self.adjacency.steps()[store.labels[label].step as usize].head as usize,
+            };
+            meter.check_now_and_then(store.labels.len())?;
+            self.offer(store, (vertex, label), done, &mut scratch, agenda, meter);
         }
         Ok(())
     }
@@ -102,16 +175,19 @@ impl<S: Shape> Labeling<'_, S> {
         (vertex, parent): (usize, usize),
         done: f64,
         scratch: &mut Label<S>,
-        queue: &mut Queue,
+        Agenda { queue, share, .. }: &mut Agenda,
         meter: &mut Meter<'_>,
     ) {
         let (label, end) = (&store.labels[parent], self.adjacency.ends().1);
         for run in self.adjacency.fan(vertex).runs(label.needed) {
-            meter.tried(run.len());
             for (position, step) in run.clone().zip(&self.adjacency.steps()[run]) {
                 if label.main() > step.main.limit {
                     break;
                 }
+                if !share.has(step.head as usize) {
+                    continue;
+                }
+                meter.tried(1);
                 if step.main.apply(label.main()) > self.limit
                     || step.head as usize == end
                     || !self.adjacency.cross(label, position, step, scratch)
@@ -135,10 +211,7 @@ impl<S: Shape> Labeling<'_, S> {
                 }
                 let place = (step.head as usize, step.site as usize, FIRST_LOOK);
                 if !store.dominates(place, scratch, self.dominance, self.lanes, meter) {
-                    queue.push(
-                        scratch.main(),
-                        Extension { key: key as f32, parent: parent as u32, step: position as u32 },
-                    );
+                    queue.push(scratch.main(), Extension::new(key, parent, position));
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! Counts the work of labeling, and ends it at a limit.
 
+use crate::engine::crew::Crew;
 use crate::engine::effort::{MILLISECOND, Work};
 
 /// Labels are numbered in 32 bits.
@@ -13,7 +14,9 @@ pub(crate) enum Halt {
 }
 
 /// What a long job asks now and then.
-pub(crate) trait Pace {
+pub(crate) trait Pace: Sync {
+    fn crew(&self) -> &Crew;
+
     /// Whether a job that the run can do without should give up.
     fn is_short_of_memory(&self) -> bool;
 
@@ -21,6 +24,7 @@ pub(crate) trait Pace {
     fn is_due(&self, work: Work) -> bool;
 }
 
+#[derive(Clone)]
 pub(crate) struct Meter<'a> {
     pub work: Work,
     limit: Work,
@@ -31,6 +35,30 @@ pub(crate) struct Meter<'a> {
 impl<'a> Meter<'a> {
     pub fn new(pace: &'a dyn Pace, limit: Work) -> Self {
         Self { work: 0, limit, next_poll: 0, pace }
+    }
+
+    pub(super) fn crew(&self) -> &'a Crew {
+        self.pace.crew()
+    }
+
+    /// Runs `job` on each item: side by side if `is_large` and workers are idle. The work of all counts here.
+    pub(super) fn map<T: Send, R: Send>(
+        &mut self,
+        items: &mut [T],
+        is_large: bool,
+        job: impl Fn(&mut T, &mut Meter<'a>) -> Result<R, Halt> + Sync,
+    ) -> Result<Vec<R>, Halt> {
+        if !is_large || self.crew().idle() == 0 {
+            return items.iter_mut().map(|item| job(item, self)).collect();
+        }
+        let start = self.clone();
+        let results = self.crew().map(items, &|item| {
+            let mut meter = start.clone();
+            (meter.poll(0).and_then(|()| job(item, &mut meter)), meter.work - start.work)
+        });
+        self.work += results.iter().map(|result| result.1).sum::<Work>();
+        let results = results.into_iter().map(|result| result.0).collect::<Result<_, _>>()?;
+        self.poll(0).map(|()| results)
     }
 
     #[inline(always)]
@@ -52,6 +80,11 @@ impl<'a> Meter<'a> {
     #[inline(always)]
     pub(super) fn poll(&mut self, labels: usize) -> Result<(), Halt> {
         self.work += 100;
+        self.check_now_and_then(labels)
+    }
+
+    #[inline(always)]
+    pub(super) fn check_now_and_then(&mut self, labels: usize) -> Result<(), Halt> {
         if self.work < self.next_poll { Ok(()) } else { self.check(labels) }
     }
 

@@ -11,44 +11,77 @@ const BUCKETS: usize = 400;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Extension {
     /// The order within the bucket.
-    pub key: f32,
+    key: i32,
     pub parent: u32,
     pub step: u32,
 }
 
-#[derive(Debug, Default)]
+impl Extension {
+    #[inline(always)]
+    pub fn new(key: f64, parent: usize, step: usize) -> Self {
+        // Whole numbers in the order of the floats, which sort faster.
+        let bits = (key as f32).to_bits() as i32;
+        Self { key: bits ^ ((bits >> 31) & i32::MAX), parent: parent as u32, step: step as u32 }
+    }
+}
+
+#[derive(Debug)]
 pub(super) struct Queue {
     buckets: Vec<Vec<Extension>>,
+    /// Emptied buckets, whose memory is still in the cache.
+    spare: Vec<Vec<Extension>>,
     current: usize,
     base: f64,
     scale: f64,
 }
 
 impl Queue {
-    /// Empties the queue and fits it to a direction. The buckets keep their allocations.
-    pub fn reset(&mut self, adjacency: &Adjacency<'_>) {
+    pub fn new(adjacency: &Adjacency<'_>) -> Self {
         let network = adjacency.network;
         let (lowest, highest) = (network.window(SOURCE, 0).lowest, network.window(SINK, 0).highest);
         let count = if network.is_acyclic { BUCKETS.max(2 * network.vertex_count()) } else { BUCKETS };
-        self.buckets.resize_with(count + 1, Vec::new);
-        self.buckets.iter_mut().for_each(Vec::clear);
-        self.current = 0;
-        self.base = if adjacency.direction == Direction::Forward { lowest } else { -highest };
-        self.scale = if highest > lowest { count as f64 / (highest - lowest) } else { 0.0 };
+        Self {
+            buckets: vec![Vec::new(); count + 1],
+            spare: Vec::new(),
+            current: 0,
+            base: if adjacency.direction == Direction::Forward { lowest } else { -highest },
+            scale: if highest > lowest { count as f64 / (highest - lowest) } else { 0.0 },
+        }
+    }
+
+    #[inline(always)]
+    pub fn bucket_of(&self, main: f64) -> usize {
+        (((main - self.base) * self.scale) as u32 as usize).min(self.buckets.len() - 1)
     }
 
     #[inline(always)]
     pub fn push(&mut self, main: f64, extension: Extension) {
-        let bucket = (((main - self.base) * self.scale) as u32 as usize).clamp(self.current, self.buckets.len() - 1);
-        self.buckets[bucket].push(extension);
+        let bucket = self.bucket_of(main).max(self.current);
+        let bucket = &mut self.buckets[bucket];
+        if bucket.capacity() == 0 {
+            *bucket = self.spare.pop().unwrap_or_else(|| Vec::with_capacity(32));
+        }
+        bucket.push(extension);
     }
 
-    /// Replaces `wave` by the lowest bucket that holds anything, sorted, and gives its number.
-    pub fn next_wave(&mut self, wave: &mut Vec<Extension>) -> Option<usize> {
-        wave.clear();
-        self.current += self.buckets[self.current..].iter().position(|bucket| !bucket.is_empty())?;
-        wave.append(&mut self.buckets[self.current]);
-        wave.sort_unstable_by(|a, b| a.key.total_cmp(&b.key));
+    /// The lowest bucket that holds anything.
+    pub fn lowest(&self) -> Option<usize> {
+        Some(self.current + self.buckets[self.current..].iter().position(|bucket| !bucket.is_empty())?)
+    }
+
+    /// Replaces `wave` by the lowest bucket, sorted, if that is below `horizon`. Gives its number.
+    pub fn next_wave(&mut self, wave: &mut Vec<Extension>, horizon: usize) -> Option<usize> {
+        self.current = self.lowest().filter(|&lowest| lowest < horizon)?;
+        let mut old = std::mem::replace(wave, std::mem::take(&mut self.buckets[self.current]));
+        old.clear();
+        self.spare.push(old);
+        wave.sort_unstable_by_key(|extension| extension.key);
         Some(self.current)
+    }
+
+    /// Moves the extensions for which `is_taken` holds to a queue of their own.
+    pub fn split_off(&mut self, is_taken: impl Fn(&Extension) -> bool) -> Self {
+        let take = |bucket: &mut Vec<Extension>| bucket.extract_if(.., |extension| is_taken(extension)).collect();
+        Self { buckets: self.buckets.iter_mut().map(take).collect(), spare: Vec::new(), ..*self }
     }
 }

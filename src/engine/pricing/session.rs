@@ -13,9 +13,9 @@ use super::label::{Bounded, Fixed, General, Shape};
 use super::labeling::Labeling;
 use super::layout::Layout;
 use super::meter::{Halt, Meter};
-use super::queue::Queue;
 use super::store::{Dominance, Store};
 use super::tables::Tables;
+use crate::engine::effort::Work;
 use crate::lists::Lists;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,33 +30,26 @@ pub(super) struct Plan {
     /// Forward labels go up to this main value, and backward ones down to it. Infinity labels forward only.
     pub midpoint: f64,
     pub allows_simd: bool,
+    /// Whether the two directions are worth a thread each.
+    pub is_large: bool,
+    /// See `Labeling::shared_work`.
+    pub shared_work: Work,
 }
 
 /// The same operations for every shape of label.
-pub(super) trait Session {
+pub(super) trait Session: Send {
     /// Up to `count` paths of reduced cost at most `threshold`, as arcs with that cost, the cheapest first.
-    fn price(
-        &mut self,
-        count: usize,
-        threshold: f64,
-        queue: &mut Queue,
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<(f64, Vec<u32>)>, Halt>;
+    fn price(&mut self, count: usize, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<(f64, Vec<u32>)>, Halt>;
 
     /// How many labels each direction has stored.
     fn label_counts(&self) -> (usize, usize);
 
     /// After exact pricing: for each arc of the network, whether a path over it may cost at most `threshold`.
-    fn useful_arcs(&mut self, threshold: f64, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt>;
+    fn useful_arcs(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt>;
 
     /// After `useful_arcs` with the same threshold: the elementary paths that cost at most `threshold`, but only the
     /// cheapest of those that no row tells apart.
-    fn enumerate(
-        &self,
-        request: &EnumerationRequest<'_>,
-        queue: &mut Queue,
-        meter: &mut Meter<'_>,
-    ) -> Result<Lists<u32>, Halt>;
+    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt>;
 }
 
 pub(super) struct EnumerationRequest<'a> {
@@ -102,6 +95,8 @@ pub(super) struct Labels<'a, S: Shape> {
     pub forward: Side<'a, S>,
     /// Absent where the graph is symmetric.
     pub backward: Option<Side<'a, S>>,
+    /// Whether labeling has begun. If it was halted, it has left the stores in no usable state.
+    is_grown: bool,
     /// By edge, once `useful_arcs` has run.
     pub is_useful: Vec<bool>,
     /// The stores of both sides as pricing left them, once `useful_arcs` has grown those.
@@ -118,7 +113,17 @@ impl<'a, S: Shape> Labels<'a, S> {
         };
         let (forward, backward) =
             (side(Direction::Forward), layout.graph.mirror.is_none().then(|| side(Direction::Backward)));
-        Self { layout, plan, kernel, tables, forward, backward, is_useful: Vec::new(), halves: Vec::new() }
+        Self {
+            layout,
+            plan,
+            kernel,
+            tables,
+            forward,
+            backward,
+            is_grown: false,
+            is_useful: Vec::new(),
+            halves: Vec::new(),
+        }
     }
 
     /// The backward labels, as completions of forward ones.
@@ -134,8 +139,8 @@ impl<'a, S: Shape> Labels<'a, S> {
 
     /// Labels both directions from their starts to the midpoint. Where backward labels are only a relaxation, they
     /// go all the way, and bound the forward ones.
-    fn grow_halves(&mut self, threshold: f64, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        let (kernel, is_grown) = (self.kernel, self.forward.store.labels.len() > 1 || self.tables.is_some());
+    fn grow_halves(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
+        let (kernel, is_grown) = (self.kernel, std::mem::replace(&mut self.is_grown, true));
         let (growth, forward, backward) = self.parts(threshold);
         let (plan, below) = (growth.plan, |limit| (f64::NEG_INFINITY, limit));
         let restart = |side: &mut Side<'a, S>| side.store = Store::new(&side.adjacency, &growth.layout.lanes, kernel);
@@ -144,36 +149,39 @@ impl<'a, S: Shape> Labels<'a, S> {
         }
         match backward {
             Some(backward) if growth.layout.graph.network.is_one_way() && plan.dominance == Dominance::Exact => {
-                if backward.store.labels.len() == 1 {
-                    growth.grow(backward, below(f64::INFINITY), None, queue, meter)?;
+                if !is_grown {
+                    growth.grow(backward, below(f64::INFINITY), None, meter)?;
                 }
                 let completion = Completion::new(&backward.store, None);
-                return growth.grow(forward, below(f64::INFINITY), Some((&completion, threshold)), queue, meter);
+                growth.grow(forward, below(f64::INFINITY), Some((&completion, threshold)), meter)
             }
             Some(backward) => {
                 if is_grown {
                     restart(backward);
                 }
-                growth.grow(backward, below(-plan.midpoint), None, queue, meter)?;
+                let mut halves = [(backward, -plan.midpoint), (forward, plan.midpoint)];
+                let grow = |(side, limit): &mut (&mut Side<'a, S>, f64), meter: &mut Meter<'_>| {
+                    growth.grow(side, below(*limit), None, meter)
+                };
+                meter.map(&mut halves, plan.is_large, grow).map(drop)
             }
-            None => {}
+            None => growth.grow(forward, below(plan.midpoint), None, meter),
         }
-        growth.grow(forward, below(plan.midpoint), None, queue, meter)
     }
 
     /// Takes both directions past the midpoint, as far as the other can complete them for `threshold`.
-    fn grow_beyond_midpoint(&mut self, threshold: f64, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn grow_beyond_midpoint(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let (growth, forward, backward) = self.parts(threshold);
         let (midpoint, beyond) = (growth.plan.midpoint, |midpoint| (midpoint, f64::INFINITY));
         let Some(backward) = backward else {
             let half = forward.store.clone();
             let completion = Completion::new(&half, growth.layout.graph.mirror);
-            return growth.grow(forward, beyond(midpoint), Some((&completion, threshold)), queue, meter);
+            return growth.grow(forward, beyond(midpoint), Some((&completion, threshold)), meter);
         };
         let completion = Completion::new(&backward.store, None);
-        growth.grow(forward, beyond(midpoint), Some((&completion, threshold)), queue, meter)?;
+        growth.grow(forward, beyond(midpoint), Some((&completion, threshold)), meter)?;
         let completion = Completion::new(&forward.store, None);
-        growth.grow(backward, beyond(-midpoint), Some((&completion, threshold)), queue, meter)
+        growth.grow(backward, beyond(-midpoint), Some((&completion, threshold)), meter)
     }
 
     /// Goes back to the labels that pricing left.
@@ -211,15 +219,13 @@ impl<'a> Growth<'_, 'a> {
         side: &mut Side<'a, S>,
         (done, limit): (f64, f64),
         completion: Option<(&Completion<'_, S>, f64)>,
-        queue: &mut Queue,
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
-        let (Plan { dominance, rivals, beam, .. }, tables) = (self.plan, self.tables);
+        let (Plan { dominance, rivals, beam, shared_work, .. }, tables) = (self.plan, self.tables);
         let (adjacency, lanes) = (&side.adjacency, &self.layout.lanes);
-        Labeling { adjacency, lanes, dominance, rivals, beam, limit, completion, tables }.grow(
+        Labeling { adjacency, lanes, dominance, rivals, beam, limit, completion, tables, shared_work }.grow(
             &mut side.store,
             done,
-            queue,
             meter,
         )
     }
@@ -252,16 +258,10 @@ pub(super) fn trace<S: Shape>(
 }
 
 impl<S: Shape> Session for Labels<'_, S> {
-    fn price(
-        &mut self,
-        count: usize,
-        threshold: f64,
-        queue: &mut Queue,
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<(f64, Vec<u32>)>, Halt> {
+    fn price(&mut self, count: usize, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<(f64, Vec<u32>)>, Halt> {
         let (layout, plan) = (&self.layout, self.plan);
         meter.work += 60 * layout.graph.edges.len() as u64 * (1 + u64::from(self.backward.is_some()));
-        self.grow_halves(threshold, queue, meter)?;
+        self.grow_halves(threshold, meter)?;
         let joints = self.join(&self.backward_completion(), plan.midpoint).cheapest(count, threshold, meter)?;
         let path = |joint: Joint| {
             let mut arcs = Vec::new();
@@ -275,15 +275,15 @@ impl<S: Shape> Session for Labels<'_, S> {
         (self.forward.store.labels.len(), self.backward.as_ref().unwrap_or(&self.forward).store.labels.len())
     }
 
-    fn useful_arcs(&mut self, threshold: f64, queue: &mut Queue, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt> {
+    fn useful_arcs(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt> {
         let is_one_way = self.layout.graph.network.is_one_way();
         if is_one_way || self.tables.is_some() {
-            self.grow_halves(threshold, queue, meter)?;
+            self.grow_halves(threshold, meter)?;
         } else {
             self.restore_halves(meter);
         }
         if !is_one_way {
-            self.grow_beyond_midpoint(threshold, queue, meter)?;
+            self.grow_beyond_midpoint(threshold, meter)?;
         }
         let graph = &self.layout.graph;
         let (mut arcs, mut edges) = (vec![false; graph.network.arc_count()], vec![false; graph.edges.len()]);
@@ -304,14 +304,9 @@ impl<S: Shape> Session for Labels<'_, S> {
         Ok(arcs)
     }
 
-    fn enumerate(
-        &self,
-        request: &EnumerationRequest<'_>,
-        queue: &mut Queue,
-        meter: &mut Meter<'_>,
-    ) -> Result<Lists<u32>, Halt> {
+    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
         let kernel = Kernel::new(self.layout.starts().count(), self.layout.lanes.words > 0, self.plan.allows_simd);
         let true_costs = self.layout.graph.true_costs(request.fleet, request.prices);
-        Enumeration { bounds: self, request, kernel, true_costs }.run(queue, meter)
+        Enumeration { bounds: self, request, kernel, true_costs }.run(meter)
     }
 }

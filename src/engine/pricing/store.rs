@@ -8,6 +8,7 @@ use super::adjacency::{Adjacency, Direction};
 use super::front::{Entry, Front};
 use super::kernel::{Kernel, LANES, Probe, cost_limit};
 use super::label::{FlagWord, Label, Shape};
+use super::labeling::Share;
 use super::lanes::Lanes;
 use super::meter::Meter;
 use crate::engine::bits::ones;
@@ -24,6 +25,8 @@ pub(super) enum Dominance {
     Exact,
 }
 
+/// Aligned so that the two directions share no cache line.
+#[repr(align(128))]
 pub(super) struct Store<S: Shape> {
     pub labels: Vec<Label<S>>,
     /// By vertex, for the labels with no flag on. The other labels have a front for each vertex and value of the flags.
@@ -85,7 +88,13 @@ impl<S: Shape> Store<S> {
             label: position as u32,
             values: label.rounded_values(1.0),
         };
-        let front = match label.flags.bits() {
+        let (values, flags) = (self.kernel.values, label.flags.bits());
+        self.front_mut(vertex, flags).insert(entry, values);
+    }
+
+    #[inline(always)]
+    fn front_mut(&mut self, vertex: usize, flags: Bits) -> &mut Front {
+        let front = match flags {
             0 => vertex,
             flags => *self.flagged.entry((vertex as u32, flags)).or_insert_with(|| {
                 self.flagged_at[vertex].push(self.fronts.len() as u32);
@@ -93,7 +102,30 @@ impl<S: Shape> Store<S> {
                 self.fronts.len() as u32 - 1
             }) as usize,
         };
-        self.fronts[front].insert(entry, self.kernel.values);
+        &mut self.fronts[front]
+    }
+
+    /// The same labels, of which no search finds any.
+    pub fn without_fronts(&self) -> Self {
+        let (fronts, flagged_at) = (vec![Front::default(); self.vertex_count()], vec![Vec::new(); self.vertex_count()]);
+        Self { labels: self.labels.clone(), fronts, flagged: FxHashMap::default(), flagged_at, ..*self }
+    }
+
+    /// Moves the fronts of some vertices to a store with the same labels.
+    pub fn hand_over(&mut self, other: &mut Self, share: Share) {
+        let plain = (0..self.vertex_count() as u32).map(|vertex| ((vertex, 0), vertex));
+        for ((vertex, flags), front) in plain.chain(self.flagged.iter().map(|(&key, &front)| (key, front))) {
+            if share.has(vertex as usize) {
+                *other.front_mut(vertex as usize, flags) = std::mem::take(&mut self.fronts[front as usize]);
+            }
+        }
+    }
+
+    /// Tells the fronts that the labels from `first` on have moved up the list.
+    pub fn shift_labels(&mut self, first: usize, by: usize) {
+        if by > 0 {
+            self.fronts.iter_mut().for_each(|front| front.shift_labels(first as u32, by as u32));
+        }
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -26,7 +26,7 @@ impl NodeSolver<'_, '_> {
         let (share, size) = if self.cutoff().is_finite() {
             (TUNING.widest_gap, value.abs().max(self.cutoff().abs()))
         } else {
-            (0.02, value.abs())
+            (1.0 / TUNING.unknown_gap, value.abs())
         };
         (self.cutoff() - value).clamp(1e-3, share * size.max(self.run.formulation.scale.typical))
     }
@@ -47,10 +47,12 @@ impl NodeSolver<'_, '_> {
         let (value, gap, rounds) = (self.master.value(), self.gap(), &mut self.rounds);
         let gain = rounds.value.replace(value).map(|before| value - before);
         if let Some(gain) = gain.filter(|_| rounds.rank_one_rounds > 0) {
-            let first = gain.max(if self.node.depth == 0 { 0.1 * gap } else { 0.0 });
+            let first = gain.max(if self.node.depth == 0 { TUNING.first_gain * gap } else { 0.0 });
             // Gains are noisy, and fall by factors.
             rounds.gain =
-                Some(rounds.gain.map_or(first, |earlier| (earlier * gain.max(0.1 * earlier)).sqrt().max(gain / 2.0)));
+                Some(rounds.gain.map_or(first, |earlier| {
+                    (earlier * gain.max(earlier / TUNING.steepest_fall)).sqrt().max(gain / 2.0)
+                }));
         }
         rounds.has_rank_one |=
             gain.is_some_and(|gain| gain < TUNING.robust_gain * gap) || self.node.history.has_rank_one;
@@ -70,7 +72,7 @@ impl NodeSolver<'_, '_> {
     pub(super) fn cuts_pay(&self) -> bool {
         let (gap, branching_gain) = (self.gap(), self.node.history.branching_gain.unwrap_or(0.0));
         // Cuts that have made pricing harder must gain more.
-        let hardening = (self.pricing_work as f64 / self.easy_pricing() as f64).max(1.0);
+        let hardening = (self.node.history.last_pricing as f64 / self.easy_pricing() as f64).max(1.0);
         let hardening = if self.node.pool.is_some() { 1.0 } else { hardening.powf(TUNING.hardening) };
         match self.rounds.gain {
             Some(gain) => gain > hardening * (TUNING.cut_share * branching_gain).max(TUNING.least_gain * gap),

@@ -12,6 +12,14 @@ use crate::engine::row::Row;
 use crate::engine::search::explore;
 use crate::engine::tuning::{TUNING, roundoff};
 
+/// When the heuristics that start from a node are next due, in work of all threads.
+#[derive(Default)]
+pub(crate) struct Schedule {
+    next_dive: Work,
+    dive_failures: u64,
+    next_false_gap: Work,
+}
+
 impl NodeSolver<'_, '_> {
     /// Gets the root its first columns and a solution, since exact pricing may take long.
     pub(super) fn prepare_root(&mut self) -> Result<(), Exit> {
@@ -19,8 +27,9 @@ impl NodeSolver<'_, '_> {
         if self.node.bound.is_finite() || !self.master.columns.is_empty() || self.node.depth > 0 || run.is_due(0) {
             return Ok(());
         }
-        if let Some(companion) = run.companion.borrow_mut().as_mut() {
-            self.master.add_columns(companion.take_columns(run, TUNING.seeds_per_set * run.formulation.sites.sets));
+        if run.companion.is_present() {
+            let wanted = TUNING.seeds_per_set * run.formulation.sites.sets;
+            self.master.add_columns(run.companion.first_columns(run, wanted));
             return Ok(());
         }
         if run.incumbent_value().is_none() && !run.has(Switch::NoHeuristics) && !run.settings.relax {
@@ -37,41 +46,43 @@ impl NodeSolver<'_, '_> {
     /// Searches among the paths of least reduced cost, as if the gap were smaller (Yang 2025). If that search ends,
     /// the node has no other solution within the false gap. Says whether the incumbent has improved.
     pub(super) fn try_false_gap(&mut self, proof: &mut Proof<'_>, rows: &[Arc<Row>]) -> Result<bool, Exit> {
-        let (run, start, before) = (self.run, self.run.effort.total(), self.cutoff());
+        let (run, total, before) = (self.run, self.run.effort.total(), self.cutoff());
         // In a short run the routing search has most likely found the optimum.
-        let is_early = start < TUNING.first_trial * MILLISECOND
-            && run.companion.borrow().is_some()
-            && !run.has(Switch::EagerHeuristics);
-        let is_due =
-            start >= self.tools.next_trial && !is_early && self.node.scope.is_whole() && self.node.pool.is_none();
-        if !is_due || !self.may_enumerate() || run.has(Switch::NoHeuristics) {
+        let is_early =
+            total < TUNING.first_trial * MILLISECOND && run.companion.is_present() && !run.has(Switch::EagerHeuristics);
+        let suits = self.node.scope.is_whole() && self.node.pool.is_none() && self.may_enumerate();
+        if is_early || !suits || run.has(Switch::NoHeuristics) {
             return Ok(false);
         }
-        let budget = (TUNING.trial_share * start as f64) as Work + 5 * MILLISECOND;
+        let Some(mut schedule) = run.schedule.try_lock().ok().filter(|schedule| total >= schedule.next_false_gap)
+        else {
+            return Ok(false);
+        };
+        let (start, budget) = (run.effort.own(), (TUNING.trial_share * total as f64) as Work + TUNING.least_heuristic);
         run.effort.during(Task::Heuristics, || {
-            let (mut gap, mut found) = (self.master.value() - proof.bound + self.gap() / 16.0, None);
+            let (mut gap, mut found) = (self.master.value() - proof.bound + TUNING.first_false_gap * self.gap(), None);
             while gap < before - proof.bound
-                && run.effort.total() < start + budget / 2
+                && run.effort.own() < start + budget / 2
                 && let Ok(pool) =
                     self.useful_arcs(proof, gap).and_then(|_| self.enumerate(proof, rows, gap, budget / 4))
             {
                 let is_large = pool.len() as Work * TUNING.trial_path_work > budget;
                 found = Some((pool, proof.bound + gap));
-                gap *= 1.6;
-                if is_large || gap > self.gap() * 16.0 {
+                gap *= TUNING.false_gap_growth;
+                if is_large || TUNING.first_false_gap * gap > self.gap() {
                     break;
                 }
             }
             let Some((pool, ceiling)) = found else { return };
             self.node.master = self.master.snapshot();
             let mut trial = self.node.with_pool(run, pool);
-            trial.scope.deadline = Some(run.effort.total() + budget);
+            trial.scope.deadline = Some(run.effort.own() + budget);
             if explore(run, self.tools, trial).is_complete() {
                 self.node.bound = self.node.bound.max(ceiling.min(run.cutoff() + 2.0 * roundoff(ceiling)));
             }
         });
         let (now, has_improved) = (run.effort.total(), self.cutoff() < before);
-        self.tools.next_trial = if has_improved { now } else { 3 * now };
+        schedule.next_false_gap = if has_improved { now } else { TUNING.trial_spacing * now };
         if self.node.bound > self.cutoff() { Err(Exit::Pruned) } else { Ok(has_improved) }
     }
 
@@ -80,23 +91,28 @@ impl NodeSolver<'_, '_> {
         if run.has(Switch::NoHeuristics) || !self.node.scope.is_whole() || self.node.bound > self.cutoff() {
             return;
         }
-        let mut has_search = false;
-        if let Some(companion) = run.companion.borrow_mut().as_mut() {
-            companion.suggest(&self.master.support());
-            has_search = run.incumbent_value().is_some() && !run.has(Switch::EagerHeuristics);
+        if run.companion.is_present() {
+            run.companion.suggest(&self.master.support());
+            if run.incumbent_value().is_some() && !run.has(Switch::EagerHeuristics) {
+                return;
+            }
         }
-        let start = run.effort.total();
-        if has_search || start < self.tools.next_dive {
+        let (total, start) = (run.effort.total(), run.effort.own());
+        let Some(mut schedule) = run.schedule.try_lock().ok().filter(|schedule| total >= schedule.next_dive) else {
             return;
-        }
+        };
+        let budget = (TUNING.dive_share * total as f64) as Work;
         let before = run.cutoff();
         run.effort.during(Task::Heuristics, || {
             self.node.master = self.master.snapshot();
-            dive(run, &mut self.tools.pricer, self.node, start / 2 + 10 * MILLISECOND);
+            dive(run, &mut self.tools.pricer, self.node, budget + 2 * TUNING.least_heuristic);
             if self.node.bound <= run.cutoff() {
-                search_neighbourhood(run, self.tools, self.node, start / 2 + 20 * MILLISECOND);
+                search_neighbourhood(run, self.tools, self.node, budget + 4 * TUNING.least_heuristic);
             }
-            if run.cutoff() == before && self.node.bound <= before && self.tools.dive_failures < 2 {
+            if run.cutoff() == before
+                && self.node.bound <= before
+                && schedule.dive_failures < TUNING.restricted_failures
+            {
                 let columns: Vec<_> = self
                     .master
                     .columns
@@ -107,10 +123,13 @@ impl NodeSolver<'_, '_> {
                 solve_restricted(run, &self.node.scope, &self.master.rows, &columns, TUNING.restricted_nodes);
             }
         });
-        let spent = run.effort.total() - start;
-        self.tools.dive_failures = if run.cutoff() < before { 0 } else { self.tools.dive_failures + 1 };
-        let patience =
-            if run.incumbent_value().is_some() { 2 + 3 * self.tools.dive_failures } else { self.tools.dive_failures };
-        self.tools.next_dive = run.effort.total() + spent * patience.min(12);
+        let spent = run.effort.own() - start;
+        schedule.dive_failures = if run.cutoff() < before { 0 } else { schedule.dive_failures + 1 };
+        let patience = if run.incumbent_value().is_some() {
+            TUNING.dive_rest * (1 + schedule.dive_failures) - 1
+        } else {
+            schedule.dive_failures
+        };
+        schedule.next_dive = run.effort.total() + spent * patience.min(TUNING.most_dive_rest);
     }
 }

@@ -9,6 +9,7 @@ mod split;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
+pub(super) use self::improve::Schedule;
 use super::branching::Brancher;
 use super::cuts::KPathSeparator;
 use super::effort::Work;
@@ -20,16 +21,12 @@ use super::run::Run;
 use super::tuning::TUNING;
 
 /// What lasts from node to node.
+#[derive(Clone)]
 pub(crate) struct Tools<'a> {
     pub pricer: Pricer<'a>,
     pub brancher: Brancher,
     pub k_paths: KPathSeparator,
     pub rng: SmallRng,
-    /// The total work before which no dive begins.
-    pub next_dive: Work,
-    pub dive_failures: u64,
-    /// The same for a search among the paths of a false gap.
-    pub next_trial: Work,
     /// What column generation has lately taken to converge, without a pool.
     pub round_work: Work,
 }
@@ -42,9 +39,6 @@ impl<'a> Tools<'a> {
             brancher: Brancher::default(),
             rng: SmallRng::seed_from_u64(run.settings.seed),
             k_paths: KPathSeparator::default(),
-            dive_failures: 0,
-            next_dive: 0,
-            next_trial: 0,
             round_work: 0,
         }
     }
@@ -66,10 +60,8 @@ pub(super) struct NodeSolver<'n, 'a> {
     rounds: control::Rounds,
     /// The state before the last cuts, in case they make pricing too hard.
     checkpoint: Option<(Snapshot, Graphs)>,
-    /// The work of the hardest exact pricing in the last round.
-    pricing_work: Work,
-    /// The LP's value is past the cutoff, but the bound is not.
-    needs_exact_bound: bool,
+    /// The cutoff that the LP's value has passed while the bound has not. The bound must then meet the value.
+    passed_cutoff: Option<f64>,
     has_tried_mip: bool,
 }
 
@@ -83,8 +75,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             master,
             rounds: control::Rounds::default(),
             checkpoint: None,
-            pricing_work: 0,
-            needs_exact_bound: false,
+            passed_cutoff: None,
             has_tried_mip: false,
         }
     }
@@ -93,7 +84,6 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         loop {
             let outcome = self.round();
             if self.run.is_short_of_memory() {
-                self.tools.pricer.release_memory();
                 self.run.footprint.measure();
             }
             match outcome {
@@ -114,7 +104,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
     }
 
     fn round(&mut self) -> Result<Option<Conclusion>, Exit> {
-        let start = self.run.effort.total();
+        let start = self.run.effort.own();
         if self.node.scope.deadline.is_some_and(|deadline| start > deadline) {
             return Err(Exit::Halted(Halt::Stopped));
         }
@@ -122,14 +112,13 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         let (rows, graphs) = (self.master.rows.clone(), self.node.graphs.clone());
         let mut generation = self.generation();
         let mut proof = generation.converge(&graphs, &rows)?.ok_or(Exit::Failed)?;
-        self.pricing_work = generation.hardest_call;
+        self.node.history.last_pricing = generation.hardest_call;
         self.checkpoint = None;
-        self.node.history.last_pricing = self.pricing_work;
         if !self.node.history.has_rank_one {
-            self.node.history.easiest_pricing = self.pricing_work;
+            self.node.history.easiest_pricing = self.node.history.last_pricing;
         }
         if self.node.pool.is_none() {
-            self.tools.round_work = (self.tools.round_work + self.run.effort.total() - start) / 2;
+            self.tools.round_work = (self.tools.round_work + self.run.effort.own() - start) / 2;
         }
         if self.add_missing_rows(true) {
             return Ok(None);
@@ -139,8 +128,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             return Ok(None);
         }
         self.improve();
-        let is_over = self.master.value() > self.cutoff();
-        if self.reduce(&mut proof, &rows)? || (is_over && !std::mem::replace(&mut self.needs_exact_bound, true)) {
+        if self.reduce(&mut proof, &rows)? || self.asks_for_exact_bound() {
             return Ok(None);
         }
         if self.try_false_gap(&mut proof, &rows)? {
@@ -173,12 +161,12 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         } else {
             Work::MAX
         };
-        let left = self.node.scope.deadline.map(|deadline| deadline.saturating_sub(self.run.effort.total()));
+        let left = self.node.scope.deadline.map(|deadline| deadline.saturating_sub(self.run.effort.own()));
         let node = &mut *self.node;
         Generation {
-            reports: node.scope.is_whole(),
+            reports_as: node.scope.is_whole().then_some(node.number),
             branching_gain: node.history.branching_gain.filter(|_| node.depth > 0),
-            may_enumerate: !self.needs_exact_bound,
+            may_enumerate: self.passed_cutoff.is_none(),
             work_limit: left.map_or(limit, |left| left.min(limit)),
             ..Generation::new(
                 self.run,
@@ -191,6 +179,12 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
 
     fn cutoff(&self) -> f64 {
         self.node.scope.cutoff(self.run)
+    }
+
+    /// Whether column generation has stopped short of the LP's value, which a new cutoff no longer allows.
+    fn asks_for_exact_bound(&mut self) -> bool {
+        let cutoff = self.cutoff();
+        self.master.value() > cutoff && self.passed_cutoff.replace(cutoff) != Some(cutoff)
     }
 
     fn reload(&mut self, snapshot: &Snapshot) {

@@ -48,23 +48,38 @@ impl NodeSolver<'_, '_> {
 
     fn fix_and_enumerate(&mut self, proof: &mut Proof<'_>, rows: &[Arc<Row>], gap: f64) -> Result<(), Halt> {
         let (history, budget) = (self.node.history, self.enumeration_budget());
+        let mut may_enumerate = self.may_enumerate() && gap < history.enumeration_gap;
+        let mut may_fix = gap < history.fixing_gap;
+        let arcs: usize = self.node.graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len()).sum();
         // The paths multiply with the gap, so a small share of it shows cheaply that all of it is too much.
-        let mut may_enumerate = self.may_enumerate() && gap < TUNING.reenumerate * history.enumeration_gap;
-        for (share, growth) in [(0.4, TUNING.first_growth), (0.65, TUNING.second_growth)] {
-            let is_known = share * gap < 0.3 * history.enumeration_gap && history.enumeration_gap.is_finite();
-            if may_enumerate && !is_known {
-                self.node.history.enumeration_gap = gap;
-                let budget = (budget as f64 / growth) as Work;
-                may_enumerate = self
-                    .useful_arcs(proof, share * gap)
-                    .and_then(|_| self.enumerate(proof, rows, share * gap, budget))
-                    .is_ok();
+        for (share, growth, retry) in
+            [(0.4, TUNING.first_growth, TUNING.first_retry), (0.65, TUNING.second_growth, TUNING.second_retry)]
+        {
+            if !may_enumerate || share * gap <= history.listed_gap {
+                continue;
+            }
+            let useful = self.useful_arcs(proof, share * gap);
+            let kept =
+                useful.as_ref().map_or(arcs, |useful| useful.iter().flatten().filter(|&&is_kept| is_kept).count());
+            may_enumerate =
+                useful.and_then(|_| self.enumerate(proof, rows, share * gap, (budget as f64 / growth) as Work)).is_ok();
+            if may_enumerate {
+                self.node.history.listed_gap = share * gap;
+            } else {
+                self.node.history.enumeration_gap = retry * gap;
+                // Nor would all of it fix enough arcs to pay.
+                if may_fix && kept as f64 > TUNING.most_kept * share * arcs as f64 {
+                    (may_fix, self.node.history.fixing_gap) = (false, TUNING.refix * gap);
+                }
             }
         }
-        if !may_enumerate && gap > TUNING.refix * history.fixing_gap {
+        if !may_enumerate && !may_fix {
             return Ok(());
         }
-        self.node.history.fixing_gap = gap;
+        self.node.history.fixing_gap = TUNING.refix * gap;
+        if may_enumerate {
+            self.node.history.enumeration_gap = TUNING.reenumerate * gap;
+        }
         let useful = self.useful_arcs(proof, gap)?;
         for ((subgraph, useful), fleet) in
             self.node.graphs.subgraphs.iter_mut().zip(useful).zip(&self.run.formulation.fleets)
@@ -74,7 +89,6 @@ impl NodeSolver<'_, '_> {
         let graphs = &self.node.graphs;
         self.master.retain_columns(|column, _| graphs.has_arcs_of(column.path()));
         if may_enumerate {
-            self.node.history.enumeration_gap = gap;
             let pool = self.enumerate(proof, rows, gap, budget)?;
             self.master.retain_columns(|_, cost| cost <= gap + 1e-4);
             self.node.master = self.master.snapshot();
@@ -97,7 +111,8 @@ impl NodeSolver<'_, '_> {
 
     /// By fleet, then arc: whether a solution that costs at most `gap` more than the proof's bound may use it.
     pub(super) fn useful_arcs(&mut self, proof: &mut Proof<'_>, gap: f64) -> Result<Vec<Vec<bool>>, Halt> {
-        let mut meter = Meter::new(self.run, TUNING.fixing_calls * self.pricing_work + self.enumeration_budget() / 2);
+        let mut meter =
+            Meter::new(self.run, TUNING.fixing_calls * self.node.history.last_pricing + self.enumeration_budget() / 2);
         let thresholds = thresholds(proof, gap);
         // The labels are copied first.
         if self.run.footprint.share() > TUNING.short_of_memory / 2.0 {
@@ -118,8 +133,10 @@ impl NodeSolver<'_, '_> {
     ) -> Result<Pool, Halt> {
         let run = self.run;
         let max_paths = (budget / TUNING.path_work).min(TUNING.most_paths) as usize + 2 * rows.len();
-        let (mut meter, prices) =
-            (Meter::new(run, budget + self.pricing_work), Prices::new(run.formulation, rows, &proof.duals, 1.0));
+        let (mut meter, prices) = (
+            Meter::new(run, budget + self.node.history.last_pricing),
+            Prices::new(run.formulation, rows, &proof.duals, 1.0),
+        );
         let pool =
             self.tools.pricer.enumerate((&proof.labels, &prices), &thresholds(proof, gap), max_paths, &mut meter);
         run.effort.add(meter.work);

@@ -3,56 +3,45 @@
 use std::collections::BTreeMap;
 
 use super::{Conclusion, NodeSolver};
-use crate::engine::branching::Count;
+use crate::engine::branching::{Candidate, Count};
 use crate::engine::column::Column;
 use crate::engine::effort::Task;
 use crate::engine::generation::{Exit, Generation};
 use crate::engine::master::Master;
-use crate::engine::node::Node;
+use crate::engine::node::{Decision, Node};
 use crate::engine::pricing::{Halt, Stage};
 use crate::engine::row::Prefix;
 use crate::engine::tuning::TUNING;
+
+/// A child, unless it is pruned, and about how far its relaxation is above its parent's.
+struct Trial {
+    child: Option<Node>,
+    rise: f64,
+}
 
 impl NodeSolver<'_, '_> {
     /// The children of the best branching, or `None` if every count is whole.
     pub(super) fn split(&mut self) -> Result<Option<Vec<Node>>, Exit> {
         // With no incumbent, only an infeasible child closes the gap.
-        let (run, gap) = (self.run, self.gap() * if self.cutoff().is_finite() { 1.0 } else { 50.0 });
+        let (run, gap) = (self.run, self.gap() * if self.cutoff().is_finite() { 1.0 } else { TUNING.unknown_gap });
         run.effort.during(Task::Branching, || {
             self.master.retain_cuts(|_, is_slack| !is_slack);
-            let has_pool = self.node.pool.is_some();
             let candidates = self.tools.brancher.candidates(run, &mut self.master, self.node, gap);
             self.node.master = self.master.snapshot();
-            let mut best: Option<(f64, Vec<Node>)> = None;
-            for (candidate, tried) in candidates.iter().zip(0..) {
-                // The deeper the subtree looks, the more a better choice saves. Pricing only lowers the estimates.
-                let is_enough = |&(gain, _): &(f64, _)| {
-                    f64::from(tried)
-                        >= (self.gap() / gain).log2().min(if has_pool {
-                            TUNING.pool_candidates
-                        } else {
-                            TUNING.priced_candidates
-                        })
-                        || gain >= equal_gain(candidate.rises, gap)
-                };
-                if best.as_ref().is_some_and(is_enough) {
-                    break;
-                }
-                let (mut rises, mut children) = ([gap; 2], Vec::new());
-                for (rise, side) in rises.iter_mut().zip(candidate.sides()) {
-                    let mut child = self.node.child(run, (candidate.count.clone(), side));
-                    match self.estimate(&mut child) {
-                        Ok(value) => *rise = (value - self.master.value()).min(gap),
-                        Err(Exit::Pruned) => continue,
-                        Err(exit @ Exit::Halted(Halt::Stopped)) => return Err(exit),
-                        Err(_) => {}
+            let (mut best, mut tried) = (None::<(f64, Vec<Node>)>, 0);
+            while let Some(next) = candidates.get(tried)
+                && best.as_ref().is_none_or(|&(gain, _)| self.is_worth_pricing(next, tried, gain, gap))
+            {
+                // Each candidate keeps two threads busy.
+                let batch = &candidates[tried..candidates.len().min(tried + run.crew.idle().div_ceil(2).max(1))];
+                tried += batch.len();
+                for (candidate, trials) in batch.iter().zip(self.try_children(batch, gap)?) {
+                    let rises = trials.each_ref().map(|trial| trial.rise);
+                    let gain = equal_gain(rises, gap);
+                    self.tools.brancher.learn(candidate, rises, (gap, self.node.pool.is_some()));
+                    if best.as_ref().is_none_or(|best| gain > best.0) {
+                        best = Some((gain, trials.into_iter().filter_map(|trial| trial.child).collect()));
                     }
-                    children.push(child);
-                }
-                let gain = equal_gain(rises, gap);
-                self.tools.brancher.learn(candidate, rises);
-                if best.as_ref().is_none_or(|best| gain > best.0) {
-                    best = Some((gain, children));
                 }
             }
             let Some((gain, mut children)) = best else { return Ok(None) };
@@ -62,14 +51,37 @@ impl NodeSolver<'_, '_> {
         })
     }
 
-    /// Generates columns for a child by heuristic pricing, and gives about what its relaxation is worth.
-    fn estimate(&mut self, child: &mut Node) -> Result<f64, Exit> {
-        let mut master = Master::new(self.run, &child.master, self.master.artificials());
-        let parts = (&child.scope, child.pool.as_mut(), &mut child.bound);
-        let generation = Generation::new(self.run, &mut master, &mut self.tools.pricer, parts);
-        let value = Generation { last_stage: Stage::Sparse, ..generation }.estimate_value(&child.graphs)?;
-        child.master = master.snapshot();
-        Ok(value)
+    /// The deeper the subtree looks with the best `gain` so far, the more a better choice saves. Pricing mostly lowers
+    /// the estimates.
+    fn is_worth_pricing(&self, candidate: &Candidate, tried: usize, gain: f64, gap: f64) -> bool {
+        let most = if self.node.pool.is_some() { TUNING.pool_candidates } else { TUNING.priced_candidates };
+        (tried as f64) < (self.gap() / gain).log2().min(most) && gain < equal_gain(candidate.rises, gap)
+    }
+
+    /// Builds both children of each candidate, and generates columns for them by heuristic pricing.
+    fn try_children(&self, candidates: &[Candidate], gap: f64) -> Result<Vec<[Trial; 2]>, Exit> {
+        let (run, node, pricer) = (self.run, &*self.node, &self.tools.pricer);
+        let (value, artificials) = (self.master.value(), self.master.artificials());
+        let try_child = |decision: &mut Decision| {
+            let mut child = node.child(run, decision.clone());
+            let (mut master, mut pricer) = (Master::new(run, &child.master, artificials), pricer.clone());
+            let parts = (&child.scope, child.pool.as_mut(), &mut child.bound);
+            let generation = Generation::new(run, &mut master, &mut pricer, parts);
+            match (Generation { last_stage: Stage::Sparse, ..generation }).estimate_value(&child.graphs) {
+                Ok(own) => {
+                    Ok(Trial { rise: (own - value).min(gap), child: Some(Node { master: master.snapshot(), ..child }) })
+                }
+                Err(Exit::Pruned) => Ok(Trial { rise: gap, child: None }),
+                Err(exit @ Exit::Halted(Halt::Stopped)) => Err(exit),
+                Err(_) => Ok(Trial { rise: gap, child: Some(child) }),
+            }
+        };
+        let mut decisions: Vec<Decision> =
+            candidates.iter().flat_map(|candidate| candidate.decisions(run, node)).collect();
+        let trials =
+            run.crew.map(&mut decisions, &|decision| run.effort.during(Task::Branching, || try_child(decision)));
+        let mut trials = trials.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter();
+        Ok(std::iter::from_fn(|| Some([trials.next()?, trials.next()?])).collect())
     }
 
     /// Deals with a solution in which every count is whole. `None` asks for another round.
@@ -96,13 +108,10 @@ impl NodeSolver<'_, '_> {
             classes.into_values().map(|(column, value)| (column, value.round() as u64)),
             self.master.free_values(),
         );
-        match () {
-            _ if self.node.bound > self.cutoff() => Err(Exit::Pruned),
-            // Column generation stopped short of the LP's value, which the new cutoff no longer allows.
-            _ if self.master.value() > self.cutoff() && !std::mem::replace(&mut self.needs_exact_bound, true) => {
-                Ok(None)
-            }
-            _ => Err(Exit::Failed),
+        if self.asks_for_exact_bound() {
+            Ok(None)
+        } else {
+            Err(if self.node.bound > self.cutoff() { Exit::Pruned } else { Exit::Failed })
         }
     }
 }

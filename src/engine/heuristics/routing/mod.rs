@@ -33,7 +33,7 @@ use anneal::Annealer;
 use shape::Shape;
 
 /// Each is a fleet, and sites or arcs.
-type Routes = Vec<(usize, Vec<u32>)>;
+pub(super) type Routes = Vec<(usize, Vec<u32>)>;
 
 /// The search for one number of resources.
 trait Method {
@@ -78,8 +78,8 @@ impl<'a> Search<'a> {
 
     /// Offers routes to start from, each as a fleet and the sites of its inner vertices. They may miss sets; of
     /// repeated visits the first counts. The next `run` begins with them.
-    pub fn suggest(&mut self, routes: &[(usize, &[u32])]) {
-        self.method.suggest(routes.iter().map(|&(fleet, sites)| (fleet, sites.to_vec())).collect());
+    pub fn suggest(&mut self, routes: Routes) {
+        self.method.suggest(routes);
     }
 
     /// Distinct feasible paths from the good solutions met since the last call, best first, as fleets and arcs.

@@ -160,7 +160,7 @@ fn a_suggestion_is_completed_and_used_at_once() {
 
     let unaided = plans(&mut Search::new(&formulation, 2).unwrap(), MILLISECOND / 4).pop().unwrap();
     let mut search = Search::new(&formulation, 2).unwrap();
-    search.suggest(&routes.iter().map(|sites| (0, &sites[..])).collect::<Vec<_>>());
+    search.suggest(routes.iter().map(|sites| (0, sites.to_vec())).collect());
     let aided = plans(&mut search, MILLISECOND / 4).pop().unwrap();
     verified(instance.problem(), &formulation, &aided);
     assert!(aided.cost <= good.cost && good.cost < unaided.cost);

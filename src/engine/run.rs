@@ -13,7 +13,7 @@ use super::heuristics::Companion;
 use super::pricing::Pace;
 use super::solver::Schedule;
 use super::standing::{Incumbent, Standing};
-use super::tuning::{INTEGRALITY, TUNING, roundoff};
+use super::tuning::{INTEGRALITY, roundoff};
 use super::{Event, Settings, Stop, Switch};
 use crate::ir::{Path, Problem, Solution};
 use crate::presolve::{Formulation, Goal};
@@ -191,8 +191,8 @@ impl Pace for Run<'_> {
         self.crew
     }
 
-    fn is_short_of_memory(&self) -> bool {
-        self.footprint.share() > TUNING.short_of_memory
+    fn memory_share(&self) -> f64 {
+        self.footprint.share()
     }
 
     fn is_due(&self, work: Work) -> bool {

@@ -73,7 +73,9 @@ switches! {
     EagerHeuristics = "eager-heuristics",
     /// Share even the smallest labeling among the threads.
     EagerThreads = "eager-threads",
-    NoNearMisses = "no-near-misses",
+    NoPoolSeeding = "no-pool-seeding",
+    NoNewEdgeBranching = "no-new-edge-branching",
+    NoPathCosts = "no-path-costs",
     /// Repeat each call of exact pricing without each of its speed-ups, and report the times.
     Race = "race",
 }

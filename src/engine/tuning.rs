@@ -26,7 +26,7 @@ table! {
         // Convergence. A tolerance is how far a bound may stay below the LP's value.
         /// The tolerance is this share of the gap, taken as between two shares of the value. Cuts move the value by
         /// more.
-        tolerance: f64 = 0.04,
+        tolerance: f64 = 0.06,
         least_gap: f64 = 0.0007,
         most_gap: f64 = 0.02,
         /// In the tree, the gap counts as at most this many gains of a branching.
@@ -61,8 +61,9 @@ table! {
         /// Coordinate descent is exact to these shares of the tolerance, and of what heuristic pricing still finds.
         precision: f64 = 0.2,
         heuristic_precision: f64 = 0.03,
-        /// It works as long as the last call of pricing took, and this much more.
-        least_descent: Work = 200_000,
+        /// It works this many times as long as the last call of pricing took, and a little more.
+        descent: f64 = 1.2,
+        least_descent: Work = 120_000,
         /// Sweeps over the columns near use, for each sweep over all.
         active_sweeps: usize = 15,
         over_relaxation: f64 = 1.3,
@@ -87,10 +88,10 @@ table! {
         ng_size: usize = 8,
         most_ng: u32 = 20,
         /// The columns from one call.
-        heuristic_columns: usize = 60,
+        heuristic_columns: usize = 100,
         exact_columns: usize = 150,
-        /// The proximal steps also get paths whose reduced cost is up to this share of the mean dual.
-        near_miss: f64 = 0.0,
+        /// The LP of a pool starts with this many of the paths that were cheapest at the last duals.
+        pool_columns: usize = 400,
         /// The arcs that each vertex keeps in the heuristic stages.
         light_breadth: usize = 10,
         sparse_breadth: usize = 12,
@@ -101,7 +102,7 @@ table! {
         light_acyclic_beam: u32 = 16,
         sparse_acyclic_beam: u32 = 100,
         /// How many labels may dominate another together. Those after the first few rarely help.
-        rivals: usize = 16,
+        rivals: usize = 8,
         /// Cuts are taken back if a call takes this many times the last round's, and over `least_rollback`
         /// milliseconds.
         rollback: Work = 10,
@@ -128,6 +129,8 @@ table! {
         climbs_per_set: f64 = 8.0,
         /// With more visits to a path, memories of vertices would cover most of the graph.
         long_path: f64 = 20.0,
+        /// No rank-1 cuts are separated while more than this share of the paths has cycles that cannot be forbidden.
+        most_cyclic: f64 = 0.2,
 
         // Cuts against branching. Gains are shares of the gap unless they say otherwise.
         /// The gap counts as at most this share of the value.
@@ -150,6 +153,8 @@ table! {
         least_gain: f64 = 0.01,
         /// Both rise with this power of how much harder cuts have made pricing.
         hardening: f64 = 0.4,
+        /// While a thread is idle a second node costs next to nothing, so cuts must gain this share.
+        idle_cut_share: f64 = 0.7,
 
         // Strong branching.
         /// Candidates on the tableau, with these many pivots and non-basic columns.
@@ -160,15 +165,20 @@ table! {
         /// first, and then by what makes the estimates this many times the rises after pricing.
         leeway: f64 = 0.2,
         optimism: f64 = 1.5,
+        /// The logarithms of how far that share may fall and rise. A low one hides the children that are infeasible.
+        leeway_fall: f64 = 0.7,
+        leeway_rise: f64 = 3.0,
         /// The groups of sets, grown along the flows, that are candidates.
         groups: usize = 16,
+        /// What it counts for, in paths, that the incumbent serves a group by more runs than the LP.
+        group_hope: f64 = 0.3,
         /// The most that get heuristic pricing. On a pool the tableau's estimate is good enough.
         priced_candidates: f64 = 6.0,
         pool_candidates: f64 = 1.0,
 
         // Fixing and enumeration.
         /// Each is tried again once the gap has shrunk by this factor.
-        refix: f64 = 0.7,
+        refix: f64 = 0.6,
         reenumerate: f64 = 0.85,
         /// Fixing may take this many calls of pricing, and enumeration this many rounds and milliseconds.
         fixing_calls: Work = 10,

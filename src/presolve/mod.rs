@@ -12,6 +12,7 @@ mod fold;
 mod neighbours;
 mod network;
 mod objective;
+mod path_costs;
 mod program;
 mod resources;
 mod rows;
@@ -27,6 +28,7 @@ pub(crate) use flags::{Bits, Flags};
 pub(crate) use fold::merge_terms;
 pub(crate) use network::{Fleet, Mirror, Network, NetworkResource, Role, SINK, SOURCE, Sites, Window};
 pub(crate) use objective::Scale;
+pub(crate) use path_costs::PathCosts;
 pub(crate) use program::Instruction;
 pub(crate) use slope::Slope;
 pub(crate) use transfer::{Link, Transfer};
@@ -45,6 +47,7 @@ pub(crate) struct Formulation {
     pub free: Vec<FreeVariable>,
     pub scale: Scale,
     pub capacities: Vec<Capacity>,
+    pub path_costs: PathCosts,
     /// The sets nearest to each set, nearest first.
     pub neighbours: Lists<u32>,
 }
@@ -179,7 +182,8 @@ pub(crate) fn presolve_until(
     if !techniques.no_symmetry {
         fleets.iter_mut().for_each(|fleet| symmetry::detect(&mut fleet.network, sites));
     }
-    Some(Formulation { fleets, sites, sets, rows, free, scale, capacities, neighbours })
+    let path_costs = PathCosts::new(&fleets, &sets, &free, scale.payment);
+    Some(Formulation { fleets, sites, sets, rows, free, scale, capacities, path_costs, neighbours })
 }
 
 /// One of these variables that some silent arc maps, and that no row may therefore hold.

@@ -14,7 +14,7 @@ use rand::{Rng, SeedableRng};
 use super::brute_force::{self, Answer};
 use super::generator::{Features, Generated, generate};
 use super::try_problem;
-use crate::engine::{self, Ending, Inequality, Outcome, Separation, Settings, Status, Stop, Switches};
+use crate::engine::{self, Ending, Inequality, Outcome, Separation, Settings, Status, Stop, Switch, Switches};
 use crate::ir::{Problem, Quantity, Term};
 use crate::presolve::endless_variable;
 use crate::verify;
@@ -100,13 +100,18 @@ fn examine(seed: u64, model: &Generated) -> Result<&'static str, String> {
     let mut random = SmallRng::seed_from_u64(seed);
     let chance = [0.15, 0.5][random.random_range(0..2)];
     let names: Vec<_> = Switches::NAMES.iter().filter(|&&name| random.random_bool(chance) && name != "race").collect();
+    let threads = [1, 2, 8][(seed % 3) as usize];
     let flags: String = names.iter().map(|name| format!(" --switch {name}")).collect();
+    let flags = format!(" --threads {threads}{flags}");
     // A panic leaves no other trace of its switches.
     let trace = PrintOnPanic(format!("seed {seed} panics with --seed {seed}{flags}"));
     let switches = names.iter().try_fold(Switches::default(), |all, name| all.with(name)).expect("they are known");
-    case.solve(&Settings { seed, switches, ..Settings::default() })
+    case.solve(&Settings { seed, threads, switches, ..Settings::default() })
         .map_err(|fault| format!("with --seed {seed}{flags}, {fault}"))?;
     drop(trace);
+    let (threads, switches) = ([2, 8][(seed % 2) as usize], Switches::default().and(Switch::EagerThreads));
+    case.solve(&Settings { threads, switches, ..Settings::default() })
+        .map_err(|fault| format!("with --threads {threads} --switch eager-threads, {fault}"))?;
     case.solve_lazily(seed).map_err(|fault| format!("with a separator, {fault}"))?;
 
     Ok(match &case.answer {

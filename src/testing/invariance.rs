@@ -1,4 +1,7 @@
-//! On instances too large for brute force, no technique, seed or order of the customers may change the optimum.
+//! On instances too large for brute force, no technique, seed, number of threads or order of the customers may change
+//! the optimum.
+
+use std::num::NonZeroUsize;
 
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
@@ -23,7 +26,8 @@ fn check(name: &str, customers: usize, mut data: Value) {
         let mut rows: Vec<Value> = (0..=customers).map(|id| row(name, id, &mut random)).collect();
         let table = if name == "bpp" { "items" } else { "sites" };
         data[table] = rows.clone().into();
-        let expected = optimum(&data, &Options::default());
+        let plain = || Options { threads: Some(NonZeroUsize::MIN), ..Options::default() };
+        let expected = optimum(&data, &plain());
         let agree = |found: f64, how: &str| {
             assert!((found - expected).abs() < 1e-4, "{name} {seed}, {how}: {found} for {expected}")
         };
@@ -31,9 +35,13 @@ fn check(name: &str, customers: usize, mut data: Value) {
         // The heuristics would hide a technique that loses the optimum.
         let unaided = Switches::default().with("no-routing-search").unwrap();
         for switch in Switches::NAMES.iter().filter(|&&switch| switch != "prefixes-first") {
-            agree(optimum(&data, &Options { switches: unaided.with(switch).unwrap(), ..Options::default() }), switch);
+            agree(optimum(&data, &Options { switches: unaided.with(switch).unwrap(), ..plain() }), switch);
         }
-        agree(optimum(&data, &Options { seed: 1 + seed, ..Options::default() }), "another seed");
+        for (threads, switch) in [(2, "eager-threads"), (8, "eager-threads"), (3, "no-enumeration")] {
+            let (threads, switches) = (NonZeroUsize::new(threads), unaided.with(switch).unwrap());
+            agree(optimum(&data, &Options { threads, switches, ..plain() }), &format!("{threads:?} threads"));
+        }
+        agree(optimum(&data, &Options { seed: 1 + seed, ..plain() }), "another seed");
         rows[1..].shuffle(&mut random);
         data[table] = rows.into();
         agree(optimum(&data, &Options::default()), "shuffled");

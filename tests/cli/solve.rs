@@ -101,3 +101,31 @@ fn the_relaxation_and_the_root_end_well_with_a_bound() {
     let result = folder.run("solve cvrp town.json --root-only --json -").exits(0).json();
     assert!(result["root_bound"].as_f64().unwrap() <= 24.0 && result["nodes"] == 1, "{result}");
 }
+
+/// A CVRP whose first relaxation is some way below the optimum.
+fn suburb() -> Folder {
+    let site = |i: u64| json!({"x": i * i * 7 % 97, "y": i * i * i % 89, "demand": 1 + i * i % 23});
+    let folder = Folder::new();
+    let data = json!({"depot": 1, "capacity": 60, "sites": Value::from_iter((1..=26).map(site))});
+    folder.write("suburb.json", data.to_string());
+    folder
+}
+
+#[test]
+fn a_gap_ends_the_run_with_a_bound_within_it() {
+    let solve = |gap: f64| {
+        let result = suburb().run(&format!("solve cvrp suburb.json --json - --threads 1 --gap {gap}")).exits(0).json();
+        ["bound", "objective"].map(|field| result[field].as_f64().unwrap())
+    };
+    let ([_, optimum], [bound, objective]) = (solve(0.0), solve(0.2));
+    assert!(0.8 * objective <= bound && bound < optimum && optimum <= objective, "{bound} {optimum} {objective}");
+}
+
+#[test]
+fn a_seed_repeats_a_run_on_one_thread() {
+    let solve = || suburb().run("solve cvrp suburb.json --json - --threads 1 --seed 5").exits(0).json();
+    let (first, second) = (solve(), solve());
+    for field in ["paths", "nodes", "root_bound"] {
+        assert!(!first[field].is_null() && first[field] == second[field], "{field}");
+    }
+}

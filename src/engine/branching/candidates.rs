@@ -1,6 +1,6 @@
 //! Finds the subjects that are fractional in a solution of the master, group by group in the order of priority.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,8 @@ pub(super) enum Group {
     Priority(i64),
     /// The declared sums and the defaults, whatever their priorities.
     All,
+    /// Its one subject is zero, not fractional: see `new_edges`.
+    NewEdges,
     Together,
     ArcPairs,
     Arcs,
@@ -44,6 +46,7 @@ pub(super) fn groups(run: &Run<'_>, node: &Node) -> Vec<Group> {
     if node.depth >= DEEP && node.depth.is_multiple_of(4) {
         groups.insert(0, Group::All);
     }
+    groups.extend((!run.has(Switch::NoNewEdgeBranching)).then_some(Group::NewEdges));
     groups.extend(node.pool.as_ref().map(|_| Group::Together));
     groups.extend([Group::ArcPairs, Group::Arcs, Group::Prefixes]);
     if run.has(Switch::PrefixesFirst) && node.depth < DEEP {
@@ -104,6 +107,7 @@ pub(super) fn fractional(
         Group::Together => {
             pairs(formulation, support, |_| true).into_iter().for_each(|(subject, value)| add(subject, value))
         }
+        Group::NewEdges => return new_edges(run, &flows).map(|subject| (subject, 0.0)).into_iter().collect(),
         Group::Prefixes => return shortest_prefixes(run, support),
     }
     values.into_iter().filter(|&(_, value)| is_fractional(value)).collect()
@@ -185,6 +189,19 @@ fn defaults(run: &Run<'_>, (flows, free): (&Flows, &[f64]), clusters: &[Vec<u32>
             edges_along(network, arc).for_each(|(a, b)| add(Subject::Edge(a, b), flow));
         }
     }
+}
+
+/// Once all edges are whole, the trips between stops are settled, and what is fractional is how the vehicles share them.
+/// Branching on that would meet one sharing after another at the same bound. So one child keeps only these edges, which
+/// leaves it few paths, and the other must use a new one, which rules out all the sharings at once.
+fn new_edges(run: &Run<'_>, flows: &Flows) -> Option<Subject> {
+    let fleets = &run.formulation.fleets;
+    let edges = flows.keys().flat_map(|&(fleet, arc)| edges_along(&fleets[fleet as usize].network, arc as usize));
+    let edges: BTreeSet<(u32, u32)> = edges.collect();
+    let has_trips = edges.iter().any(|edge| run.formulation.sites.is_stop(edge.1))
+        && fleets.iter().all(|fleet| !fleet.network.is_acyclic);
+    (has_trips && flows.values().any(|&flow| is_fractional(flow)))
+        .then(|| Subject::NewEdges(edges.into_iter().collect()))
 }
 
 /// The fractional prefixes that begin with no other fractional one.

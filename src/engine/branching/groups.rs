@@ -31,15 +31,26 @@ pub(super) fn closed_groups(run: &Run<'_>, support: &Support) -> Vec<(Vec<u32>, 
         let share = value * trips as f64 / sets.clone().count() as f64;
         sets.for_each(|&set| shares[set as usize] += share);
     }
+    let mut beside = vec![[None; 2]; count];
+    for (_, sets) in run.incumbent_routes() {
+        for pair in sets.windows(2) {
+            (beside[pair[0] as usize][1], beside[pair[1] as usize][0]) = (Some(pair[1]), Some(pair[0]));
+        }
+    }
     let (flows, mut passed, mut found) = (flows(formulation, support, 0), FxHashSet::default(), Vec::new());
     for seed in (0..count).filter(|&set| formulation.sets[set].is_partitioned()) {
-        let mut share = 0.0;
+        let (mut share, mut incumbent_runs, mut is_inside) = (0.0, 0, vec![false; count]);
         let work = grow_along(&flows, seed, count, &mut passed, |group| {
-            share += shares[group.sets[group.sets.len() - 1] as usize];
+            let set = group.sets[group.sets.len() - 1] as usize;
+            (share, is_inside[set]) = (share + shares[set], true);
+            incumbent_runs +=
+                1 - beside[set].iter().flatten().filter(|&&other| is_inside[other as usize]).count() as i32;
             let fraction = (group.entries - group.entries.round()).abs();
             if group.sets.len() > 2 && fraction >= LEAST_FRACTION && group.next_flow < 1.0 - 1e-6 {
                 let waste = group.entries - share;
-                found.push((waste / group.entries.sqrt() - fraction, group.sets.to_vec(), group.entries));
+                // The incumbent is one way to do with fewer runs, if it has fewer.
+                let hope = if incumbent_runs as f64 > group.entries { TUNING.group_hope } else { 0.0 };
+                found.push((waste / group.entries.sqrt() - fraction - hope, group.sets.to_vec(), group.entries));
             }
         });
         run.effort.add(work);

@@ -38,8 +38,7 @@ pub(super) struct Candidate {
 impl Candidate {
     /// What each child of the node adds.
     pub fn decisions(&self, run: &Run<'_>, node: &Node) -> [Decision; 2] {
-        let arcs: Vec<&[u32]> = node.graphs.subgraphs.iter().map(|subgraph| &subgraph.arcs[..]).collect();
-        let count = self.subject.count(run, &arcs, &node.graphs.rules);
+        let count = self.subject.count_at(run, node);
         [(count.clone(), (f64::NEG_INFINITY, self.value.floor())), (count, (self.value.ceil(), f64::INFINITY))]
     }
 
@@ -85,7 +84,13 @@ impl Brancher {
                 let of_paths =
                     support.iter().map(|(column, value)| value * count.of_path(run.formulation, column.path()));
                 let of_free = count.free_terms().iter().map(|&(variable, weight)| weight * free[variable as usize]);
-                let value = of_paths.chain(of_free).sum();
+                let value: f64 = of_paths.chain(of_free).sum();
+                let value = match subject {
+                    // Halfway, so that one child has none of them and the other at least one.
+                    Subject::NewEdges(_) if value == 0.0 && !subject.count_at(run, node).is_void() => 0.5,
+                    Subject::NewEdges(_) => 0.0,
+                    _ => value,
+                };
                 is_fractional(value).then_some(Candidate { subject, count, value, rises: [gap; 2] })
             };
             let clusters = self.clusters.get_or_insert_with(|| clusters(run.formulation));
@@ -108,7 +113,8 @@ impl Brancher {
         // A child that closes the gap says nothing of small moves.
         if rises.iter().all(|&rise| rise < gap) {
             let (leeway, miss) = (&mut self.leeways[usize::from(has_pool)], (score(rises) / candidate.score()).sqrt());
-            *leeway = (*leeway + 0.5 * (TUNING.optimism * miss).ln().clamp(-2.0, 1.0)).clamp(-4.0, 3.0);
+            *leeway = (*leeway + 0.5 * (TUNING.optimism * miss).ln().clamp(-2.0, 1.0))
+                .clamp(-TUNING.leeway_fall, TUNING.leeway_rise);
         }
         let rates = [0, 1].map(|side| rises[side].max(0.0) / candidate.shifts()[side].abs().max(0.05));
         self.pseudo_costs.insert(candidate.subject.clone(), rates);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::column::PathRef;
+use crate::engine::node::Node;
 use crate::engine::row::{ArcSum, Prefix};
 use crate::engine::rule::{Gauge, Rule};
 use crate::engine::run::Run;
@@ -29,6 +30,8 @@ pub(crate) enum Subject {
     Entries(Vec<u32>),
     /// The same for a group that the flows have suggested, not the distances.
     Runs(Vec<u32>),
+    /// The arcs that pass some edge which is not among these sorted ones.
+    NewEdges(Vec<(u32, u32)>),
     /// A fleet's arc, with its mirror image if it has one.
     ArcPair(u32, u32),
     Arc(u32, u32),
@@ -63,6 +66,10 @@ impl Count {
             }
             Self::Prefix(prefix) => f64::from(prefix.begins(formulation, path)),
         }
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(self, Self::Sum(sum) if sum.arcs.is_empty() && sum.free.is_empty())
     }
 
     pub fn free_terms(&self) -> &[(u32, f64)] {
@@ -100,6 +107,12 @@ pub(super) fn quantities(formulation: &Formulation, fleet: usize, arc: usize) ->
 }
 
 impl Subject {
+    /// The count for all paths of a node.
+    pub fn count_at(&self, run: &Run<'_>, node: &Node) -> Count {
+        let arcs: Vec<&[u32]> = node.graphs.subgraphs.iter().map(|subgraph| &subgraph.arcs[..]).collect();
+        self.count(run, &arcs, &node.graphs.rules)
+    }
+
     /// The count for the paths on these arcs, which are by fleet.
     pub fn count(&self, run: &Run<'_>, arcs: &[impl AsRef<[u32]>], rules: &[Rule]) -> Count {
         let (problem, formulation) = (run.problem, run.formulation);
@@ -172,6 +185,9 @@ impl Subject {
                 usize::from(ends == (a, b) || ends == (b, a))
             }
             Self::Edge(a, b) => edges_along(network, arc).filter(|&edge| edge == (a, b)).count(),
+            Self::NewEdges(ref old) => {
+                usize::from(edges_along(network, arc).any(|edge| old.binary_search(&edge).is_err()))
+            }
             Self::ArcPair(own, chosen) if is_own(Some(own)) => usize::from(
                 arc as u32 == chosen || network.mirror.as_ref().is_some_and(|mirror| mirror.arcs[arc] == chosen),
             ),

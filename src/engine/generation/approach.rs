@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::{Exit, Generation, Proof, artificial_price};
-use crate::engine::Switch;
-use crate::engine::effort::Task;
+use crate::engine::effort::{Task, Work};
 use crate::engine::master::{Artificials, Proximal, mean_dual};
-use crate::engine::pricing::{Graphs, Order, Priced, Stage};
+use crate::engine::pricing::{Graphs, Priced, Stage};
 use crate::engine::row::Row;
-use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
+use crate::engine::tuning::TUNING;
 use crate::ordered::Ordered;
 
 impl<'a> Generation<'_, 'a> {
@@ -60,10 +59,12 @@ impl<'a> Generation<'_, 'a> {
             let precision = (TUNING.precision * tolerance)
                 .max(TUNING.heuristic_precision * if stage == Stage::Exact { 0.0 } else { violation })
                 / total_paths;
+            let budget =
+                (TUNING.descent * calls[stage as usize] as f64) as Work / steps.min(4) as Work + TUNING.least_descent;
             let mut gain = 0.0;
             run.effort.during(Task::Lp, || {
                 for _ in 0..steps {
-                    proximal.solve(step, precision, calls[stage as usize] / steps.min(4) as u64 + TUNING.least_descent);
+                    proximal.solve(step, precision, budget);
                     gain = proximal.recentre() / step;
                     // Duals far beyond what prunes the node only make for long paths and hard pricing.
                     if gain < TUNING.stationary * tolerance || proximal.value() > self.cutoff() + 10.0 * tolerance {
@@ -83,18 +84,14 @@ impl<'a> Generation<'_, 'a> {
             };
             let duals: Vec<f64> = proximal.duals.iter().map(|dual| dual * (1.0 - shrink)).collect();
             let before = run.effort.own();
-            let miss = if run.has(Switch::NoNearMisses) { 0.0 } else { TUNING.near_miss * mean };
-            let order = Order { stage, threshold: PRICING_THRESHOLD + miss };
-            let Priced { columns, least, labels } = self.price(graphs, rows, &duals, order).map_err(Exit::Halted)?;
+            let Priced { columns, least, labels } = self.price(graphs, rows, &duals, stage).map_err(Exit::Halted)?;
             calls[stage as usize] = run.effort.own() - before;
             calls[2] = calls[2].max(calls[1]);
             violation = least.iter().zip(&paths).map(|(least, paths)| -least * paths.max(1.0)).sum();
             let found = run.effort.during(Task::Lp, || {
                 columns
                     .into_iter()
-                    .map(|(cost, column)| {
-                        usize::from(proximal.add(self.master, Arc::new(column), 0.0) && cost <= PRICING_THRESHOLD)
-                    })
+                    .map(|(_, column)| usize::from(proximal.add(self.master, Arc::new(column), 0.0)))
                     .sum::<usize>()
             });
             let is_stationary = gain < TUNING.stationary * tolerance || value - tolerance > self.cutoff();

@@ -12,7 +12,7 @@ use super::column::Column;
 use super::effort::{Task, Work};
 use super::master::{Artificials, Master};
 use super::node::Scope;
-use super::pricing::{Graphs, Halt, Labels, Meter, Order, Pace, Pool, Priced, Pricer, Prices, Stage};
+use super::pricing::{Graphs, Halt, Labels, Meter, Pace, Pool, Priced, Pricer, Prices, Stage};
 use super::row::Row;
 use super::run::Run;
 use super::tuning::{COLUMN_TOLERANCE, INFEASIBILITY, INTEGRALITY, TUNING, roundoff};
@@ -100,10 +100,14 @@ impl<'g, 'a> Generation<'g, 'a> {
         'a: 's,
     {
         self.master.set_artificials(Artificials::Priced(self.first_price()));
+        self.seed_from_pool(graphs, rows);
         let is_approached = self.pool.is_none() && !self.run.has(Switch::NoProximal);
         let mut proof = if is_approached { self.approach(graphs, rows)?.1 } else { None };
         for rises in 0.. {
             if let Progress::Converged(proof) = self.iterate((graphs, rows), proof.take(), rises >= PRICE_RISES)? {
+                if let Some(proof) = proof.as_ref().filter(|_| self.pool.is_some()) {
+                    self.master.centre.clone_from(&proof.duals);
+                }
                 return Ok(proof);
             }
             self.master.set_artificials(match self.master.artificials() {
@@ -115,6 +119,20 @@ impl<'g, 'a> Generation<'g, 'a> {
             });
         }
         Err(Exit::Failed)
+    }
+
+    /// New rows leave the LP's own columns short of a good solution, and its duals would jump for many calls.
+    fn seed_from_pool(&mut self, graphs: &Graphs, rows: &[Arc<Row>]) {
+        let run = self.run;
+        let Some(pool) = self.pool.as_mut().filter(|_| !run.has(Switch::NoPoolSeeding)) else { return };
+        let prices = Prices::new(run.formulation, rows, &self.master.centre, 1.0);
+        let mut meter = Meter::new(run, Work::MAX);
+        let columns = run.effort.during(Task::Pricing, || {
+            pool.price_all(run.formulation, graphs, &prices, &mut meter);
+            pool.cheapest(run.formulation, TUNING.pool_columns, f64::INFINITY)
+        });
+        run.effort.add(meter.work);
+        self.master.add_columns(columns.into_iter().map(|(_, column)| Arc::new(column)));
     }
 
     /// About what the relaxation is worth, from heuristic pricing.
@@ -194,7 +212,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             let columns = loop {
                 let smoothed = smoothing.point(&duals);
                 let point = smoothed.as_ref().unwrap_or(&duals);
-                let priced = self.price(graphs, rows, point, stage.into()).map_err(Exit::Halted)?;
+                let priced = self.price(graphs, rows, point, stage).map_err(Exit::Halted)?;
                 let bound = (stage == Stage::Exact).then(|| self.master.lagrangian_bound(point, &priced.least));
                 if let Some(bound) = bound {
                     self.take_bound(bound, &priced.least)?;
@@ -248,7 +266,7 @@ impl<'g, 'a> Generation<'g, 'a> {
         graphs: &'s Graphs,
         rows: &'s [Arc<Row>],
         duals: &[f64],
-        order @ Order { stage, .. }: Order,
+        stage: Stage,
     ) -> Result<Priced<'s>, Halt>
     where
         'a: 's,
@@ -263,7 +281,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             let priced = match &mut self.pool {
                 _ if run.is_due(0) => Err(Halt::Stopped),
                 Some(pool) => Ok(pool.price(run.formulation, graphs, &prices, &mut meter)),
-                None => self.pricer.price(graphs, &prices, order, &mut meter),
+                None => self.pricer.price(graphs, &prices, stage, &mut meter),
             };
             run.effort.add(meter.work);
             if stage == Stage::Exact {

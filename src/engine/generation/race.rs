@@ -19,7 +19,7 @@ pub(super) fn race(run: &Run<'_>, pricer: &Pricer<'_>, graphs: &Graphs, prices: 
     let time = |(name, switch): (_, Option<Switch>)| {
         let (mut entrant, start) =
             (switch.map_or_else(|| pricer.clone(), |switch| pricer.with(switch)), Instant::now());
-        entrant.price(graphs, prices, Stage::Exact.into(), &mut Meter::new(run, Work::MAX)).ok()?;
+        entrant.price(graphs, prices, Stage::Exact, &mut Meter::new(run, Work::MAX)).ok()?;
         Some((name, start.elapsed()))
     };
     let times: Option<Vec<_>> = ENTRANTS.into_iter().map(time).collect();

@@ -2,13 +2,11 @@
 //! and generates columns for what is left. It needs nothing of the model.
 
 use super::solve_restricted;
-
 use crate::engine::effort::Work;
 use crate::engine::generation::{Generation, artificial_price};
 use crate::engine::master::{Artificials, Master, Snapshot};
 use crate::engine::node::Node;
 use crate::engine::pricing::{Pricer, Stage};
-
 use crate::engine::run::Run;
 use crate::engine::tuning::INTEGRALITY;
 use crate::ordered::Ordered;
@@ -45,9 +43,8 @@ struct Dive<'d, 'a> {
 impl Dive<'_, '_> {
     fn descend(&mut self, node: &Node, depth: usize) {
         let (run, inherited) = (self.run, self.tabu.len());
-        let in_use =
-            node.master.columns.iter().filter_map(|(column, _)| Some((column, *node.master.values.get(&column.hash)?)));
-        let mut in_use: Vec<_> = in_use.filter(|(column, _)| column.is_elementary(run.formulation)).collect();
+        let mut in_use: Vec<_> =
+            node.master.support().filter(|(column, _)| column.is_elementary(run.formulation)).collect();
         in_use.sort_by_key(|&(_, value)| Ordered(-value));
         let (whole, mut fractional): (Vec<_>, Vec<_>) =
             in_use.into_iter().partition(|&(_, value)| (value - value.round()).abs() <= INTEGRALITY);

@@ -12,9 +12,8 @@ use crate::engine::solver::Tools;
 pub(crate) fn search_neighbourhood<'a>(run: &'a Run<'a>, tools: &mut Tools<'a>, node: &Node, budget: Work) {
     let (fleets, sites) = (&run.formulation.fleets, run.formulation.sites);
     let mut is_open = vec![(0..sites.count).map(|site| site >= sites.sets).collect::<Vec<bool>>(); fleets.len()];
-    let in_use = node.master.columns.iter().filter(|(column, _)| node.master.values.contains_key(&column.hash));
-    for (fleet, sites) in in_use.map(|(column, _)| (column.fleet, column.sites.to_vec())).chain(run.incumbent_routes())
-    {
+    let in_use = node.master.support().map(|(column, _)| (column.fleet, column.sites.to_vec()));
+    for (fleet, sites) in in_use.chain(run.incumbent_routes()) {
         sites.into_iter().for_each(|site| is_open[fleet][site as usize] = true);
     }
     let closed = is_open.iter().flatten().filter(|&&is_open| !is_open).count();

@@ -1,6 +1,7 @@
-//! The Lagrangian bound: what any solution costs at least, for any duals of the right signs.
+//! The Lagrangian bound: what any solution within the cutoff costs at least, for any duals of the right signs.
 
 use super::Master;
+use crate::engine::Switch;
 use crate::engine::row::RowKind;
 use crate::engine::tuning::COLUMN_TOLERANCE;
 
@@ -34,6 +35,9 @@ impl Master<'_> {
         let mut order: Vec<usize> = (0..least.len()).collect();
         order.sort_by(|&a, &b| least[a].total_cmp(&least[b]));
         let mut sets = formulation.sets.iter().filter(|set| !set.per_path).count() as f64;
+        if !self.run.has(Switch::NoPathCosts) {
+            sets = sets.min(formulation.path_costs.most_paths(self.run.cutoff()));
+        }
         let mut bound = self.dual_value(&duals);
         for (fleet, least, limits) in order.into_iter().map(|at| (&formulation.fleets[at], least[at], limits[at])) {
             let mut paths = if least > 0.0 { limits.0 } else { limits.1 };

@@ -48,6 +48,13 @@ pub(super) struct Snapshot {
     pub values: FxHashMap<u64, f64>,
 }
 
+impl Snapshot {
+    /// The columns in use, with their values.
+    pub fn support(&self) -> impl Iterator<Item = (&Arc<Column>, f64)> {
+        self.columns.iter().filter_map(|(column, _)| Some((column, *self.values.get(&column.hash)?)))
+    }
+}
+
 pub(super) struct Master<'a> {
     run: &'a Run<'a>,
     lp: Lp,

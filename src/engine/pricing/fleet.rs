@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::session::{self, Plan};
 use super::store::Dominance;
 use super::tables::Tables;
-use super::{Graphs, Halt, Labels, LazySession, Meter, Order, Priced, Prices, Stage};
+use super::{Graphs, Halt, Labels, LazySession, Meter, Priced, Prices, Stage};
 use crate::engine::column::Column;
 use crate::engine::rule::Rule;
 use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
@@ -57,7 +57,7 @@ impl<'a> FleetPricer<'a> {
         &mut self,
         graphs: &'s Graphs,
         prices: &Prices<'s>,
-        order @ Order { stage, threshold }: Order,
+        stage: Stage,
         meter: &mut Meter<'_>,
     ) -> Result<Priced<'s>, Halt>
     where
@@ -68,26 +68,24 @@ impl<'a> FleetPricer<'a> {
         let (layout, plan) = self.lay_out(graphs, prices, stage);
         let tables = if self.switches.has(Switch::NoTables) { None } else { Tables::new(&layout) };
         meter.work += tables.as_ref().map_or(0, |tables| tables.work);
-        // Where the threshold prunes labels, a higher one costs more than its paths are worth.
-        let threshold = if tables.is_some() || self.network().is_one_way() { PRICING_THRESHOLD } else { threshold };
-        let tabled =
-            tables.as_ref().filter(|tables| tables.is_exact).map(|exact| exact.cheapest(&layout, count, threshold));
+        let tabled = tables
+            .as_ref()
+            .filter(|tables| tables.is_exact)
+            .map(|exact| exact.cheapest(&layout, count, PRICING_THRESHOLD));
         let is_tabled = tabled.is_some();
         let mut session: LazySession<'s> = LazyCell::new(Box::new(move || session::open(layout, plan, tables)));
         let paths = match tabled {
             Some(paths) => meter.poll(0).map(|()| paths)?,
-            None => session.price(count, threshold, meter)?,
+            None => session.price(count, PRICING_THRESHOLD, meter)?,
         };
 
         let column = |(cost, arcs): &(f64, Vec<u32>)| Some((*cost, Column::new(self.formulation, self.fleet, arcs)?));
         let columns: Vec<_> = paths.iter().filter_map(column).collect();
-        let paths = &paths[..paths.partition_point(|path| path.0 <= PRICING_THRESHOLD)];
-        let feasible = &columns[..columns.partition_point(|column| column.0 <= PRICING_THRESHOLD)];
-        let has_lost_best = paths.first().map(|path| path.0) != feasible.first().map(|column| column.0);
-        if has_lost_best && plan.only_main && 2 * feasible.len() <= paths.len() {
+        let has_lost_best = paths.first().map(|path| path.0) != columns.first().map(|column| column.0);
+        if has_lost_best && plan.only_main && 2 * columns.len() <= paths.len() {
             self.only_main = false;
             drop(session);
-            return self.price(graphs, prices, order, meter);
+            return self.price(graphs, prices, stage, meter);
         }
         let (least, mut labels) = (paths.first().map_or(PRICING_THRESHOLD, |path| path.0), Labels::default());
         if stage == Stage::Exact {

@@ -2,6 +2,7 @@
 
 use crate::engine::crew::Crew;
 use crate::engine::effort::{MILLISECOND, Work};
+use crate::engine::tuning::TUNING;
 
 /// Labels are numbered in 32 bits.
 const MAX_LABELS: usize = 4_000_000_000;
@@ -17,8 +18,13 @@ pub(crate) enum Halt {
 pub(crate) trait Pace: Sync {
     fn crew(&self) -> &Crew;
 
+    /// The share of the memory limit that is in use.
+    fn memory_share(&self) -> f64;
+
     /// Whether a job that the run can do without should give up.
-    fn is_short_of_memory(&self) -> bool;
+    fn is_short_of_memory(&self) -> bool {
+        self.memory_share() > TUNING.short_of_memory
+    }
 
     /// Hears how much work the job has done, and says whether the run must end.
     fn is_due(&self, work: Work) -> bool;
@@ -39,6 +45,13 @@ impl<'a> Meter<'a> {
 
     pub(super) fn crew(&self) -> &'a Crew {
         self.pace.crew()
+    }
+
+    /// How many threads may share one labeling: a power of two. Each needs a copy of the labels.
+    pub(super) fn team_size(&self) -> usize {
+        let threads = (self.crew().idle() + 1).min(TUNING.most_parts);
+        let copies = if threads > 1 { (TUNING.short_of_memory / self.pace.memory_share()) as usize } else { 1 };
+        1 << threads.min(copies).max(1).ilog2()
     }
 
     /// Runs `job` on each item: side by side if `is_large` and workers are idle. The work of all counts here.

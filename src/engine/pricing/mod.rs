@@ -36,7 +36,6 @@ use self::session::{EnumerationRequest, Session};
 use super::column::{Column, PathRef};
 use super::ng::NgSets;
 use super::rule::Rule;
-use super::tuning::PRICING_THRESHOLD;
 use super::{Switch, Switches};
 use crate::lists::Lists;
 use crate::presolve::Formulation;
@@ -83,20 +82,6 @@ pub(super) struct Labels<'a>(Vec<LazySession<'a>>);
 /// A table may have done the pricing, and then labels are needed only to fix arcs.
 type LazySession<'a> = LazyCell<Box<dyn Session + 'a>, Box<dyn FnOnce() -> Box<dyn Session + 'a> + Send + 'a>>;
 
-/// Which paths a call reports.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Order {
-    pub stage: Stage,
-    /// Paths may have up to this reduced cost. Those that miss by little spare later calls.
-    pub threshold: f64,
-}
-
-impl From<Stage> for Order {
-    fn from(stage: Stage) -> Self {
-        Self { stage, threshold: PRICING_THRESHOLD }
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct Pricer<'a> {
     formulation: &'a Formulation,
@@ -120,7 +105,7 @@ impl<'a> Pricer<'a> {
         &mut self,
         graphs: &'s Graphs,
         prices: &Prices<'s>,
-        order: Order,
+        stage: Stage,
         meter: &mut Meter<'_>,
     ) -> Result<Priced<'s>, Halt>
     where
@@ -128,7 +113,7 @@ impl<'a> Pricer<'a> {
     {
         let is_large = self.fleets[0].is_large(graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len()).sum());
         let mut priced = Priced::default();
-        for own in meter.map(&mut self.fleets, is_large, |fleet, meter| fleet.price(graphs, prices, order, meter))? {
+        for own in meter.map(&mut self.fleets, is_large, |fleet, meter| fleet.price(graphs, prices, stage, meter))? {
             priced.columns.extend(own.columns);
             priced.least.extend(own.least);
             priced.labels.0.extend(own.labels.0);

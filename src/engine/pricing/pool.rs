@@ -43,7 +43,7 @@ pub(crate) struct Pool {
     visitors: Option<BitRows>,
     /// By rank-1 cut: the members in it, each as often as its coefficient says.
     cut_members: FxHashMap<CutKey, Vec<u32>>,
-    /// By member, from the last call to `price`.
+    /// By member, from the last call to `price_all`.
     reduced_costs: Vec<f64>,
     /// By member: whether `thin` has ruled it out. Empty before the first call.
     is_doomed: Vec<bool>,
@@ -134,6 +134,36 @@ impl Pool {
         prices: &Prices<'_>,
         meter: &mut Meter<'_>,
     ) -> Priced<'s> {
+        self.price_all(formulation, graphs, prices, meter);
+        let mut least = vec![0.0_f64; formulation.fleets.len()];
+        for (&path, &cost) in self.members.iter().zip(&self.reduced_costs) {
+            let least = &mut least[self.paths.fleets[path as usize] as usize];
+            *least = least.min(cost);
+        }
+        let columns = self.cheapest(formulation, TUNING.exact_columns, PRICING_THRESHOLD);
+        Priced { columns, least, ..Priced::default() }
+    }
+
+    /// Up to `count` paths whose reduced cost at the last call was below `threshold`, the cheapest first.
+    pub fn cheapest(&self, formulation: &Formulation, count: usize, threshold: f64) -> Vec<(f64, Column)> {
+        let costs = self.reduced_costs.iter().map(|&cost| Ordered(cost)).zip(0..);
+        let mut cheapest: Vec<_> = costs.filter(|(cost, _)| cost.0 < threshold).collect();
+        if cheapest.len() > count {
+            cheapest.select_nth_unstable(count);
+            cheapest.truncate(count);
+        }
+        cheapest.sort_unstable();
+        cheapest.into_iter().filter_map(|(cost, member)| Some((cost.0, self.column(formulation, member)?))).collect()
+    }
+
+    /// Works out the reduced cost of every path.
+    pub fn price_all(
+        &mut self,
+        formulation: &Formulation,
+        graphs: &Graphs,
+        prices: &Prices<'_>,
+        meter: &mut Meter<'_>,
+    ) {
         let subgraphs = graphs.subgraphs.iter().enumerate();
         let arc_costs: Vec<Vec<f64>> =
             subgraphs.map(|(fleet, subgraph)| prices.arc_costs(fleet, &subgraph.arcs)).collect();
@@ -153,26 +183,7 @@ impl Pool {
             members.iter().for_each(|&member| costs[member as usize] += penalty);
             meter.work += members.len() as u64;
         }
-
-        let mut priced = Priced { least: vec![f64::INFINITY; formulation.fleets.len()], ..Priced::default() };
-        let mut negative = Vec::new();
-        for (member, &cost) in costs.iter().enumerate() {
-            let least = &mut priced.least[self.paths.fleets[self.members[member] as usize] as usize];
-            *least = least.min(cost);
-            negative.extend((cost < PRICING_THRESHOLD).then_some((Ordered(cost), member)));
-        }
-        priced.least.iter_mut().for_each(|least| *least = least.min(0.0));
-        let count = TUNING.exact_columns;
-        if negative.len() > count {
-            negative.select_nth_unstable(count);
-            negative.truncate(count);
-        }
-        negative.sort_unstable();
-        priced.columns.extend(
-            negative.into_iter().filter_map(|(cost, member)| Some((cost.0, self.column(formulation, member)?))),
-        );
         self.reduced_costs = costs;
-        priced
     }
 
     fn members_of(&mut self, formulation: &Formulation, cut: &RankOneCut, meter: &mut Meter<'_>) -> &[u32] {

@@ -186,7 +186,7 @@ impl<'a, S: Shape> Labels<'a, S> {
 
     /// Goes back to the labels that pricing left.
     fn restore_halves(&mut self, meter: &mut Meter<'_>) {
-        meter.work += 40 * self.forward.store.labels.len() as u64;
+        meter.work += 40 * self.halves.first().unwrap_or(&self.forward.store).labels.len() as u64;
         let stores = std::iter::once(&mut self.forward).chain(&mut self.backward).map(|side| &mut side.store);
         if self.halves.is_empty() {
             self.halves.extend(stores.map(|store| store.clone()));

@@ -23,7 +23,7 @@ struct Part<S: Shape> {
 impl<S: Shape> Labeling<'_, S> {
     /// In an acyclic network the next vertex always waits for the last, so there is nothing to share.
     pub fn wants_team(&self, work: Work, meter: &Meter<'_>) -> bool {
-        work >= self.shared_work && !self.adjacency.network.is_acyclic && meter.crew().idle() > 0
+        work >= self.shared_work && !self.adjacency.network.is_acyclic && meter.team_size() > 1
     }
 
     /// Goes on from `queue`, to which the extensions of the `pending` labels are yet to be added.
@@ -35,7 +35,7 @@ impl<S: Shape> Labeling<'_, S> {
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
         let (_team, vertices) = (meter.crew().begin_team(), store.vertex_count());
-        let count = 1 << (meter.crew().idle() + 1).clamp(2, TUNING.most_parts).ilog2();
+        let count = meter.team_size();
         let mut horizon = queue.lowest().unwrap_or_else(|| queue.bucket_of(pending.1));
         let part = |part| {
             let share = Share { part, parts: count };
@@ -46,6 +46,7 @@ impl<S: Shape> Labeling<'_, S> {
             part
         };
         let mut parts: Vec<Part<S>> = (0..count).map(part).collect();
+        store.labels = Vec::new();
 
         let mut posts: Vec<Vec<Label<S>>> = vec![Vec::new(); count];
         loop {

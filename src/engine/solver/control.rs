@@ -74,8 +74,9 @@ impl NodeSolver<'_, '_> {
         // Cuts that have made pricing harder must gain more.
         let hardening = (self.node.history.last_pricing as f64 / self.easy_pricing() as f64).max(1.0);
         let hardening = if self.node.pool.is_some() { 1.0 } else { hardening.powf(TUNING.hardening) };
+        let cut_share = if self.run.crew.idle() > 0 { TUNING.idle_cut_share } else { TUNING.cut_share };
         match self.rounds.gain {
-            Some(gain) => gain > hardening * (TUNING.cut_share * branching_gain).max(TUNING.least_gain * gap),
+            Some(gain) => gain > hardening * (cut_share * branching_gain).max(TUNING.least_gain * gap),
             None => self.node.history.has_rank_one || branching_gain < TUNING.decisive_gain * gap,
         }
     }

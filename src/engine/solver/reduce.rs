@@ -67,6 +67,9 @@ impl NodeSolver<'_, '_> {
                 self.node.history.listed_gap = share * gap;
             } else {
                 self.node.history.enumeration_gap = retry * gap;
+                if kept == arcs {
+                    (may_fix, self.node.history.fixing_gap) = (false, share * gap);
+                }
                 // Nor would all of it fix enough arcs to pay.
                 if may_fix && kept as f64 > TUNING.most_kept * share * arcs as f64 {
                     (may_fix, self.node.history.fixing_gap) = (false, TUNING.refix * gap);
@@ -76,11 +79,12 @@ impl NodeSolver<'_, '_> {
         if !may_enumerate && !may_fix {
             return Ok(());
         }
-        self.node.history.fixing_gap = TUNING.refix * gap;
+        self.node.history.fixing_gap = TUNING.refix * TUNING.refix * gap;
         if may_enumerate {
             self.node.history.enumeration_gap = TUNING.reenumerate * gap;
         }
         let useful = self.useful_arcs(proof, gap)?;
+        self.node.history.fixing_gap = TUNING.refix * gap;
         for ((subgraph, useful), fleet) in
             self.node.graphs.subgraphs.iter_mut().zip(useful).zip(&self.run.formulation.fleets)
         {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::NodeSolver;
 use crate::engine::Switch;
-use crate::engine::cuts::{MemoryKind, Support, forbid_cycles, separate_capacity, separate_rank_one};
+use crate::engine::cuts::{KPathSeparator, MemoryKind, Support, forbid_cycles, separate_capacity, separate_rank_one};
 use crate::engine::effort::Task;
 use crate::engine::row::{RankOneCut, Row, RowKind};
+use crate::engine::run::Run;
 use crate::engine::separation::variable_values;
 use crate::engine::tuning::TUNING;
 
@@ -19,27 +20,19 @@ impl NodeSolver<'_, '_> {
             self.master.retain_cuts(|_, is_slack| !is_slack);
             let before = (self.master.snapshot(), self.node.graphs.clone());
             let has_grown = self.grow_ng(&support);
-            let mut cuts = if run.has(Switch::NoCapacityCuts) {
-                Vec::new()
-            } else {
-                separate_capacity(run.formulation, &support, run.effort)
-            };
-            if !run.has(Switch::NoKPathCuts) {
-                cuts.extend(self.tools.k_paths.separate(run.formulation, &support, run.effort));
+            self.rounds.has_rank_one |= self.node.pool.is_some();
+            let (mut k_paths, has_rank_one) = (std::mem::take(&mut self.tools.k_paths), self.rounds.has_rank_one);
+            let (mut rank_one, mut cuts) = run.crew.join(
+                || if has_rank_one { self.rank_one_cuts(&support, has_grown) } else { Vec::new() },
+                || robust_cuts(run, &mut k_paths, &support),
+            );
+            self.tools.k_paths = k_paths;
+            if !has_rank_one && !has_grown && cuts.is_empty() {
+                self.rounds.has_rank_one = true;
+                rank_one = self.rank_one_cuts(&support, has_grown);
             }
             let robust = cuts.len();
-            self.rounds.has_rank_one |= !has_grown && cuts.is_empty() || self.node.pool.is_some();
-            // Where cycles cannot be forbidden, rank-1 cuts would only chase them, with ever more states to a label.
-            let weight = |is_elementary| {
-                support
-                    .iter()
-                    .filter(|(column, _)| column.is_elementary(run.formulation) == is_elementary)
-                    .map(|(_, value)| value)
-                    .sum::<f64>()
-            };
-            if self.rounds.has_rank_one && (has_grown || 4.0 * weight(false) <= weight(true)) {
-                cuts.extend(self.rank_one_cuts(&support));
-            }
+            cuts.extend(rank_one);
             if !has_grown && cuts.is_empty() {
                 return false;
             }
@@ -88,15 +81,21 @@ impl NodeSolver<'_, '_> {
         has_grown
     }
 
-    fn rank_one_cuts(&mut self, support: &Support) -> Vec<Row> {
+    fn rank_one_cuts(&mut self, support: &Support, has_ng_grown: bool) -> Vec<Row> {
         let (run, history) = (self.run, self.node.history);
+        let paths: f64 = support.iter().map(|(_, value)| value).sum();
+        let cyclic = support.iter().filter(|(column, _)| !column.is_elementary(run.formulation));
+        // Where cycles cannot be forbidden, rank-1 cuts would only chase them, with ever more states to a label.
+        if !has_ng_grown && cyclic.map(|(_, value)| value).sum::<f64>() > TUNING.most_cyclic * paths {
+            return Vec::new();
+        }
         self.rounds.rank_one_rounds += 1;
         self.node.history.has_rank_one = true;
         if run.has(Switch::NoRankOneCuts) || (history.is_saturated && self.node.pool.is_none()) {
             return Vec::new();
         }
         let visits = support.iter().map(|(column, value)| value * column.sites.len() as f64).sum::<f64>();
-        let has_long_paths = visits > TUNING.long_path * support.iter().map(|(_, value)| value).sum::<f64>();
+        let has_long_paths = visits > TUNING.long_path * paths;
         let kind = match self.node.pool {
             Some(_) => MemoryKind::Full,
             None if history.uses_arc_memory || has_long_paths => MemoryKind::Arcs,
@@ -116,4 +115,16 @@ impl NodeSolver<'_, '_> {
         self.master.retain_cuts(|row, _| !matches!(&row.kind, RowKind::RankOne(old) if is_replaced(old)));
         cuts.into_iter().map(RankOneCut::into_row).collect()
     }
+}
+
+/// The cuts that pricing sees only as costs on arcs.
+fn robust_cuts(run: &Run<'_>, k_paths: &mut KPathSeparator, support: &Support) -> Vec<Row> {
+    let mut cuts = Vec::new();
+    if !run.has(Switch::NoCapacityCuts) {
+        cuts.extend(separate_capacity(run.formulation, support, run.effort));
+    }
+    if !run.has(Switch::NoKPathCuts) {
+        cuts.extend(k_paths.separate(run.formulation, support, run.effort));
+    }
+    cuts
 }

@@ -48,11 +48,7 @@ pub struct RawMipResult {
 unsafe extern "C" {
     pub fn vrpmc_lp_new(rows: c_int, lower: *const f64, upper: *const f64, columns: &RawVectors) -> *mut RawLp;
     pub fn vrpmc_lp_free(lp: *mut RawLp);
-    pub fn vrpmc_lp_add_columns(lp: *mut RawLp, columns: &RawVectors) -> bool;
     pub fn vrpmc_lp_add_rows(lp: *mut RawLp, rows: &RawVectors) -> bool;
-    pub fn vrpmc_lp_delete_columns(lp: *mut RawLp, count: c_int, which: *const c_int) -> bool;
-    pub fn vrpmc_lp_delete_rows(lp: *mut RawLp, count: c_int, which: *const c_int) -> bool;
-    pub fn vrpmc_lp_set_column(lp: *mut RawLp, column: c_int, lower: f64, upper: f64, cost: f64) -> bool;
     pub fn vrpmc_lp_solve(
         lp: *mut RawLp,
         dual: bool,

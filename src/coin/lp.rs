@@ -1,4 +1,4 @@
-//! One live Clp model that keeps its basis through changes.
+//! One Clp model, with its basis and its solution.
 
 use std::ffi::c_int;
 use std::ptr::NonNull;
@@ -35,9 +35,14 @@ pub(crate) struct BasisStatus(u8);
 
 impl BasisStatus {
     pub const BASIC: Self = Self(1);
+    pub const AT_UPPER: Self = Self(2);
     pub const AT_LOWER: Self = Self(3);
     /// Clp keeps flags of its own in the higher bits.
     const MASK: u8 = 7;
+
+    pub fn at_bound(is_upper: bool) -> Self {
+        if is_upper { Self::AT_UPPER } else { Self::AT_LOWER }
+    }
 }
 
 impl Lp {
@@ -68,39 +73,10 @@ impl Lp {
         unsafe { ffi::vrpmc_lp_nonzeros(self.raw()) as usize }
     }
 
-    pub fn add_columns(&mut self, columns: &Vectors) {
-        // SAFETY: the model is alive, and `raw` has checked the entries.
-        assert!(unsafe { ffi::vrpmc_lp_add_columns(self.raw(), &columns.raw(self.rows)) }, "{OUT_OF_MEMORY}");
-        self.columns += columns.len();
-    }
-
     pub fn add_rows(&mut self, rows: &Vectors) {
         // SAFETY: the model is alive, and `raw` has checked the entries.
         assert!(unsafe { ffi::vrpmc_lp_add_rows(self.raw(), &rows.raw(self.columns)) }, "{OUT_OF_MEMORY}");
         self.rows += rows.len();
-    }
-
-    pub fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
-        let doomed = rejected(self.columns, keep);
-        // SAFETY: the indices are distinct columns of the model.
-        let done = unsafe { ffi::vrpmc_lp_delete_columns(self.raw(), doomed.len() as c_int, doomed.as_ptr()) };
-        assert!(done, "{OUT_OF_MEMORY}");
-        self.columns -= doomed.len();
-    }
-
-    pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) {
-        let doomed = rejected(self.rows, keep);
-        // SAFETY: the indices are distinct rows of the model.
-        let done = unsafe { ffi::vrpmc_lp_delete_rows(self.raw(), doomed.len() as c_int, doomed.as_ptr()) };
-        assert!(done, "{OUT_OF_MEMORY}");
-        self.rows -= doomed.len();
-    }
-
-    pub fn set_column(&mut self, column: usize, (lower, upper): (f64, f64), cost: f64) {
-        assert!(column < self.columns);
-        // SAFETY: the column exists.
-        let done = unsafe { ffi::vrpmc_lp_set_column(self.raw(), column as c_int, finite(lower), finite(upper), cost) };
-        assert!(done, "{OUT_OF_MEMORY}");
     }
 
     /// Solves from the current basis. The model must have a row and a column: Clp crashes on some empty ones.
@@ -201,8 +177,4 @@ impl Drop for Lp {
         // SAFETY: the model came from `vrpmc_lp_new` and is freed once.
         unsafe { ffi::vrpmc_lp_free(self.raw()) }
     }
-}
-
-fn rejected(count: usize, keep: impl Fn(usize) -> bool) -> Vec<c_int> {
-    (0..count).filter(|&index| !keep(index)).map(|index| index as c_int).collect()
 }

@@ -175,28 +175,8 @@ Lp *vrpmc_lp_new(int rows, const double *row_lower, const double *row_upper, con
 
 void vrpmc_lp_free(Lp *lp) { delete lp; }
 
-bool vrpmc_lp_add_columns(Lp *lp, const Vectors *v) {
-  return guarded(
-      [&] { lp->simplex.addColumns(v->count, v->lower, v->upper, v->cost, v->starts, v->indices, v->values); });
-}
-
 bool vrpmc_lp_add_rows(Lp *lp, const Vectors *v) {
   return guarded([&] { lp->simplex.addRows(v->count, v->lower, v->upper, v->starts, v->indices, v->values); });
-}
-
-bool vrpmc_lp_delete_columns(Lp *lp, int count, const int *which) {
-  return guarded([&] { lp->simplex.deleteColumns(count, which); });
-}
-
-bool vrpmc_lp_delete_rows(Lp *lp, int count, const int *which) {
-  return guarded([&] { lp->simplex.deleteRows(count, which); });
-}
-
-bool vrpmc_lp_set_column(Lp *lp, int column, double lower, double upper, double cost) {
-  return guarded([&] {
-    lp->simplex.setColumnBounds(column, lower, upper);
-    lp->simplex.setObjectiveCoefficient(column, cost);
-  });
 }
 
 // `afresh` drops the basis and scales the matrix, for a second try after a failure.

@@ -3,13 +3,17 @@ use super::*;
 const NONNEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 const NO_LIMITS: MipLimits = MipLimits { cutoff: f64::INFINITY, nodes: usize::MAX, with_cuts: false };
 
-/// Three rows covered by their three pairs: the relaxation takes half of each.
-fn odd_cycle() -> Lp {
+fn pairs() -> Vectors {
     let mut columns = Vectors::default();
     for row in 0..3 {
         columns.push(NONNEGATIVE, 2.0, [(row, 1.0), ((row + 1) % 3, 1.0)]);
     }
-    Lp::new(&[(1.0, f64::INFINITY); 3], &columns)
+    columns
+}
+
+/// Three rows covered by their three pairs: the relaxation takes half of each.
+fn odd_cycle() -> Lp {
+    Lp::new(&[(1.0, f64::INFINITY); 3], &pairs())
 }
 
 fn solve(lp: &mut Lp, simplex: Simplex) -> Verdict {
@@ -17,7 +21,7 @@ fn solve(lp: &mut Lp, simplex: Simplex) -> Verdict {
 }
 
 #[test]
-fn columns_and_rows_come_and_go() {
+fn rows_raise_the_value_until_nothing_is_left() {
     let mut lp = odd_cycle();
     assert_eq!(solve(&mut lp, Simplex::Primal), Verdict::Optimal);
     assert_eq!((lp.objective(), lp.values(), lp.duals()), (3.0, &[0.5; 3][..], &[1.0; 3][..]));
@@ -27,13 +31,9 @@ fn columns_and_rows_come_and_go() {
     lp.add_rows(&cut);
     assert_eq!((solve(&mut lp, Simplex::Dual), lp.objective()), (Verdict::Optimal, 4.0));
 
-    lp.retain_rows(|row| row < 3);
-    let mut all = Vectors::default();
-    all.push(NONNEGATIVE, 2.5, (0..3).map(|row| (row, 1.0)));
-    lp.add_columns(&all);
-    assert_eq!((solve(&mut lp, Simplex::Primal), lp.objective()), (Verdict::Optimal, 2.5));
-
-    lp.retain_columns(|column| column == 0);
+    let mut limit = Vectors::default();
+    limit.push((0.0, 1.0), 0.0, (0..3).map(|column| (column, 1.0)));
+    lp.add_rows(&limit);
     assert_eq!(solve(&mut lp, Simplex::Dual), Verdict::Infeasible);
 }
 
@@ -55,9 +55,9 @@ fn a_stopped_solve_can_be_resumed() {
 
 #[test]
 fn a_column_in_no_row_can_make_an_lp_unbounded() {
-    let (mut lp, mut free) = (odd_cycle(), Vectors::default());
-    free.push((f64::NEG_INFINITY, f64::INFINITY), -4.5, []);
-    lp.add_columns(&free);
+    let mut columns = pairs();
+    columns.push((f64::NEG_INFINITY, f64::INFINITY), -4.5, []);
+    let mut lp = Lp::new(&[(1.0, f64::INFINITY); 3], &columns);
     assert_eq!(lp.solve_surely(Simplex::Dual, &|| false), Verdict::Unbounded);
 }
 

@@ -45,6 +45,7 @@ switches! {
     ForwardOnly = "forward-only",
     NoSmoothing = "no-smoothing",
     NoProximal = "no-proximal",
+    NoDenseSimplex = "no-dense-simplex",
     NoJointDominance = "no-joint-dominance",
     NoSymmetry = "no-symmetry",
     NoContraction = "no-contraction",

@@ -3,7 +3,7 @@
 use super::effort::Work;
 use super::table::table;
 
-/// A path enters the LP if its reduced cost is below minus this. It is twice Clp's own tolerance.
+/// A path enters the LP if its reduced cost is below minus this. It is twice the LP's own tolerance.
 pub(super) const COLUMN_TOLERANCE: f64 = 2e-7;
 
 /// Pricing reports paths down to this reduced cost, so that a bound loses next to nothing for each path.
@@ -62,15 +62,17 @@ table! {
         precision: f64 = 0.2,
         heuristic_precision: f64 = 0.03,
         /// It works this many times as long as the last call of pricing took, and a little more.
-        descent: f64 = 1.2,
-        least_descent: Work = 120_000,
+        descent: f64 = 0.7,
+        least_descent: Work = 70_000,
         /// Sweeps over the columns near use, for each sweep over all.
-        active_sweeps: usize = 15,
+        active_sweeps: usize = 30,
         over_relaxation: f64 = 1.3,
         /// Exact pricing sees duals that fall short by this share of the tolerance.
         shrink: f64 = 0.5,
         /// The simplex method takes over after this many calls, converged or not.
         proximal_calls: usize = 1000,
+        /// So it does after this many in a row that found nothing. The duals then only creep, as in an infeasible LP.
+        barren_calls: usize = 12,
 
         // Smoothing, for the simplex method.
         /// The centre's first weight, that weight if the centre has a proven bound, and the highest.

@@ -68,7 +68,7 @@ pub(super) struct Brancher {
 
 impl Brancher {
     /// The candidates of the first group that has any, the best first. `gap` is the most that a rise is worth.
-    pub fn candidates(&mut self, run: &Run<'_>, master: &mut Master<'_>, node: &Node, gap: f64) -> Vec<Candidate> {
+    pub fn candidates(&mut self, run: &Run<'_>, master: &Master<'_>, node: &Node, gap: f64) -> Vec<Candidate> {
         let (support, free) = (master.support(), master.free_values().to_vec());
         let wanted = if run.has(Switch::NoStrongBranching) { 1 } else { TUNING.candidates };
         let (graphs, has_pool) = (&node.graphs, node.pool.is_some());
@@ -146,7 +146,7 @@ impl Brancher {
     fn evaluate(
         &mut self,
         run: &Run<'_>,
-        master: &mut Master<'_>,
+        master: &Master<'_>,
         candidates: &mut [Candidate],
         (gap, has_pool): (f64, bool),
     ) {

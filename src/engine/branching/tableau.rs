@@ -4,6 +4,7 @@
 //! only the rows and columns that it pivots on, which is many times quicker than a copy of Clp. It gives no bounds.
 
 use crate::coin::BasisStatus;
+use crate::engine::dense::add_scaled;
 use crate::lists::Lists;
 
 const PIVOT_TOLERANCE: f32 = 1e-4;
@@ -235,17 +236,6 @@ fn ratio_test(row: &[f32], wanted: f32, directions: &[f32], costs: &[f32]) -> Op
         }
     }
     best.1
-}
-
-#[inline]
-fn add_scaled<T: Copy + Default + PartialEq + std::ops::Mul<Output = T> + std::ops::AddAssign>(
-    sum: &mut [T],
-    factor: T,
-    terms: &[T],
-) {
-    if factor != T::default() {
-        sum.iter_mut().zip(terms).for_each(|(sum, &term)| *sum += factor * term);
-    }
 }
 
 /// Gauss-Jordan elimination in place, with partial pivoting.

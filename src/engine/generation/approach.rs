@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::{Exit, Generation, Proof, artificial_price};
 use crate::engine::effort::{Task, Work};
-use crate::engine::master::{Artificials, Proximal, mean_dual};
+use crate::engine::master::{Proximal, mean_dual};
 use crate::engine::pricing::{Graphs, Priced, Stage};
 use crate::engine::row::Row;
 use crate::engine::tuning::TUNING;
-use crate::ordered::Ordered;
 
 impl<'a> Generation<'_, 'a> {
     /// Leaves the master with the columns and the centre that it found. Gives about what they are worth, and a proof if
@@ -24,14 +23,7 @@ impl<'a> Generation<'_, 'a> {
         let run = self.run;
         let mut proximal = run.effort.during(Task::Lp, || Proximal::new(self.master, self.first_price()));
         let result = self.move_centre(&mut proximal, graphs, rows);
-        let mut paths: Vec<_> = proximal.paths().collect();
-        paths.sort_by_key(|&(_, value, reduced_cost)| (value == 0.0, Ordered(reduced_cost)));
-        let in_use = paths.iter().take_while(|path| path.1 > 0.0).count();
-        self.master.inherited = paths[..in_use].iter().map(|path| (path.0.hash, path.1)).collect();
-        paths.truncate(in_use.max(self.master.column_quota()));
-        self.master.replace_columns(paths.into_iter().map(|(column, ..)| column.clone()).collect());
-        self.master.centre.clone_from(&proximal.duals);
-        self.master.set_artificials(Artificials::Priced(proximal.price));
+        run.effort.during(Task::Lp, || proximal.hand_over(self.master));
         Ok((proximal.value(), result?))
     }
 
@@ -46,7 +38,7 @@ impl<'a> Generation<'_, 'a> {
     {
         let (run, formulation) = (self.run, self.run.formulation);
         let (mut stage, mut steps, mut violation) = (self.first_stage(), TUNING.first_steps, 0.0_f64);
-        let mut boost = 1.0_f64;
+        let (mut boost, mut barren_calls) = (1.0_f64, 0);
         let mut value = proximal.value();
         let (mut calls, mut best) = ([0_u64; 3], None::<Proof<'s>>);
         for _ in 0..TUNING.proximal_calls {
@@ -91,7 +83,7 @@ impl<'a> Generation<'_, 'a> {
             let found = run.effort.during(Task::Lp, || {
                 columns
                     .into_iter()
-                    .map(|(_, column)| usize::from(proximal.add(self.master, Arc::new(column), 0.0)))
+                    .map(|(_, column)| usize::from(proximal.add(self.master, Arc::new(column))))
                     .sum::<usize>()
             });
             let is_stationary = gain < TUNING.stationary * tolerance || value - tolerance > self.cutoff();
@@ -113,6 +105,10 @@ impl<'a> Generation<'_, 'a> {
                 if is_stationary && (is_close || bound == f64::NEG_INFINITY || (found == 0 && steps > 7)) {
                     break;
                 }
+            }
+            barren_calls = if found == 0 { barren_calls + 1 } else { 0 };
+            if barren_calls > TUNING.barren_calls {
+                break;
             }
             let is_fruitful =
                 found > 0 && value - violation <= self.cutoff() + tolerance && violation > tolerance.max(gain);

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::coin::{Lp, MipLimits, Simplex, Vectors, Verdict};
 use crate::engine::column::Column;
-use crate::engine::master::{RowIndex, lp_work, push_paths};
+use crate::engine::lp::clp_work;
+use crate::engine::master::{NONNEGATIVE, RowIndex};
 use crate::engine::node::Scope;
 use crate::engine::row::Row;
 use crate::engine::run::Run;
@@ -25,17 +26,19 @@ pub(crate) fn solve_restricted(
     for (variable, terms) in free.iter().zip(index.free_terms().iter()) {
         vectors.push((variable.lower, variable.upper), variable.cost, terms.iter().copied());
     }
-    push_paths(&mut vectors, &mut index, columns, 1.0);
+    for column in columns {
+        vectors.push(NONNEGATIVE, column.cost, index.entries(column.path()).iter().copied());
+    }
     let mut lp = Lp::new(&rows.iter().map(|row| row.bounds()).collect::<Vec<_>>(), &vectors);
     let is_due = || run.stop.is_due();
     let verdict = lp.solve_surely(Simplex::Dual, &is_due);
-    run.effort.add(lp_work(&lp, rows.len(), lp.iterations()));
+    run.effort.add(clp_work(&lp, rows.len(), lp.iterations()));
     if verdict != Verdict::Optimal {
         return false;
     }
     let integer: Vec<bool> = free.iter().map(|variable| variable.integer).chain(columns.iter().map(|_| true)).collect();
     let mip = lp.solve_mip(&integer, MipLimits { cutoff: scope.cutoff(run) + 1e-4, nodes, with_cuts: false }, &is_due);
-    run.effort.add(lp_work(&lp, rows.len(), mip.iterations + 600 * (1 + mip.nodes)));
+    run.effort.add(clp_work(&lp, rows.len(), mip.iterations + 600 * (1 + mip.nodes)));
     let is_sound = mip.values.is_none_or(|values| {
         let (of_free, of_paths) = values.split_at(free.len());
         let counts = columns.iter().zip(of_paths).map(|(column, value)| (&**column, value.round() as u64));

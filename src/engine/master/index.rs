@@ -31,6 +31,7 @@ pub(crate) struct RowIndex<'a> {
     rank_one: Lists<(u32, f64)>,
     sum: Accumulator,
     shares: Accumulator,
+    entries: Vec<(u32, f64)>,
 }
 
 impl<'a> RowIndex<'a> {
@@ -47,6 +48,7 @@ impl<'a> RowIndex<'a> {
             rank_one: Lists::default(),
             sum: Accumulator::new(rows.len()),
             shares: Accumulator::new(rows.len()),
+            entries: Vec::new(),
         };
         let mut shares = Vec::new();
         for (row, position) in rows.iter().zip(0..) {
@@ -74,6 +76,15 @@ impl<'a> RowIndex<'a> {
         }
         index.rank_one = Lists::grouped(formulation.sites.count, shares.iter().copied());
         index
+    }
+
+    /// The path's coefficients that are not zero, with their rows.
+    pub fn entries(&mut self, path: PathRef<'_>) -> &[(u32, f64)] {
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.clear();
+        self.coefficients(path, |row, value| entries.push((row, value)));
+        self.entries = entries;
+        &self.entries
     }
 
     /// Visits the rows in which the path's coefficient is not zero.

@@ -1,11 +1,11 @@
 //! The restricted master: one live LP over the free variables, artificial columns and the paths found so far.
 
+mod blocks;
 mod bound;
 mod index;
 mod proximal;
 mod stripped;
 
-use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,13 +13,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use index::RowIndex;
 pub(super) use proximal::Proximal;
 
+use super::Switch;
 use super::column::Column;
 use super::effort::Task;
+use super::lp::Program;
 use super::pricing::Pace;
 use super::row::{ArcSum, Row, RowKind};
 use super::run::Run;
 use super::tuning::{INTEGRALITY, TUNING};
-use crate::coin::{BasisStatus, Lp, Simplex, Vectors, Verdict};
+use crate::coin::{BasisStatus, Simplex, Verdict};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::Formulation;
@@ -57,7 +59,7 @@ impl Snapshot {
 
 pub(super) struct Master<'a> {
     run: &'a Run<'a>,
-    lp: Lp,
+    lp: Program,
     pub rows: Vec<Arc<Row>>,
     pub columns: Vec<Arc<Column>>,
     /// Duals near the optimum, by row, from which the next column generation starts.
@@ -85,9 +87,13 @@ impl<'a> Master<'a> {
         let mut index = RowIndex::new(formulation, &rows);
         let free_terms = index.free_terms();
 
-        let (mut vectors, mut at_rest) = (Vectors::default(), vec![0.0; rows.len()]);
-        for (variable, terms) in formulation.free.iter().zip(free_terms.iter()) {
-            vectors.push((variable.lower, variable.upper), variable.cost, terms.iter().copied());
+        let has_basis = snapshot.free.len() == formulation.free.len();
+        let status = |own: BasisStatus, otherwise| if has_basis { own } else { otherwise };
+        let of_rows = rows.iter().zip(row_statuses).map(|(row, own)| (row.bounds(), status(own, BasisStatus::BASIC)));
+        let (mut lp, mut at_rest) = (Program::new(of_rows), vec![0.0; rows.len()]);
+        for (position, (variable, terms)) in formulation.free.iter().zip(free_terms.iter()).enumerate() {
+            let own = snapshot.free.get(position).copied().unwrap_or(BasisStatus::AT_LOWER);
+            lp.add_column((variable.lower, variable.upper), variable.cost, terms, own);
             let resting = 0.0_f64.max(variable.lower).min(variable.upper);
             terms.iter().for_each(|&(row, value)| at_rest[row as usize] += value * resting);
         }
@@ -96,18 +102,16 @@ impl<'a> Master<'a> {
         let mut artificial_rows = Vec::new();
         for ((row, activity), position) in rows.iter().zip(at_rest).zip(0..) {
             if activity < row.lower || activity > row.upper || position == 0 {
-                vectors.push(NONNEGATIVE, 0.0, [(position, if activity > row.upper { -1.0 } else { 1.0 })]);
+                let entry = (position, if activity > row.upper { -1.0 } else { 1.0 });
+                lp.add_column(NONNEGATIVE, 0.0, &[entry], BasisStatus::AT_LOWER);
                 artificial_rows.push(row.clone());
             }
         }
-        let (columns, column_statuses): (Vec<Arc<Column>>, Vec<_>) = snapshot.columns.iter().cloned().unzip();
-        push_paths(&mut vectors, &mut index, &columns, 1.0);
-        let mut lp = Lp::new(&rows.iter().map(|row| row.bounds()).collect::<Vec<_>>(), &vectors);
-        if snapshot.free.len() == formulation.free.len() {
-            let artificials = vec![BasisStatus::AT_LOWER; artificial_rows.len()];
-            lp.set_basis(&[&snapshot.free[..], &artificials, &column_statuses, &row_statuses].concat());
+        let columns: Vec<Arc<Column>> = snapshot.columns.iter().map(|(column, _)| column.clone()).collect();
+        for (column, own) in &snapshot.columns {
+            lp.add_column(NONNEGATIVE, column.cost, index.entries(column.path()), status(*own, BasisStatus::AT_LOWER));
         }
-        run.effort.add(20 * lp.nonzeros() as u64);
+        run.effort.add(10 * lp.nonzeros() as u64);
 
         let mut centre = snapshot.centre.clone();
         centre.resize(rows.len(), 0.0);
@@ -132,10 +136,9 @@ impl<'a> Master<'a> {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        let basis = self.lp.basis();
-        let (free, rest) = basis.split_at(self.run.formulation.free.len());
-        let (artificials, rest) = rest.split_at(self.artificial_rows.len());
-        let (columns, rows) = rest.split_at(self.columns.len());
+        let (rows, columns) = self.lp.basis();
+        let (free, rest) = columns.split_at(self.run.formulation.free.len());
+        let (artificials, columns) = rest.split_at(self.artificial_rows.len());
         let mut snapshot = Snapshot {
             rows: self.rows.iter().cloned().zip(rows.iter().copied()).collect(),
             columns: self.columns.iter().cloned().zip(columns.iter().copied()).collect(),
@@ -204,9 +207,8 @@ impl<'a> Master<'a> {
         let run = self.run;
         self.inherited.clear();
         run.effort.during(Task::Lp, || {
-            let (pivots, pivot_work) = (Cell::new(0), lp_work(&self.lp, self.rows.len(), 0) / 15);
-            let verdict = self.lp.solve_surely(first, &|| run.is_due(pivot_work * pivots.replace(pivots.get() + 1)));
-            run.effort.add(lp_work(&self.lp, self.rows.len(), self.lp.iterations()));
+            let (verdict, work) = self.lp.solve(first, !run.has(Switch::NoDenseSimplex), &|work| run.is_due(work));
+            run.effort.add(work);
             verdict
         })
     }
@@ -262,17 +264,16 @@ impl<'a> Master<'a> {
 
     /// Adds the columns that are new, and says how many those are.
     pub fn add_columns(&mut self, columns: impl IntoIterator<Item = Arc<Column>>) -> usize {
-        let columns: Vec<_> = columns.into_iter().filter(|column| self.hashes.insert(column.hash)).collect();
-        let count = columns.len();
-        if count > 0 {
-            self.run.effort.during(Task::Lp, || {
-                let (mut vectors, weight) = (Vectors::default(), self.weight());
-                push_paths(&mut vectors, &mut self.index, &columns, weight);
-                self.lp.add_columns(&vectors);
-                self.columns.extend(columns);
-            });
-        }
-        count
+        let (before, weight) = (self.columns.len(), self.weight());
+        self.run.effort.during(Task::Lp, || {
+            for column in columns.into_iter().filter(|column| self.hashes.insert(column.hash)) {
+                let entries = self.index.entries(column.path());
+                self.lp.add_column(NONNEGATIVE, weight * column.cost, entries, BasisStatus::AT_LOWER);
+                self.run.effort.add(10 * entries.len() as u64);
+                self.columns.push(column);
+            }
+        });
+        self.columns.len() - before
     }
 
     /// Keeps the columns for which `keep`, given their reduced cost, says so.
@@ -290,8 +291,8 @@ impl<'a> Master<'a> {
     /// Makes these the columns, besides those of the basis.
     pub fn replace_columns(&mut self, columns: Vec<Arc<Column>>) {
         let mut is_kept: FxHashSet<u64> = columns.iter().map(|column| column.hash).collect();
-        let statuses = self.lp.basis().into_iter().skip(self.first_path()).zip(&self.columns);
-        is_kept.extend(statuses.filter(|(status, _)| *status == BasisStatus::BASIC).map(|(_, column)| column.hash));
+        let statuses = self.lp.basis().1[self.first_path()..].iter().zip(&self.columns);
+        is_kept.extend(statuses.filter(|(status, _)| **status == BasisStatus::BASIC).map(|(_, column)| column.hash));
         self.retain_columns(|column, _| is_kept.contains(&column.hash));
         self.next_simplex = if self.add_columns(columns) > 0 { Simplex::Primal } else { Simplex::Dual };
     }
@@ -320,9 +321,7 @@ impl<'a> Master<'a> {
 
     /// Drops the cuts for which `keep`, given whether they are slack, says no.
     pub fn retain_cuts(&mut self, keep: impl Fn(&Row, bool) -> bool) {
-        let basis = self.lp.basis();
-        let is_slack = basis[self.lp.column_count()..]
-            .iter()
+        let is_slack = (self.lp.basis().0.iter())
             .zip(&self.centre)
             .map(|(&status, &dual)| status == BasisStatus::BASIC && dual.abs() <= TUNING.slack_dual);
         let statuses = self.rows.iter().zip(is_slack);
@@ -373,19 +372,4 @@ pub(super) fn mean_dual(formulation: &Formulation, duals: &[f64]) -> f64 {
     let of_sets = &duals[..formulation.sites.sets.clamp(1, duals.len())];
     let mean = of_sets.iter().map(|dual| dual.abs()).sum::<f64>() / of_sets.len() as f64;
     mean.max(TUNING.least_dual * formulation.scale.typical)
-}
-
-/// Appends path columns whose costs count for `weight`.
-pub(super) fn push_paths(vectors: &mut Vectors, index: &mut RowIndex<'_>, columns: &[Arc<Column>], weight: f64) {
-    let mut entries = Vec::new();
-    for column in columns {
-        index.coefficients(column.path(), |row, value| entries.push((row, value)));
-        vectors.push(NONNEGATIVE, weight * column.cost, entries.drain(..));
-    }
-}
-
-/// The work of solving an LP.
-pub(super) fn lp_work(lp: &Lp, rows: usize, pivots: usize) -> u64 {
-    let pivot = lp.nonzeros() + 8 * lp.column_count() + rows * rows.min(400) / 2;
-    30_000 + ((pivots + 15) * pivot) as u64
 }

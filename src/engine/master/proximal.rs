@@ -11,49 +11,43 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rustc_hash::FxHashSet;
 
-use super::Master;
+use super::blocks::{Block, BlockColumn, RowBlock, sweep};
+use super::{Artificials, Master, NONNEGATIVE};
 use crate::engine::column::Column;
+use crate::engine::dense::WIDTH;
 use crate::engine::effort::Work;
+use crate::engine::lp::Guide;
 use crate::engine::tuning::TUNING;
 use crate::ordered::Ordered;
 
-#[derive(Clone, Copy)]
-struct RowState {
-    /// The centre less the step times the activity.
-    pull: f64,
-    /// Between these the dual is zero: the row's bounds times minus the step.
-    slack: (f64, f64),
-}
+/// The round-off in a reduced cost is at most about this share of how far the duals are from their base.
+const ROUNDOFF: f64 = 1e-4;
 
-impl RowState {
-    #[inline(always)]
-    fn dual(&self, price: f64) -> f64 {
-        let raised = if self.pull > self.slack.0 { self.pull } else { self.slack.0 };
-        let dual = self.pull - if raised < self.slack.1 { raised } else { self.slack.1 };
-        let dual = if dual < price { dual } else { price };
-        if dual > -price { dual } else { -price }
-    }
-}
-
-struct Variable {
-    /// `None` for a free variable.
-    column: Option<Arc<Column>>,
-    entries: Box<[(u32, f32)]>,
-    cost: f64,
-    bounds: (f64, f64),
-    value: f64,
-    /// One over the squared length of the entries.
-    reach: f64,
-    reduced_cost: f64,
+/// An equation, or one bound of a row.
+struct Side {
+    row: usize,
+    bound: f64,
+    /// Its dual is between these times the price of the artificials.
+    signs: (f64, f64),
 }
 
 pub(crate) struct Proximal {
-    bounds: Vec<(f64, f64)>,
+    /// One for each row, and then the upper bounds of the rows that have two.
+    sides: Vec<Side>,
+    /// By row: where its upper bound is among those.
+    second_sides: Vec<Option<usize>>,
     centre: Vec<f64>,
     pub duals: Vec<f64>,
-    rows: Vec<RowState>,
-    variables: Vec<Variable>,
+    /// By side, in whole blocks: the duals, and those from which the descent counts.
+    side_duals: Vec<f64>,
+    base: Vec<f64>,
+    /// The free variables, and then the paths.
+    columns: Vec<BlockColumn>,
+    free_costs: Vec<f64>,
+    paths: Vec<Arc<Column>>,
     hashes: FxHashSet<u64>,
+    /// All zero between uses.
+    scratch: Vec<Block>,
     rng: SmallRng,
 
     /// That of the artificials, which no dual exceeds.
@@ -63,133 +57,155 @@ pub(crate) struct Proximal {
 
 impl Proximal {
     /// Starts from the master's centre and its last solution.
-    pub fn new(master: &mut Master<'_>, price: f64) -> Self {
+    pub fn new(master: &Master<'_>, price: f64) -> Self {
+        let (mut sides, mut seconds, mut second_sides) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, (lower, upper)) in master.rows.iter().map(|row| row.bounds()).enumerate() {
+            let is_range = lower < upper && lower.is_finite() && upper.is_finite();
+            let bound = [lower, upper].into_iter().find(|bound| bound.is_finite()).unwrap_or(0.0);
+            sides.push(Side { row, bound, signs: (-f64::from(bound == upper), f64::from(bound == lower)) });
+            second_sides.push(is_range.then_some(master.rows.len() + seconds.len()));
+            seconds.extend(is_range.then_some(Side { row, bound: upper, signs: (-1.0, 0.0) }));
+        }
+        sides.extend(seconds);
+        let (blocks, free) = (sides.len().div_ceil(WIDTH), &master.run.formulation.free);
+        let mut base = vec![0.0; WIDTH * blocks];
+        for (dual, side) in base.iter_mut().zip(&sides) {
+            *dual = master.centre[side.row].clamp(price * side.signs.0, price * side.signs.1);
+        }
         let mut proximal = Self {
-            bounds: master.rows.iter().map(|row| row.bounds()).collect(),
+            sides,
+            second_sides,
             centre: master.centre.clone(),
             duals: master.centre.clone(),
-            rows: Vec::new(),
-            variables: Vec::new(),
-            hashes: FxHashSet::default(),
+            side_duals: base.clone(),
+            base,
+            columns: Vec::new(),
+            free_costs: free.iter().map(|variable| variable.cost).collect(),
+            paths: master.columns.clone(),
+            hashes: master.hashes.clone(),
+            scratch: vec![Block::default(); blocks],
             rng: SmallRng::seed_from_u64(0),
             work: 0,
             price,
         };
-        let free = master.run.formulation.free.iter().zip(master.free_terms.iter());
-        for ((variable, terms), &value) in free.zip(master.free_values()) {
-            let (entries, bounds) =
-                (terms.iter().map(|&(row, value)| (row, value as f32)), (variable.lower, variable.upper));
-            proximal.push(None, entries.collect(), variable.cost, bounds, value);
+        for ((variable, terms), &value) in free.iter().zip(master.free_terms.iter()).zip(master.free_values()) {
+            proximal.push(terms, variable.cost, (variable.lower, variable.upper), value);
         }
-        for (column, value) in master.columns.clone().into_iter().zip(master.path_values().to_vec()) {
-            let value = if master.inherited.is_empty() {
-                value
-            } else {
-                master.inherited.get(&column.hash).copied().unwrap_or(0.0)
+        for ((column, &value), position) in master.columns.iter().zip(master.path_values()).zip(master.first_path()..) {
+            let value = match master.inherited.is_empty() {
+                true => value,
+                false => master.inherited.get(&column.hash).copied().unwrap_or(0.0),
             };
-            proximal.add(master, column, value);
+            proximal.push(master.lp.entries(position), column.cost, NONNEGATIVE, value);
         }
         proximal
     }
 
-    /// Adds a path at a value, and says whether it is new.
-    pub fn add(&mut self, master: &mut Master<'_>, column: Arc<Column>, value: f64) -> bool {
+    /// Adds a path, and says whether it is new.
+    pub fn add(&mut self, master: &mut Master<'_>, column: Arc<Column>) -> bool {
         let is_new = self.hashes.insert(column.hash);
         if is_new {
-            let mut entries = Vec::with_capacity(2 * column.arcs.len());
-            master.index.coefficients(column.path(), |row, value| entries.push((row, value as f32)));
-            self.work += 200 + 20 * entries.len() as Work;
-            self.push(Some(column.clone()), entries.into(), column.cost, super::NONNEGATIVE, value);
+            let entries = master.index.entries(column.path());
+            self.work += 200 + 10 * entries.len() as Work;
+            self.push(entries, column.cost, NONNEGATIVE, 0.0);
+            self.paths.push(column);
         }
         is_new
     }
 
-    fn push(
-        &mut self,
-        column: Option<Arc<Column>>,
-        entries: Box<[(u32, f32)]>,
-        cost: f64,
-        bounds: (f64, f64),
-        value: f64,
-    ) {
-        let length: f64 = entries.iter().map(|&(_, value)| f64::from(value * value)).sum();
-        let (value, reach) = (value.max(bounds.0).min(bounds.1), 1.0 / length.max(1e-3));
-        self.variables.push(Variable { column, entries, cost, bounds, value, reach, reduced_cost: 0.0 });
+    fn push(&mut self, entries: &[(u32, f64)], cost: f64, bounds: (f64, f64), value: f64) {
+        for &(row, entry) in entries {
+            for side in [row as usize].into_iter().chain(self.second_sides[row as usize]) {
+                self.scratch[side / WIDTH].0[side % WIDTH] = entry as f32;
+            }
+        }
+        let length = entries.iter().map(|(_, entry)| entry * entry).sum();
+        let mut column = BlockColumn::new(&mut self.scratch, length, bounds, value);
+        column.base_cost = cost - column.worth(&self.base);
+        self.work += (60 + 2 * entries.len() + self.scratch.len()) as Work;
+        self.columns.push(column);
     }
 
     /// Finds the duals for a step of this length from the centre, until no reduced cost is off by more than
     /// `tolerance` or the budget is spent.
     pub fn solve(&mut self, step: f64, tolerance: f64, budget: Work) {
-        let state =
-            |(&pull, &(lower, upper)): (&f64, &(f64, f64))| RowState { pull, slack: (-step * upper, -step * lower) };
-        self.rows.clear();
-        self.rows.extend(self.centre.iter().zip(&self.bounds).map(state));
-        for variable in self.variables.iter().filter(|variable| variable.value != 0.0) {
-            let moved = step * variable.value;
-            variable.entries.iter().for_each(|&(row, value)| self.rows[row as usize].pull -= moved * f64::from(value));
+        if self.base.iter().zip(&self.side_duals).any(|(base, dual)| ROUNDOFF * (dual - base).abs() > tolerance) {
+            self.move_base();
         }
-        self.duals.iter_mut().zip(&self.rows).for_each(|(dual, row)| *dual = row.dual(self.price));
-
-        let all: Vec<u32> = (0..self.variables.len() as u32).collect();
+        let mut rows = self.row_blocks(step);
+        let all: Vec<u32> = (0..self.columns.len() as u32).collect();
         let limit = self.work + budget;
         while self.work < limit {
-            let worst = self.sweep(&all, step);
+            let worst = self.sweep(&all, &mut rows, step);
             if worst <= tolerance {
                 break;
             }
             // Most columns are far from use, and need a look only now and then.
-            let is_active = |&at: &u32| {
-                self.variables[at as usize].value != 0.0 || self.variables[at as usize].reduced_cost < worst
-            };
-            let mut active: Vec<u32> = all.iter().copied().filter(is_active).collect();
+            let is_active = |column: &BlockColumn| column.value != 0.0 || column.reduced_cost < worst;
+            let mut active: Vec<u32> =
+                all.iter().copied().filter(|&at| is_active(&self.columns[at as usize])).collect();
             for _ in 0..TUNING.active_sweeps {
                 active.shuffle(&mut self.rng);
-                if self.sweep(&active, step) <= tolerance {
+                if self.sweep(&active, &mut rows, step) <= tolerance {
                     break;
                 }
             }
         }
+        self.take_duals(&rows);
     }
 
-    /// Gives each of these variables its best value in turn. Returns the largest reduced cost that it acted on.
-    fn sweep(&mut self, which: &[u32], step: f64) -> f64 {
-        let (mut worst, mut entries) = (0.0_f64, 0);
-        let rate = TUNING.over_relaxation / step;
-        for &position in which {
-            let variable = &mut self.variables[position as usize];
-            let (pairs, last) = variable.entries.as_chunks::<2>();
-            let worth = |&(row, value): &(u32, f32)| self.duals[row as usize] * f64::from(value);
-            let (even, odd) = pairs.iter().fold((0.0, 0.0), |(even, odd), [a, b]| (even + worth(a), odd + worth(b)));
-            variable.reduced_cost = variable.cost - (even + odd + last.first().map_or(0.0, worth));
-            let value = (variable.value - rate * variable.reach * variable.reduced_cost)
-                .max(variable.bounds.0)
-                .min(variable.bounds.1);
-            entries += 8 + variable.entries.len();
-            if value != variable.value {
-                let moved = step * (value - std::mem::replace(&mut variable.value, value));
-                worst = worst.max(moved.abs() / variable.reach);
-                for &(row, value) in &variable.entries {
-                    let state = &mut self.rows[row as usize];
-                    state.pull -= moved * f64::from(value);
-                    self.duals[row as usize] = state.dual(self.price);
-                }
-                entries += 8 + 2 * variable.entries.len();
-            }
-        }
-        self.work += entries as Work;
+    fn sweep(&mut self, which: &[u32], rows: &mut [RowBlock], step: f64) -> f64 {
+        let (worst, work) = sweep((&mut self.columns, which), rows, (step, TUNING.over_relaxation));
+        self.work += work as Work;
         worst
+    }
+
+    fn move_base(&mut self) {
+        self.base.clone_from(&self.side_duals);
+        let costs = self.free_costs.iter().copied().chain(self.paths.iter().map(|path| path.cost));
+        for (column, cost) in self.columns.iter_mut().zip(costs) {
+            column.base_cost = cost - column.worth(&self.base);
+            self.work += 5 + 2 * column.block_count() as Work;
+        }
+    }
+
+    /// A row's pull is its centre plus the step times what its activity lacks.
+    fn row_blocks(&self, step: f64) -> Vec<RowBlock> {
+        let (mut activities, mut rows) = (vec![0.0; self.base.len()], vec![RowBlock::default(); self.scratch.len()]);
+        self.columns.iter().filter(|column| column.value != 0.0).for_each(|column| column.add_to(&mut activities));
+        for (at, side) in self.sides.iter().enumerate() {
+            let (block, lane, base) = (&mut rows[at / WIDTH], at % WIDTH, self.base[at]);
+            block.pull.0[lane] = (self.centre[side.row] + step * (side.bound - activities[at]) - base) as f32;
+            block.floor.0[lane] = (self.price * side.signs.0 - base) as f32;
+            block.ceiling.0[lane] = (self.price * side.signs.1 - base) as f32;
+        }
+        rows.iter_mut().for_each(|block| block.shift(0.0, &Block::default()));
+        rows
+    }
+
+    /// A dual at its limit gets exactly that, as pricing pays for every cut whose dual is not zero.
+    fn take_duals(&mut self, rows: &[RowBlock]) {
+        self.duals.fill(0.0);
+        for (at, side) in self.sides.iter().enumerate() {
+            let (block, lane) = (&rows[at / WIDTH], at % WIDTH);
+            let (floor, ceiling) = (self.price * side.signs.0, self.price * side.signs.1);
+            self.side_duals[at] = match block.dual.0[lane] {
+                dual if dual <= block.floor.0[lane] => floor,
+                dual if dual >= block.ceiling.0[lane] => ceiling,
+                dual => (self.base[at] + f64::from(dual)).clamp(floor, ceiling),
+            };
+            self.duals[side.row] += self.side_duals[at];
+        }
     }
 
     /// What the duals are worth if no path has a negative reduced cost. A free variable counts at its value, since at
     /// an infinite bound the least error would swamp the rest.
     pub fn value(&self) -> f64 {
-        let sides = self.bounds.iter().zip(&self.duals).filter(|&(_, &dual)| dual != 0.0);
-        let rows: f64 = sides.map(|(&(lower, upper), &dual)| dual * if dual > 0.0 { lower } else { upper }).sum();
-        let free = self.variables.iter().take_while(|variable| variable.column.is_none()).map(|variable| {
-            let worth: f64 =
-                variable.entries.iter().map(|&(row, value)| self.duals[row as usize] * f64::from(value)).sum();
-            let best = if variable.cost > worth { variable.bounds.0 } else { variable.bounds.1 };
-            (variable.cost - worth) * if best.is_finite() { best } else { variable.value }
+        let rows: f64 = self.sides.iter().zip(&self.side_duals).map(|(side, dual)| dual * side.bound).sum();
+        let free = self.free_costs.iter().zip(&self.columns).map(|(cost, column)| {
+            let cost = cost - column.worth(&self.side_duals);
+            let best = if cost > 0.0 { column.bounds.0 } else { column.bounds.1 };
+            cost * if best.is_finite() { best } else { column.value }
         });
         rows + free.sum::<f64>()
     }
@@ -203,22 +219,41 @@ impl Proximal {
 
     /// Drops the unused paths of highest reduced cost, once there are many more than `count`.
     pub fn purge(&mut self, count: usize) {
-        if 2 * self.variables.len() > 3 * count {
-            let mut costs: Vec<f64> = self.variables.iter().map(|variable| variable.reduced_cost).collect();
+        if 2 * self.columns.len() > 3 * count {
+            let mut costs: Vec<f64> = self.columns.iter().map(|column| column.reduced_cost).collect();
             let limit = *costs.select_nth_unstable_by_key(count, |&cost| Ordered(cost)).1;
-            self.variables.retain(|variable| match &variable.column {
-                Some(column) if variable.value == 0.0 && variable.reduced_cost > limit => {
-                    !self.hashes.remove(&column.hash)
+            let columns = self.columns.split_off(self.free_costs.len());
+            for (column, path) in columns.into_iter().zip(std::mem::take(&mut self.paths)) {
+                if column.value == 0.0 && column.reduced_cost > limit {
+                    self.hashes.remove(&path.hash);
+                } else {
+                    self.columns.push(column);
+                    self.paths.push(path);
                 }
-                _ => true,
-            });
+            }
         }
+    }
+
+    /// Gives the master the best columns, and this point to start from.
+    pub fn hand_over(&self, master: &mut Master<'_>) {
+        let mut paths: Vec<_> = self.paths().collect();
+        paths.sort_by_key(|&(_, value, reduced_cost)| (value == 0.0, Ordered(reduced_cost)));
+        let in_use = paths.iter().take_while(|path| path.1 > 0.0).count();
+        master.inherited = paths[..in_use].iter().map(|path| (path.0.hash, path.1)).collect();
+        paths.truncate(in_use.max(master.column_quota()));
+        master.replace_columns(paths.into_iter().map(|(column, ..)| column.clone()).collect());
+        master.centre.clone_from(&self.duals);
+        master.set_artificials(Artificials::Priced(self.price));
+
+        let mut values: Vec<f64> = self.columns[..self.free_costs.len()].iter().map(|column| column.value).collect();
+        values.resize(master.first_path(), 0.0);
+        values.extend(master.columns.iter().map(|column| master.inherited.get(&column.hash).copied().unwrap_or(0.0)));
+        master.lp.start_near(Guide { duals: self.duals.clone(), values });
     }
 
     /// The paths with their values and reduced costs.
     pub fn paths(&self) -> impl Iterator<Item = (&Arc<Column>, f64, f64)> {
-        self.variables
-            .iter()
-            .filter_map(|variable| Some((variable.column.as_ref()?, variable.value, variable.reduced_cost)))
+        let columns = &self.columns[self.free_costs.len()..];
+        self.paths.iter().zip(columns).map(|(path, column)| (path, column.value, column.reduced_cost))
     }
 }

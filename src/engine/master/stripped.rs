@@ -15,7 +15,7 @@ const MAX_ROWS: usize = 1000;
 impl Master<'_> {
     /// The tableau's columns are the free variables, then the paths that come with it, then stand-ins for the paths
     /// that pricing would add: they keep the duals of the sets within `leeway` times their mean of where they are.
-    pub fn tableau(&mut self, leeway: f64) -> Option<(Tableau, Vec<Arc<Column>>)> {
+    pub fn tableau(&self, leeway: f64) -> Option<(Tableau, Vec<Arc<Column>>)> {
         let (snapshot, free, first_path) = (self.snapshot(), &self.run.formulation.free, self.first_path());
         if snapshot.rows.iter().filter(|row| row.1 != BasisStatus::BASIC).count() > MAX_ROWS {
             return None;
@@ -46,11 +46,10 @@ impl Master<'_> {
             (snapshot.columns[path].1 != BasisStatus::BASIC, Ordered(lp.reduced_costs()[first_path + path]))
         });
         chosen.truncate(rows.len() + TUNING.tableau_columns);
-        let (mut entries, mut own) = (self.free_terms.clone(), Vec::new());
+        let mut entries = self.free_terms.clone();
         for &path in &chosen {
             columns.push(of_column(first_path + path, snapshot.columns[path].1, NONNEGATIVE));
-            self.index.coefficients(self.columns[path].path(), |row, value| own.push((row, value)));
-            entries.push(own.drain(..));
+            entries.push_slice(lp.entries(first_path + path));
         }
         let reduced_cost = leeway * mean_dual(self.run.formulation, lp.duals());
         for row in

@@ -11,13 +11,16 @@ use crate::engine::pricing::{Halt, Meter, Pool, Prices};
 use crate::engine::row::Row;
 use crate::engine::tuning::{TUNING, roundoff};
 
+/// The gap while there is no incumbent. It rules out no path, but a small model has few enough to list them all.
+const ENDLESS_GAP: f64 = 1e30;
+
 impl NodeSolver<'_, '_> {
     /// Says whether the LP must be solved again.
     pub(super) fn reduce(&mut self, proof: &mut Proof<'_>, rows: &[Arc<Row>]) -> Result<bool, Exit> {
-        let (run, gap) = (self.run, self.cutoff() - proof.bound);
+        let (run, gap) = (self.run, (self.cutoff() - proof.bound).min(ENDLESS_GAP));
         if self.node.bound > self.cutoff() {
             return Err(Exit::Pruned);
-        } else if !gap.is_finite() || run.has(Switch::NoFixing) {
+        } else if !proof.bound.is_finite() || run.has(Switch::NoFixing) {
             return Ok(false);
         }
         run.effort.during(Task::Enumeration, || {

@@ -26,7 +26,7 @@ impl NodeSolver<'_, '_> {
         let (run, gap) = (self.run, self.gap() * if self.cutoff().is_finite() { 1.0 } else { TUNING.unknown_gap });
         run.effort.during(Task::Branching, || {
             self.master.retain_cuts(|_, is_slack| !is_slack);
-            let candidates = self.tools.brancher.candidates(run, &mut self.master, self.node, gap);
+            let candidates = self.tools.brancher.candidates(run, &self.master, self.node, gap);
             self.node.master = self.master.snapshot();
             let (mut best, mut tried) = (None::<(f64, Vec<Node>)>, 0);
             while let Some(next) = candidates.get(tried)

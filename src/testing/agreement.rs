@@ -55,7 +55,7 @@ fn the_engine_agrees_with_brute_force() {
 /// Each of these models has shown a fault.
 #[test]
 fn the_models_that_once_failed_agree() {
-    for seed in [609, 2173, 4114] {
+    for seed in [609, 2173, 4114, 16382] {
         examine(seed, &generate(seed, Features::parse("all"))).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
     }
 }

@@ -46,6 +46,12 @@ pub(super) fn groups(run: &Run<'_>, node: &Node) -> Vec<Group> {
     if node.depth >= DEEP && node.depth.is_multiple_of(4) {
         groups.insert(0, Group::All);
     }
+    // Nor may the counts of ever more idle paths keep the single arcs from their turn.
+    let has_endless_paths =
+        run.formulation.fleets.iter().any(|fleet| fleet.max_paths.is_infinite() && !fleet.always_packs);
+    if has_endless_paths && node.depth >= DEEP && node.depth % 4 == 2 {
+        groups.insert(0, Group::ArcPairs);
+    }
     groups.extend((!run.has(Switch::NoNewEdgeBranching)).then_some(Group::NewEdges));
     groups.extend(node.pool.as_ref().map(|_| Group::Together));
     groups.extend([Group::ArcPairs, Group::Arcs, Group::Prefixes]);

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::Stop;
 use super::atomic::AtomicF64;
 use super::crew::locked;
 
@@ -23,13 +24,23 @@ pub(super) struct Footprint {
 impl Footprint {
     pub fn new(limit: Option<u64>) -> Self {
         let (looked, share) = (AtomicF64::new(0.0), AtomicF64::new(0.0));
-        Self { limit, system: Mutex::new(System::new()), created: Instant::now(), looked, share }
+        let footprint = Self { limit, system: Mutex::new(System::new()), created: Instant::now(), looked, share };
+        footprint.measure();
+        footprint
     }
 
     /// The share of the limit that was in use a moment ago.
     pub fn share(&self) -> f64 {
         let is_stale = || self.created.elapsed().as_secs_f64() >= self.looked.get() + INTERVAL.as_secs_f64();
         if self.limit.is_some() && is_stale() { self.measure() } else { self.share.get() }
+    }
+
+    /// Whether the run must end now, which it also must once it is over the limit.
+    pub fn is_due(&self, stop: &Stop) -> bool {
+        if self.share() > 1.0 {
+            stop.run_out_of_memory();
+        }
+        stop.is_due()
     }
 
     /// The share that is in use now, or 0 where the system does not tell.

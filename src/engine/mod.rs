@@ -45,6 +45,7 @@ use send_wrapper::SendWrapper;
 
 use self::crew::{Crew, locked};
 use self::effort::Effort;
+use self::footprint::Footprint;
 use self::run::{Means, Run};
 use self::standing::Incumbent;
 use self::tree::SearchResult;
@@ -63,7 +64,9 @@ pub(crate) fn solve(
     let effort = Effort::new(&crew);
     // Workers hold the observer too, but leave it to this thread to call.
     let observer = SendWrapper::new(RefCell::new(observer));
-    let means = Means { settings, stop, crew: &crew, effort: &effort, observer: &|event| observer.borrow_mut()(event) };
+    let observer = &|event: Event<'_>| observer.borrow_mut()(event);
+    let footprint = &Footprint::new(settings.memory_limit);
+    let means = Means { settings, stop, crew: &crew, effort: &effort, footprint, observer };
     let watched = settings.separation.iter().flat_map(|separation| &separation.watched);
     let goal = Goal {
         watched: watched.copied().filter(|variable| problem.variables[variable.index()].mapped).collect(),
@@ -122,7 +125,7 @@ fn pursue(
     problem: &Problem,
     goal: &Goal,
     start: Option<&Solution>,
-    means @ Means { settings, stop, .. }: Means<'_>,
+    means @ Means { settings, stop, footprint, .. }: Means<'_>,
 ) -> (SearchResult, Option<Incumbent>, Option<f64>) {
     let switches = settings.switches;
     let techniques = Techniques {
@@ -131,7 +134,7 @@ fn pursue(
         no_flags: switches.has(Switch::NoFlags),
         no_slope: switches.has(Switch::NoSlope),
     };
-    let Some(formulation) = presolve_until(problem, goal, techniques, &|| stop.is_due()) else {
+    let Some(formulation) = presolve_until(problem, goal, techniques, &|| footprint.is_due(stop)) else {
         let ending = stop.reason().unwrap_or(Ending::Interrupted);
         let admits = |objectives: &Vec<f64>| {
             settings

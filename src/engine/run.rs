@@ -26,6 +26,7 @@ pub(super) struct Means<'a> {
     pub stop: &'a Stop,
     pub crew: &'a Crew,
     pub effort: &'a Effort,
+    pub footprint: &'a Footprint,
     pub observer: &'a (dyn Fn(Event<'_>) + Sync),
 }
 
@@ -37,12 +38,12 @@ pub(super) struct Run<'a> {
     pub stop: &'a Stop,
     pub crew: &'a Crew,
     pub effort: &'a Effort,
+    pub footprint: &'a Footprint,
     pub standing: Mutex<Standing>,
     /// The search empties it when it ends. A destructor here would forbid borrowing the run for all its life.
     pub companion: ManuallyDrop<Companion<'a>>,
     /// Whoever holds it runs the heuristics.
     pub schedule: Mutex<Schedule>,
-    pub footprint: Footprint,
     /// It only falls, and only under the lock of `standing`.
     cutoff: AtomicF64,
     pub observer: &'a (dyn Fn(Event<'_>) + Sync),
@@ -52,7 +53,7 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new((problem, formulation, goal): (&'a Problem, &'a Formulation, &'a Goal), means: Means<'a>) -> Self {
-        let Means { settings, stop, crew, effort, observer } = means;
+        let Means { settings, stop, crew, effort, footprint, observer } = means;
         let run = Self {
             problem,
             formulation,
@@ -61,10 +62,10 @@ impl<'a> Run<'a> {
             stop,
             crew,
             effort,
+            footprint,
             standing: Mutex::default(),
             companion: ManuallyDrop::default(),
             schedule: Mutex::default(),
-            footprint: Footprint::new(settings.memory_limit),
             cutoff: AtomicF64::new(f64::INFINITY),
             observer,
             caller: std::thread::current().id(),
@@ -197,9 +198,6 @@ impl Pace for Run<'_> {
 
     fn is_due(&self, work: Work) -> bool {
         self.companion.keep_up(self, self.effort.total() + work);
-        if self.footprint.share() > 1.0 {
-            self.stop.run_out_of_memory();
-        }
-        self.stop.is_due()
+        self.footprint.is_due(self.stop)
     }
 }

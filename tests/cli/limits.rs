@@ -80,3 +80,13 @@ fn the_memory_limit_ends_the_run_with_its_best_solution() {
         folder.run("verify cvrp city.json --result r.json").exits(0);
     }
 }
+
+/// Presolve alone would find that no whole number fits.
+#[test]
+fn the_memory_limit_holds_before_the_search() {
+    let folder = Folder::new();
+    folder.write("odd.vrpm", "var x: int in 0..9; minimize x; constraint odd: 2 * x == 5;");
+    assert_eq!(folder.run("solve odd.vrpm --json -").json()["status"], "infeasible");
+    let result = folder.run("solve odd.vrpm --json - --memory-limit 1M").exits(4).json();
+    assert!(result["status"] == "unknown" && result["ending"] == "memory_limit", "{result}");
+}

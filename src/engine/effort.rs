@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::crew::{Crew, locked};
+use super::tally::Counters;
 
 /// An estimate of nanoseconds, from counts of labels, pivots and the like.
 pub(crate) type Work = u64;
@@ -31,6 +32,7 @@ pub(crate) struct Effort {
     accounts: Vec<Account>,
     /// Times that a benchmark has taken.
     notes: Mutex<BTreeMap<&'static str, Duration>>,
+    pub techniques: Counters,
 }
 
 /// Only its own thread writes to it, so it has cache lines of its own.
@@ -50,7 +52,7 @@ struct Stopwatch {
 impl Effort {
     pub fn new(crew: &Crew) -> Self {
         let accounts = (0..=crew.size()).map(|_| Account::default()).collect();
-        Self { total: AtomicU64::new(0), accounts, notes: Mutex::default() }
+        Self { total: AtomicU64::new(0), accounts, notes: Mutex::default(), techniques: Counters::default() }
     }
 
     fn account(&self) -> &Account {

@@ -29,6 +29,7 @@ mod solver;
 mod standing;
 mod stop;
 mod table;
+mod tally;
 mod tree;
 mod tuning;
 
@@ -37,6 +38,7 @@ pub(crate) use outcome::{Ending, Event, Outcome};
 pub(crate) use separation::{Inequality, Separation};
 pub(crate) use settings::{Settings, Switch, Switches};
 pub use stop::Stop;
+pub(crate) use tally::{Tally, Technique};
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -116,6 +118,7 @@ pub(crate) fn solve(
             root_bound: result.root_bound.filter(|_| problem.objectives.len() == 1),
             nodes,
             time_split: effort.time_split(),
+            tally: effort.techniques.counts(),
         });
     }
 }
@@ -150,6 +153,13 @@ fn pursue(
             });
         return (SearchResult::new(ending), incumbent, None);
     };
+    for network in formulation.fleets.iter().map(|fleet| &fleet.network) {
+        let techniques = &means.effort.techniques;
+        techniques.note(Technique::Contraction, !network.arcs.stops.items().is_empty());
+        techniques.note(Technique::Symmetry, network.mirror.is_some());
+        techniques.note(Technique::Flags, network.flags.is_some());
+        techniques.note(Technique::Slope, network.slope.is_some());
+    }
     let run = Run::new((problem, &formulation, goal), means);
     if let Some(start) = start.filter(|_| !settings.relax) {
         run.offer(start.clone());

@@ -44,6 +44,8 @@ pub(crate) struct Outcome {
     pub nodes: u64,
     /// Seconds by kind of work: `lp`, `pricing` and so on.
     pub time_split: Vec<(&'static str, f64)>,
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub tally: super::Tally,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,11 +1,11 @@
 //! A model with no graph, which Cbc solves.
 
-use super::Ending;
 use super::effort::Task;
 use super::pricing::Pace;
 use super::run::Run;
 use super::separation::variable_values;
 use super::tree::SearchResult;
+use super::{Ending, Technique};
 use crate::coin::{Lp, MipLimits, Simplex, Vectors, Verdict};
 
 pub(super) fn solve(run: &Run<'_>) -> SearchResult {
@@ -38,6 +38,7 @@ pub(super) fn solve(run: &Run<'_>) -> SearchResult {
         let nodes = if run.settings.root_only { 0 } else { usize::MAX };
         let limits = MipLimits { cutoff: run.cutoff(), nodes, with_cuts: true };
         let mip = run.effort.during(Task::Branching, || lp.solve_mip(&integer, limits, &is_due));
+        run.note(Technique::PlainMip, matches!(mip.verdict, Verdict::Optimal | Verdict::Infeasible));
         result.nodes += mip.nodes as u64;
         run.report_bound(0, mip.bound);
         let Some(values) = mip.values else { break mip.verdict };

@@ -14,7 +14,7 @@ use super::pricing::Pace;
 use super::solver::Schedule;
 use super::standing::{Incumbent, Standing};
 use super::tuning::{INTEGRALITY, roundoff};
-use super::{Event, Settings, Stop, Switch};
+use super::{Event, Settings, Stop, Switch, Technique};
 use crate::ir::{Path, Problem, Solution};
 use crate::presolve::{Formulation, Goal};
 use crate::verify::{self, Totals};
@@ -190,6 +190,10 @@ impl<'a> Run<'a> {
 impl Pace for Run<'_> {
     fn crew(&self) -> &Crew {
         self.crew
+    }
+
+    fn note(&self, technique: Technique, has_acted: bool) {
+        self.effort.techniques.note(technique, has_acted);
     }
 
     fn memory_share(&self) -> f64 {

@@ -7,7 +7,6 @@ mod smoothing;
 use std::sync::Arc;
 
 use self::smoothing::Smoothing;
-use super::Switch;
 use super::column::Column;
 use super::effort::{Task, Work};
 use super::master::{Artificials, Master};
@@ -16,6 +15,7 @@ use super::pricing::{Graphs, Halt, Labels, Meter, Pace, Pool, Priced, Pricer, Pr
 use super::row::Row;
 use super::run::Run;
 use super::tuning::{COLUMN_TOLERANCE, INFEASIBILITY, INTEGRALITY, TUNING, roundoff};
+use super::{Switch, Technique};
 use crate::coin::Verdict;
 
 /// How often the artificials get ten times dearer before phase 1 decides.
@@ -306,6 +306,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             true => return Ok(()),
             false => bound,
         };
+        self.run.note(Technique::PhaseOne, is_phase_one);
         *self.bound = self.bound.max(bound);
         if let Some(node) = self.reports_as {
             self.run.report_bound(node, *self.bound);

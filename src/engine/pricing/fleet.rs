@@ -12,7 +12,7 @@ use super::{Graphs, Halt, Labels, LazySession, Meter, Priced, Prices, Stage};
 use crate::engine::column::Column;
 use crate::engine::rule::Rule;
 use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
-use crate::engine::{Switch, Switches};
+use crate::engine::{Switch, Switches, Technique};
 use crate::presolve::{Formulation, Network, SINK, SOURCE};
 
 #[derive(Clone)]
@@ -68,6 +68,7 @@ impl<'a> FleetPricer<'a> {
         let (layout, plan) = self.lay_out(graphs, prices, stage);
         let tables = if self.switches.has(Switch::NoTables) { None } else { Tables::new(&layout) };
         meter.work += tables.as_ref().map_or(0, |tables| tables.work);
+        meter.note(Technique::Tables, stage == Stage::Exact && tables.is_some());
         let tabled = tables
             .as_ref()
             .filter(|tables| tables.is_exact)
@@ -95,6 +96,7 @@ impl<'a> FleetPricer<'a> {
             if !is_tabled {
                 self.balance(session.label_counts());
             }
+            meter.note(Technique::ResourceRelaxation, plan.only_main);
             labels.0.push(session);
         }
         Ok(Priced { columns, least: vec![least], labels })

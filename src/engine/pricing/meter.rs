@@ -1,5 +1,6 @@
 //! Counts the work of labeling, and ends it at a limit.
 
+use crate::engine::Technique;
 use crate::engine::crew::Crew;
 use crate::engine::effort::{MILLISECOND, Work};
 use crate::engine::tuning::TUNING;
@@ -17,6 +18,9 @@ pub(crate) enum Halt {
 /// What a long job asks now and then.
 pub(crate) trait Pace: Sync {
     fn crew(&self) -> &Crew;
+
+    /// Counts a technique if it `has_acted`.
+    fn note(&self, technique: Technique, has_acted: bool);
 
     /// The share of the memory limit that is in use.
     fn memory_share(&self) -> f64;
@@ -45,6 +49,10 @@ impl<'a> Meter<'a> {
 
     pub(super) fn crew(&self) -> &'a Crew {
         self.pace.crew()
+    }
+
+    pub(super) fn note(&self, technique: Technique, has_acted: bool) {
+        self.pace.note(technique, has_acted);
     }
 
     /// How many threads may share one labeling: a power of two. Each needs a copy of the labels.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Graphs, Meter, Priced, Prices};
+use crate::engine::Technique;
 use crate::engine::bits::{BitRows, ones};
 use crate::engine::column::{Column, PathRef};
 use crate::engine::effort::Effort;
@@ -110,6 +111,7 @@ impl Pool {
         }
         // A new pool has to find its cuts' members again.
         if 5 * self.is_doomed.iter().filter(|&&is_doomed| is_doomed).count() > self.len() {
+            effort.techniques.note(Technique::PoolThinning, true);
             effort.add(30 * self.len() as u64);
             *self = self.filtered(|_| true);
         }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::NodeSolver;
-use crate::engine::Switch;
 use crate::engine::effort::{MILLISECOND, Task, Work};
 use crate::engine::generation::{Exit, Generation, Proof};
 use crate::engine::heuristics::{dive, search_neighbourhood, solve_restricted};
@@ -11,6 +10,7 @@ use crate::engine::pricing::{Halt, Pace, Stage};
 use crate::engine::row::Row;
 use crate::engine::search::explore;
 use crate::engine::tuning::{TUNING, roundoff};
+use crate::engine::{Switch, Technique};
 
 /// When the heuristics that start from a node are next due, in work of all threads.
 #[derive(Default)]
@@ -78,6 +78,7 @@ impl NodeSolver<'_, '_> {
             let mut trial = self.node.with_pool(run, pool);
             trial.scope.deadline = Some(run.effort.own() + budget);
             if explore(run, self.tools, trial).is_complete() {
+                run.note(Technique::FalseGap, true);
                 self.node.bound = self.node.bound.max(ceiling.min(run.cutoff() + 2.0 * roundoff(ceiling)));
             }
         });

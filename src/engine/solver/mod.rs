@@ -10,6 +10,7 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 pub(super) use self::improve::Schedule;
+use super::Technique;
 use super::branching::Brancher;
 use super::cuts::KPathSeparator;
 use super::effort::Work;
@@ -144,6 +145,8 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             split = self.split()?;
         }
         let Some(mut children) = split else { return self.settle() };
+        let technique = if self.node.pool.is_some() { Technique::PoolBranching } else { Technique::Branching };
+        self.run.note(technique, self.node.scope.is_whole());
         children.iter_mut().for_each(|child| child.bound = child.bound.max(self.node.bound));
         Ok(Some(Conclusion::Children(children)))
     }
@@ -196,6 +199,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         if missing.is_empty() {
             return false;
         }
+        self.run.note(Technique::LazyRows, true);
         self.master.add_rows(missing);
         true
     }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::NodeSolver;
-use crate::engine::Switch;
 use crate::engine::effort::{MILLISECOND, Task, Work};
 use crate::engine::generation::{Exit, Proof};
 use crate::engine::heuristics::solve_restricted;
-use crate::engine::pricing::{Halt, Meter, Pool, Prices};
+use crate::engine::pricing::{Halt, Meter, Pace, Pool, Prices};
 use crate::engine::row::Row;
 use crate::engine::tuning::{TUNING, roundoff};
+use crate::engine::{Switch, Technique};
 
 /// The gap while there is no incumbent. It rules out no path, but a small model has few enough to list them all.
 const ENDLESS_GAP: f64 = 1e30;
@@ -46,7 +46,9 @@ impl NodeSolver<'_, '_> {
         self.has_tried_mip = true;
         let columns: Vec<_> =
             (0..pool.len()).filter_map(|member| pool.column(run.formulation, member)).map(Arc::new).collect();
-        solve_restricted(run, &self.node.scope, &self.master.rows, &columns, TUNING.mip_nodes)
+        let is_closed = solve_restricted(run, &self.node.scope, &self.master.rows, &columns, TUNING.mip_nodes);
+        run.note(Technique::PoolMip, is_closed && self.node.scope.is_whole());
+        is_closed
     }
 
     fn fix_and_enumerate(&mut self, proof: &mut Proof<'_>, rows: &[Arc<Row>], gap: f64) -> Result<(), Halt> {
@@ -94,6 +96,8 @@ impl NodeSolver<'_, '_> {
             *subgraph = Arc::new(subgraph.filtered(&fleet.network, |arc| useful[arc as usize]));
         }
         let graphs = &self.node.graphs;
+        self.run
+            .note(Technique::Fixing, graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len()).sum::<usize>() < arcs);
         self.master.retain_columns(|column, _| graphs.has_arcs_of(column.path()));
         if may_enumerate {
             let pool = self.enumerate(proof, rows, gap, budget)?;
@@ -101,6 +105,7 @@ impl NodeSolver<'_, '_> {
             self.node.master = self.master.snapshot();
             *self.node = self.node.with_pool(self.run, pool);
             self.reload(&self.node.master.clone());
+            self.run.note(Technique::Enumeration, self.node.scope.is_whole());
             self.rounds = Default::default();
         }
         Ok(())

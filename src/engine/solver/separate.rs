@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::NodeSolver;
-use crate::engine::Switch;
 use crate::engine::cuts::{KPathSeparator, MemoryKind, Support, forbid_cycles, separate_capacity, separate_rank_one};
 use crate::engine::effort::Task;
+use crate::engine::pricing::Pace;
 use crate::engine::row::{RankOneCut, Row, RowKind};
 use crate::engine::run::Run;
 use crate::engine::separation::variable_values;
 use crate::engine::tuning::TUNING;
+use crate::engine::{Switch, Technique};
 
 impl NodeSolver<'_, '_> {
     /// Adds cuts or widens the ng-sets, if the solution violates any. Says whether it did.
@@ -31,6 +32,8 @@ impl NodeSolver<'_, '_> {
                 self.rounds.has_rank_one = true;
                 rank_one = self.rank_one_cuts(&support, has_grown);
             }
+            run.note(Technique::NgGrowth, has_grown);
+            run.note(Technique::RankOneCuts, !rank_one.is_empty());
             let robust = cuts.len();
             cuts.extend(rank_one);
             if !has_grown && cuts.is_empty() {
@@ -122,9 +125,12 @@ fn robust_cuts(run: &Run<'_>, k_paths: &mut KPathSeparator, support: &Support) -
     let mut cuts = Vec::new();
     if !run.has(Switch::NoCapacityCuts) {
         cuts.extend(separate_capacity(run.formulation, support, run.effort));
+        run.note(Technique::CapacityCuts, !cuts.is_empty());
     }
     if !run.has(Switch::NoKPathCuts) {
-        cuts.extend(k_paths.separate(run.formulation, support, run.effort));
+        let found = k_paths.separate(run.formulation, support, run.effort);
+        run.note(Technique::KPathCuts, !found.is_empty());
+        cuts.extend(found);
     }
     cuts
 }

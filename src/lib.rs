@@ -58,12 +58,15 @@ mod number;
 mod ordered;
 mod presolve;
 mod report;
+mod rounded;
 mod separator;
+mod signature;
 mod sparse;
 mod suggest;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod tolerance;
 mod verify;
 
 pub use api::{Error, Instance, Model, Options, Progress};

@@ -40,21 +40,11 @@ impl Accumulator {
     }
 }
 
-/// A well-mixed hash. Sums of such hashes stand for multisets.
+/// A well-mixed hash. Sums of such hashes find equal multisets, but prove none equal.
 #[inline]
 pub(crate) fn mix(value: u64) -> u64 {
     let mut bits = value.wrapping_add(0x9E37_79B9_7F4A_7C15);
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
     bits ^ (bits >> 31)
-}
-
-/// A hash of one entry of a vector. Where two wrapping sums of them are equal, so are the summed vectors.
-pub(crate) fn entry_signature(index: u32, value: f64) -> u64 {
-    if value == value.trunc() && value.abs() < 1e9 {
-        // Linear in whole values, so that 1 + 1 is seen to equal 2.
-        (mix(u64::from(index)) | 1).wrapping_mul(value as i64 as u64)
-    } else {
-        mix(mix(u64::from(index)) ^ value.to_bits())
-    }
 }

@@ -1,6 +1,9 @@
 //! The declarations of `shim.cpp`.
 
+use std::any::Any;
+use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 #[repr(C)]
 pub struct RawLp {
@@ -24,15 +27,72 @@ pub struct RawPoll {
     context: *const c_void,
 }
 
-impl RawPoll {
-    /// Valid for as long as `is_due` is borrowed.
-    pub fn new<F: Fn() -> bool>(is_due: &F) -> Self {
-        unsafe extern "C" fn call<F: Fn() -> bool>(context: *const c_void) -> bool {
-            // SAFETY: `context` is the `&F` below, and the shim forgets it before its call returns.
-            unsafe { (*context.cast::<F>())() }
-        }
-        Self { is_due: call::<F>, context: std::ptr::from_ref(is_due).cast() }
+/// The closures that one call into the shim may call back. A panic cannot unwind through C++, so it is held here,
+/// ends the solve like a stop, and goes on in `finish`.
+pub struct Callbacks<'a> {
+    is_due: &'a dyn Fn() -> bool,
+    on_solution: Option<OnSolution<'a>>,
+    panic: RefCell<Option<Box<dyn Any + Send>>>,
+}
+
+/// It takes this many values, and gives the new cutoff.
+pub type OnSolution<'a> = (usize, &'a dyn Fn(&[f64]) -> f64);
+
+impl<'a> Callbacks<'a> {
+    pub fn new(is_due: &'a dyn Fn() -> bool, on_solution: Option<OnSolution<'a>>) -> Self {
+        Self { is_due, on_solution, panic: RefCell::default() }
     }
+
+    /// `None` once a closure has panicked.
+    fn guarded<T>(&self, call: impl FnOnce() -> T) -> Option<T> {
+        if self.panic.borrow().is_some() {
+            return None;
+        }
+        catch_unwind(AssertUnwindSafe(call)).map_err(|panic| self.panic.replace(Some(panic))).ok()
+    }
+
+    pub fn context(&self) -> *const c_void {
+        std::ptr::from_ref(self).cast()
+    }
+
+    /// Valid for as long as `self` is borrowed.
+    pub fn poll(&self) -> RawPoll {
+        unsafe extern "C" fn call(context: *const c_void) -> bool {
+            // SAFETY: `context` is the `&self` below, and the shim forgets it before its call returns.
+            let callbacks = unsafe { &*context.cast::<Callbacks<'_>>() };
+            callbacks.guarded(callbacks.is_due).unwrap_or(true)
+        }
+        RawPoll { is_due: call, context: self.context() }
+    }
+
+    /// # Safety
+    /// `context` must be from `context`, and `values` must hold as many numbers as `on_solution` takes.
+    pub unsafe extern "C" fn on_solution(context: *const c_void, values: *const f64) -> f64 {
+        // SAFETY: the caller's promise.
+        let callbacks = unsafe { &*context.cast::<Callbacks<'_>>() };
+        let Some((count, on_solution)) = callbacks.on_solution else { return f64::MAX };
+        // SAFETY: the caller's promise.
+        let values = unsafe { std::slice::from_raw_parts(values, count) };
+        callbacks.guarded(|| on_solution(values)).unwrap_or(f64::MAX)
+    }
+
+    pub fn finish(self) {
+        if let Some(panic) = self.panic.into_inner() {
+            resume_unwind(panic);
+        }
+    }
+}
+
+#[repr(C)]
+pub struct RawMipRequest {
+    pub integer: *const bool,
+    pub cutoff: f64,
+    pub integrality: f64,
+    pub increment: f64,
+    pub max_nodes: c_int,
+    pub with_cuts: bool,
+    pub on_solution: unsafe extern "C" fn(*const c_void, *const f64) -> f64,
+    pub context: *const c_void,
 }
 
 #[repr(C)]
@@ -43,6 +103,7 @@ pub struct RawMipResult {
     pub nodes: c_int,
     pub iterations: c_int,
     pub bound: f64,
+    pub cutoff: f64,
 }
 
 unsafe extern "C" {
@@ -58,7 +119,7 @@ unsafe extern "C" {
         iterations: &mut c_int,
         objective: &mut f64,
     ) -> c_int;
-    pub fn vrpmc_lp_has_ray(lp: *mut RawLp, poll: RawPoll) -> bool;
+    pub fn vrpmc_lp_find_ray(lp: *mut RawLp, poll: RawPoll, ray: *mut f64) -> bool;
     pub fn vrpmc_lp_values(lp: *mut RawLp) -> *const f64;
     pub fn vrpmc_lp_reduced_costs(lp: *mut RawLp) -> *const f64;
     pub fn vrpmc_lp_activities(lp: *mut RawLp) -> *const f64;
@@ -67,10 +128,7 @@ unsafe extern "C" {
     pub fn vrpmc_lp_nonzeros(lp: *mut RawLp) -> c_int;
     pub fn vrpmc_mip_solve(
         lp: *mut RawLp,
-        integer: *const bool,
-        cutoff: f64,
-        max_nodes: c_int,
-        with_cuts: bool,
+        request: &RawMipRequest,
         poll: RawPoll,
         solution: *mut f64,
         result: &mut RawMipResult,

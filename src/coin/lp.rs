@@ -4,7 +4,7 @@ use std::ffi::c_int;
 use std::ptr::NonNull;
 
 use super::Verdict;
-use super::ffi::{self, RawLp, RawPoll};
+use super::ffi::{self, Callbacks, RawLp};
 use super::vectors::{Vectors, finite};
 
 /// With indices checked here, Clp can throw only for lack of memory.
@@ -83,33 +83,40 @@ impl Lp {
     pub fn solve(&mut self, simplex: Simplex, max_iterations: usize, is_due: &impl Fn() -> bool) -> Verdict {
         assert!(self.rows > 0 && self.columns > 0);
         let mut iterations = 0;
-        // SAFETY: the model is alive, and `is_due` outlives the call.
+        let callbacks = Callbacks::new(is_due, None);
+        // SAFETY: the model is alive, and `callbacks` outlives the call.
         let status = unsafe {
             ffi::vrpmc_lp_solve(
                 self.raw(),
                 simplex == Simplex::Dual,
                 simplex == Simplex::Afresh,
                 c_int::try_from(max_iterations).unwrap_or(c_int::MAX),
-                RawPoll::new(is_due),
+                callbacks.poll(),
                 &mut iterations,
                 &mut self.objective,
             )
         };
+        callbacks.finish();
         self.iterations = iterations as usize;
         Verdict::from_shim(status)
     }
 
     /// Solves, and where Clp finds no optimum, takes its word only for what a second look confirms: it calls some
-    /// unbounded LPs infeasible. `Unbounded` means that there is a ray, whether or not there is a solution.
-    pub fn solve_surely(&mut self, simplex: Simplex, is_due: &impl Fn() -> bool) -> Verdict {
+    /// unbounded LPs infeasible. `Unbounded` means that `is_ray` has accepted a direction of descent, whether or not
+    /// there is a solution.
+    pub fn solve_surely(
+        &mut self,
+        simplex: Simplex,
+        is_due: &impl Fn() -> bool,
+        is_ray: impl Fn(&[f64]) -> bool,
+    ) -> Verdict {
         // Far more pivots than any sound solve takes.
         let patience = 1000 + 100 * (self.rows + self.columns);
         let first = self.solve(simplex, patience, is_due);
         if matches!(first, Verdict::Optimal | Verdict::Stopped) {
             return first;
         }
-        // SAFETY: the model is alive, and `is_due` outlives the call.
-        if unsafe { ffi::vrpmc_lp_has_ray(self.raw(), RawPoll::new(is_due)) } {
+        if self.ray(is_due).is_some_and(|ray| is_ray(&ray)) {
             return Verdict::Unbounded;
         }
         match self.solve(Simplex::Afresh, patience, is_due) {
@@ -117,6 +124,16 @@ impl Lp {
             Verdict::Infeasible if first == Verdict::Infeasible => Verdict::Infeasible,
             _ => Verdict::Failed,
         }
+    }
+
+    /// A direction of descent that no bound stops, to within Clp's tolerances.
+    fn ray(&mut self, is_due: &impl Fn() -> bool) -> Option<Vec<f64>> {
+        let mut ray = vec![0.0; self.columns];
+        let callbacks = Callbacks::new(is_due, None);
+        // SAFETY: the model is alive, `ray` has one entry for each column, and `callbacks` outlives the call.
+        let has_ray = unsafe { ffi::vrpmc_lp_find_ray(self.raw(), callbacks.poll(), ray.as_mut_ptr()) };
+        callbacks.finish();
+        has_ray.then_some(ray)
     }
 
     /// The value at the end of the last solve.

@@ -8,7 +8,7 @@ mod mip;
 mod vectors;
 
 pub(crate) use lp::{BasisStatus, Lp, Simplex};
-pub(crate) use mip::MipLimits;
+pub(crate) use mip::{MipLimits, MipResult};
 pub(crate) use vectors::Vectors;
 
 /// How a solve ended. All programs are minimised.

@@ -5,8 +5,13 @@
 #include <vector>
 
 #include "CbcEventHandler.hpp"
+#include "CbcHeuristic.hpp"
 #include "CbcModel.hpp"
-#include "CbcStrategy.hpp"
+#include "CglClique.hpp"
+#include "CglFlowCover.hpp"
+#include "CglGomory.hpp"
+#include "CglKnapsackCover.hpp"
+#include "CglMixedIntegerRounding2.hpp"
 #include "ClpDualRowSteepest.hpp"
 #include "ClpEventHandler.hpp"
 #include "ClpSimplex.hpp"
@@ -32,6 +37,19 @@ struct Poll {
   const void *context;
 };
 
+// Mirrors `RawMipRequest`.
+struct MipRequest {
+  const unsigned char *integer;
+  double cutoff;
+  double integrality;
+  double increment;
+  int max_nodes;
+  bool with_cuts;
+  // Is shown each new solution, and gives the cutoff from then on.
+  double (*on_solution)(const void *, const double *);
+  const void *context;
+};
+
 // Mirrors `RawMipResult`.
 struct MipResult {
   int status;
@@ -39,6 +57,7 @@ struct MipResult {
   int nodes;
   int iterations;
   double bound;
+  double cutoff;
 };
 }
 
@@ -66,18 +85,41 @@ private:
   Watch *watch_;
 };
 
+// What has happened in one search, shared by all clones of its handler.
+struct Course {
+  const MipRequest *request;
+  // The value of the last solution that was shown.
+  double shown;
+  double lowest_cutoff;
+  // Cbc has dropped a node whose solution it took for whole, and then could not confirm.
+  bool has_discarded;
+
+  void show_solution(CbcModel &model) {
+    if (!model.bestSolution() || model.getObjValue() >= shown) return;
+    shown = model.getObjValue();
+    model.setCutoff(std::min(model.getCutoff(), request->on_solution(request->context, model.bestSolution())));
+  }
+};
+
 class NodeHandler : public CbcEventHandler {
 public:
-  explicit NodeHandler(Watch *watch) : watch_(watch) {}
+  NodeHandler(Watch *watch, Course *course) : watch_(watch), course_(course) {}
   CbcEventHandler *clone() const override { return new NodeHandler(*this); }
   CbcAction event(CbcEvent which) override {
+    if (model_->parentModel()) return noAction;
+    // Cbc guesses a step of the objective, and takes some real variables for whole. The caller knows the true one.
+    model_->setCutoffIncrement(course_->request->increment);
+    if (which == beforeSolution2 && model_->getObjValue() > 1e30) course_->has_discarded = true;
+    if (which == solution || which == heuristicSolution) course_->show_solution(*model_);
+    course_->lowest_cutoff = std::min(course_->lowest_cutoff, model_->getCutoff());
     if (which != node) return noAction;
-    if (!watch_->fired && !model_->parentModel()) watch_->bound = model_->getBestPossibleObjValue();
+    if (!watch_->fired) watch_->bound = model_->getBestPossibleObjValue();
     return watch_->is_due() ? stop : noAction;
   }
 
 private:
   Watch *watch_;
+  Course *course_;
 };
 
 struct Lp {
@@ -105,8 +147,28 @@ Status status_of(const ClpSimplex &simplex) {
   }
 }
 
-void branch_and_bound(Lp *lp, const unsigned char *integer, double cutoff, int max_nodes, bool with_cuts,
-                      double *solution, MipResult *result) {
+// Probing is left out: it cuts off solutions where a variable has an infinite bound.
+void add_cuts_and_rounding(CbcModel &model) {
+  const int only_at_root = -99;
+  CglGomory gomory;
+  gomory.setLimit(300);
+  CglKnapsackCover knapsack;
+  CglClique clique;
+  clique.setStarCliqueReport(false);
+  clique.setRowCliqueReport(false);
+  CglFlowCover flow;
+  CglMixedIntegerRounding2 rounding_cuts;
+  CglCutGenerator *const generators[] = {&gomory, &knapsack, &clique, &flow, &rounding_cuts};
+  for (CglCutGenerator *generator : generators) model.addCutGenerator(generator, only_at_root);
+  model.setMaximumCutPassesAtRoot(model.getNumCols() < 5000 ? 50 : 20);
+
+  CbcRounding rounding(model);
+  // Not before the root's cuts: with a solution at hand, Cbc would apply its guessed step before any event.
+  rounding.setWhereFrom(rounding.whereFrom() & ~1);
+  model.addHeuristic(&rounding);
+}
+
+void branch_and_bound(Lp *lp, const MipRequest &request, double *solution, MipResult *result) {
   OsiClpSolverInterface solver(new ClpSimplex(lp->simplex), true);
   solver.messageHandler()->setLogLevel(0);
   ClpSolve options;
@@ -114,24 +176,28 @@ void branch_and_bound(Lp *lp, const unsigned char *integer, double cutoff, int m
   solver.setSolveOptions(options);
   const int columns = solver.getNumCols();
   for (int column = 0; column < columns; ++column)
-    if (integer[column]) solver.setInteger(column);
+    if (request.integer[column]) solver.setInteger(column);
+
+  // Clp's tightening of integer bounds rounds down with no tolerance: 0.2 x <= 1.2 gives x <= 5.
+  const unsigned no_bound_tightening = 262144;
+  solver.setSpecialOptions(solver.specialOptions() | no_bound_tightening);
 
   CbcModel model(solver);
   model.setLogLevel(0);
   model.solver()->setHintParam(OsiDoReducePrint, true, OsiHintTry);
-  NodeHandler handler(&lp->watch);
+  Course course{&request, COIN_DBL_MAX, request.cutoff, false};
+  NodeHandler handler(&lp->watch, &course);
   model.passInEventHandler(&handler);
-  model.setMaximumNodes(max_nodes);
-  model.setIntegerTolerance(1e-8);
-  model.setCutoffIncrement(1e-6);
-  if (cutoff < COIN_DBL_MAX) model.setCutoff(cutoff);
-  if (with_cuts) {
-    CbcStrategyDefault strategy(1, 5, 5);
-    model.setStrategy(strategy);
-  }
+  model.setMaximumNodes(request.max_nodes);
+  model.setIntegerTolerance(request.integrality);
+  model.setCutoffIncrement(request.increment);
+  if (request.cutoff < COIN_DBL_MAX) model.setCutoff(request.cutoff);
+  if (request.with_cuts) add_cuts_and_rounding(model);
   model.solver()->resolve();
   model.branchAndBound();
 
+  course.show_solution(model);
+  result->cutoff = course.lowest_cutoff;
   result->nodes = model.getNodeCount();
   result->iterations = model.getIterationCount();
   if (const double *best = model.bestSolution()) {
@@ -141,7 +207,9 @@ void branch_and_bound(Lp *lp, const unsigned char *integer, double cutoff, int m
   if (lp->watch.fired) {
     // Cbc takes an interrupted LP for an infeasible one, so its own status and bound are void.
     result->status = STOPPED;
-    result->bound = lp->watch.bound;
+    if (!course.has_discarded) result->bound = lp->watch.bound;
+  } else if (course.has_discarded) {
+    result->status = FAILED;
   } else if (model.status() == 0) {
     result->status = result->has_solution ? OPTIMAL : INFEASIBLE;
   } else if (model.status() == 1) {
@@ -196,7 +264,7 @@ int vrpmc_lp_solve(Lp *lp, bool dual, bool afresh, int max_iterations, Poll poll
 }
 
 // Looks for a direction of descent that no bound stops, in an LP that is always feasible and bounded.
-bool vrpmc_lp_has_ray(Lp *lp, Poll poll) {
+bool vrpmc_lp_find_ray(Lp *lp, Poll poll, double *ray) {
   bool has_ray = false;
   lp->watch = Watch{poll, false, 0};
   guarded([&] {
@@ -212,7 +280,8 @@ bool vrpmc_lp_has_ray(Lp *lp, Poll poll) {
     cone.scaling(0);
     cone.setMaximumIterations(COIN_INT_MAX);
     cone.dual();
-    has_ray = cone.status() == 0 && cone.objectiveValue() < -1e-6;
+    has_ray = cone.status() == 0 && cone.objectiveValue() < 0;
+    std::copy(cone.primalColumnSolution(), cone.primalColumnSolution() + cone.numberColumns(), ray);
   });
   lp->watch.poll = Poll{};
   return has_ray;
@@ -226,12 +295,11 @@ const double *vrpmc_lp_duals(Lp *lp) { return lp->simplex.dualRowSolution(); }
 unsigned char *vrpmc_lp_statuses(Lp *lp) { return lp->simplex.statusArray(); }
 int vrpmc_lp_nonzeros(Lp *lp) { return lp->simplex.getNumElements(); }
 
-void vrpmc_mip_solve(Lp *lp, const unsigned char *integer, double cutoff, int max_nodes, bool with_cuts, Poll poll,
-                     double *solution, MipResult *result) {
-  *result = MipResult{FAILED, 0, 0, 0, -COIN_DBL_MAX};
+void vrpmc_mip_solve(Lp *lp, const MipRequest *request, Poll poll, double *solution, MipResult *result) {
+  *result = MipResult{FAILED, 0, 0, 0, -COIN_DBL_MAX, -COIN_DBL_MAX};
   lp->watch = Watch{poll, false, -COIN_DBL_MAX};
   lp->simplex.setMaximumIterations(COIN_INT_MAX);
-  if (!guarded([&] { branch_and_bound(lp, integer, cutoff, max_nodes, with_cuts, solution, result); }))
+  if (!guarded([&] { branch_and_bound(lp, *request, solution, result); }))
     result->status = FAILED;
   lp->watch.poll = Poll{};
 }

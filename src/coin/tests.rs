@@ -58,18 +58,40 @@ fn a_column_in_no_row_can_make_an_lp_unbounded() {
     let mut columns = pairs();
     columns.push((f64::NEG_INFINITY, f64::INFINITY), -4.5, []);
     let mut lp = Lp::new(&[(1.0, f64::INFINITY); 3], &columns);
-    assert_eq!(lp.solve_surely(Simplex::Dual, &|| false), Verdict::Unbounded);
+    assert_eq!(lp.solve_surely(Simplex::Dual, &|| false, |ray| ray[3] > 0.0), Verdict::Unbounded);
 }
 
 #[test]
 fn a_mip_respects_its_cutoff() {
-    let result = odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| false);
+    let result = odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| false, &|_| f64::INFINITY);
     assert_eq!((result.verdict, result.values.map(|values| values.iter().sum())), (Verdict::Optimal, Some(2.0)));
-    let result = odd_cycle().solve_mip(&[true; 3], MipLimits { cutoff: 3.5, ..NO_LIMITS }, &|| false);
+    let result =
+        odd_cycle().solve_mip(&[true; 3], MipLimits { cutoff: 3.5, ..NO_LIMITS }, &|| false, &|_| f64::INFINITY);
     assert_eq!((result.verdict, result.values), (Verdict::Infeasible, None));
 }
 
 #[test]
 fn a_stopped_mip_is_not_infeasible() {
-    assert_eq!(odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| true).verdict, Verdict::Stopped);
+    assert_eq!(odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| true, &|_| f64::INFINITY).verdict, Verdict::Stopped);
+}
+
+#[test]
+fn a_panic_in_a_callback_reaches_the_caller() {
+    let in_poll =
+        std::panic::catch_unwind(|| odd_cycle().solve(Simplex::Primal, usize::MAX, &|| panic!("in the poll")));
+    assert_eq!(in_poll.unwrap_err().downcast_ref(), Some(&"in the poll"));
+    let in_cbc =
+        std::panic::catch_unwind(|| odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| false, &|_| panic!("in Cbc")));
+    assert_eq!(in_cbc.unwrap_err().downcast_ref(), Some(&"in Cbc"));
+}
+
+#[test]
+fn a_solution_is_shown_at_once_and_may_start_another_search() {
+    let inner = std::cell::Cell::new(None);
+    let on_solution = |_: &[f64]| {
+        inner.set(Some(odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| false, &|_| f64::INFINITY).verdict));
+        3.5
+    };
+    let result = odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| false, &on_solution);
+    assert_eq!((result.verdict, result.cutoff, inner.get()), (Verdict::Optimal, 3.5, Some(Verdict::Optimal)));
 }

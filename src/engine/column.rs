@@ -13,6 +13,7 @@ pub(crate) struct Column {
     pub cost: f64,
     /// What the arcs' programs pay; `cost` includes its price.
     pub payment: f64,
+    /// Keeps a column from entering an LP twice. A collision only keeps one out, and no bound rests on the LP's columns.
     pub hash: u64,
 }
 

@@ -14,6 +14,7 @@ mod heuristics;
 mod lp;
 mod master;
 mod memory;
+mod mip;
 mod ng;
 mod node;
 mod outcome;
@@ -93,8 +94,8 @@ pub(crate) fn solve(
                 continue;
             }
             Some(_) if goal.only_feasibility => Status::Unbounded,
-            Some(found) if is_complete && !is_last => {
-                goal.earlier.push(found.objectives[goal.earlier.len()]);
+            &Some(Incumbent { kept: Some(kept), .. }) if is_complete && !is_last => {
+                goal.earlier.push(kept);
                 best = incumbent;
                 continue;
             }
@@ -104,6 +105,7 @@ pub(crate) fn solve(
             None if settings.cutoff.is_some() && is_last && !goal.only_feasibility && !settings.relax => {
                 Status::Unknown
             }
+            // With no incumbent and no cutoff, each node was closed by phase 1, by Cbc, or for having no path left.
             None => Status::Infeasible,
         };
         let incumbent = incumbent.filter(|_| status != Status::Unbounded);
@@ -136,6 +138,7 @@ fn pursue(
         no_symmetry: switches.has(Switch::NoSymmetry),
         no_flags: switches.has(Switch::NoFlags),
         no_slope: switches.has(Switch::NoSlope),
+        no_big_m: switches.has(Switch::NoBigMTightening) || settings.relax,
     };
     let Some(formulation) = presolve_until(problem, goal, techniques, &|| footprint.is_due(stop)) else {
         let ending = stop.reason().unwrap_or(Ending::Interrupted);
@@ -149,7 +152,7 @@ fn pursue(
             .filter(|_| !settings.relax && settings.separation.is_none() || !goal.earlier.is_empty())
             .and_then(|start| {
                 let objectives = verify::check(problem, start).ok().filter(admits)?;
-                Some(Incumbent { solution: Arc::new(start.clone()), objectives, value: f64::INFINITY })
+                Some(Incumbent { solution: Arc::new(start.clone()), objectives, value: f64::INFINITY, kept: None })
             });
         return (SearchResult::new(ending), incumbent, None);
     };
@@ -166,8 +169,10 @@ fn pursue(
     }
     let result = if has_empty_range(&formulation) || !settings.relax && has_indivisible_row(&formulation) {
         SearchResult::new(Ending::Complete)
-    } else if formulation.fleets.is_empty() {
-        plain_mip::solve(&run)
+    } else if formulation.fleets.is_empty()
+        && let Some(result) = plain_mip::solve(&run)
+    {
+        result
     } else {
         search::search(&run)
     };

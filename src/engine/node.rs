@@ -97,7 +97,7 @@ impl Node {
             scope: Scope::default(),
             master: Snapshot { rows, ..Snapshot::default() },
             graphs: Graphs { subgraphs, ng: Arc::new(ng), rules: Vec::new() },
-            pool: None,
+            pool: formulation.fleets.is_empty().then(|| Pool::new(formulation, &[])),
             history: History {
                 fixing_gap: f64::INFINITY,
                 enumeration_gap: f64::INFINITY,
@@ -120,6 +120,8 @@ impl Node {
         Self { master, pool, graphs: self.graphs.clone(), scope: self.scope.clone(), ..*self }
     }
 
+    /// The count is whole in every solution, so its two children between them keep all. A count of zero with positive
+    /// weights bans its arcs.
     pub fn child(&self, run: &Run<'_>, (count, (lower, upper)): Decision) -> Self {
         let formulation = run.formulation;
         let is_ban = upper == 0.0;

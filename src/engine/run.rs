@@ -13,10 +13,10 @@ use super::heuristics::Companion;
 use super::pricing::Pace;
 use super::solver::Schedule;
 use super::standing::{Incumbent, Standing};
-use super::tuning::{INTEGRALITY, roundoff};
 use super::{Event, Settings, Stop, Switch, Technique};
 use crate::ir::{Path, Problem, Solution};
-use crate::presolve::{Formulation, Goal};
+use crate::presolve::{Formulation, Goal, KeptValue};
+use crate::tolerance::{MIN_ROUNDOFF, REORDERED_SUM, TIDY_VALUE};
 use crate::verify::{self, Totals};
 
 /// What the searches for all goals of a problem share.
@@ -72,7 +72,7 @@ impl<'a> Run<'a> {
         };
         if let Some(cutoff) = settings.cutoff.filter(|_| run.is_last_goal() && !settings.relax) {
             let cutoff = formulation.scale.to_engine(cutoff);
-            run.cutoff.set(if cutoff.is_finite() { cutoff + roundoff(cutoff) } else { cutoff });
+            run.cutoff.set(if cutoff.is_finite() { cutoff + formulation.scale.roundoff(cutoff) } else { cutoff });
         }
         run
     }
@@ -86,7 +86,8 @@ impl<'a> Run<'a> {
         self.settings.switches.has(switch)
     }
 
-    /// Only solutions that cost at most this are still wanted.
+    /// Only solutions that cost at most this are still wanted. It is the incumbent less `Scale::margin` or the user's gap,
+    /// so a node whose bound is above it can be closed.
     pub fn cutoff(&self) -> f64 {
         self.cutoff.get()
     }
@@ -105,10 +106,12 @@ impl<'a> Run<'a> {
             .collect()
     }
 
-    /// The least value that a solution can have if none is below `bound`.
+    /// The least value that a solution can have if none is below `bound`, give or take what pricing neglects.
     pub fn round_up(&self, bound: f64) -> f64 {
         match self.formulation.scale.step {
-            Some(step) if bound.is_finite() => step * ((bound - roundoff(bound)) / step).ceil(),
+            Some(step) if bound.is_finite() => {
+                step * ((bound - MIN_ROUNDOFF - REORDERED_SUM * bound.abs()) / step).ceil()
+            }
             _ => bound,
         }
     }
@@ -137,7 +140,7 @@ impl<'a> Run<'a> {
             }
         }
         for (variable, &value) in self.formulation.free.iter().zip(free) {
-            let is_whole = variable.integer || (value - value.round()).abs() < 1e-5 * INTEGRALITY;
+            let is_whole = variable.integer || (value - value.round()).abs() < TIDY_VALUE;
             let value = if is_whole { value.round() } else { value }.max(variable.lower).min(variable.upper);
             solution.free_values.extend((value != 0.0).then_some((variable.id, value)));
         }
@@ -158,27 +161,31 @@ impl<'a> Run<'a> {
 
     /// Makes a solution the incumbent if it is wanted. Says whether `verify` accepts it.
     pub fn offer(&self, solution: Solution) -> bool {
-        let Ok(Totals { objectives, variables, .. }) = verify::totals(self.problem, &solution) else { return false };
-        if self.settings.separation.as_ref().is_some_and(|separation| !separation.violated(&variables).is_empty()) {
+        let Ok(Totals { objectives, net_objectives, variables, .. }) = verify::totals(self.problem, &solution) else {
+            return false;
+        };
+        if self.settings.separation.as_ref().is_some_and(|separation| separation.rejects(&variables)) {
             return false;
         }
         let sign = self.problem.sense.sign();
-        let keeps = |(&kept, &value): (&f64, &f64)| sign * (value - kept) <= 1e-6 * kept.abs().max(1.0);
-        if !self.goal.earlier.iter().zip(&objectives).all(keeps) {
+        let keeps = |(kept, &net): (&KeptValue, &f64)| sign * (net - kept.net_value) <= kept.margin;
+        if !self.goal.earlier.iter().zip(&net_objectives).all(keeps) {
             return false;
         }
         let scale = &self.formulation.scale;
-        let value = if self.goal.only_feasibility { 0.0 } else { scale.to_engine(objectives[self.goal.earlier.len()]) };
+        let value =
+            if self.goal.only_feasibility { 0.0 } else { scale.net_to_engine(net_objectives[self.goal.earlier.len()]) };
         let value = scale.step.map_or(value, |step| step * (value / step).round());
         let mut standing = locked(&self.standing);
         if value <= self.cutoff() {
-            let margin = match scale.step {
-                Some(step) => step - roundoff(value),
-                None => (1e-9 * scale.magnitude(value)).max(1e-6 * scale.typical) / 2.0,
-            };
+            let margin = scale.margin(value);
             let gap = if self.is_last_goal() { self.settings.gap } else { 0.0 };
-            self.cutoff.set(value - margin.max(gap * scale.magnitude(value)));
-            standing.incumbent = Some(Incumbent { solution: Arc::new(solution), objectives, value });
+            self.cutoff.set((value - margin.max(gap * scale.magnitude(value))).min(value.next_down()));
+            let kept = KeptValue {
+                net_value: scale.to_net(value),
+                margin: scale.to_net(margin.min(scale.step.unwrap_or(f64::INFINITY) / 2.0)).abs(),
+            };
+            standing.incumbent = Some(Incumbent { solution: Arc::new(solution), objectives, value, kept: Some(kept) });
             (standing.has_news, standing.has_new_solution) = (true, true);
         }
         drop(standing);

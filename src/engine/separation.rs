@@ -8,10 +8,9 @@ use rustc_hash::FxHashMap;
 use super::column::Column;
 use super::row::{ArcSum, Row, RowKind};
 use crate::ir::VariableId;
-use crate::presolve::Formulation;
-
-/// The language's tolerance for a constraint, for each unit of its largest coefficient.
-const TOLERANCE: f64 = 1e-6;
+use crate::presolve::{Formulation, row_scale};
+use crate::rounded::Rounded;
+use crate::tolerance::{SOLVED_VALUE, USER_CUT, VARIABLE};
 
 /// `lower <= sum <= upper`, in which no variable comes twice.
 #[derive(Clone, Debug)]
@@ -37,16 +36,25 @@ impl fmt::Debug for Separation {
 }
 
 impl Separation {
-    /// The offered inequalities that these values break, each scaled so that its largest coefficient is 1.
+    /// The offered inequalities that these values of an LP break, scaled as the model's rows are.
     pub(super) fn violated(&self, values: &[f64]) -> Vec<Inequality> {
         let mut offered = (self.oracle)(values);
-        offered.retain_mut(|Inequality { terms, lower, upper }| {
-            let largest = terms.values().map(|value| value.abs()).reduce(f64::max).filter(|&size| size > 0.0);
-            terms.values_mut().chain([&mut *lower, &mut *upper]).for_each(|value| *value /= largest.unwrap_or(1.0));
-            let sum: f64 = terms.iter().map(|(variable, value)| value * values[variable.index()]).sum();
-            sum < *lower - TOLERANCE || sum > *upper + TOLERANCE
+        offered.retain_mut(|inequality| {
+            let Inequality { terms, lower, upper } = inequality;
+            let scale = row_scale(terms.values().map(|&coefficient| (coefficient, coefficient)));
+            terms.values_mut().chain([lower, upper]).for_each(|number| *number *= scale);
+            inequality.is_broken(values, USER_CUT)
         });
         offered
+    }
+
+    /// Whether a solution breaks an offered inequality, by more than it may break a constraint on real variables.
+    pub(super) fn rejects(&self, values: &[f64]) -> bool {
+        (self.oracle)(values).iter().any(|inequality| {
+            let sizes = inequality.terms.values().map(|coefficient| coefficient.abs());
+            let smallest = sizes.filter(|&size| size > 0.0).reduce(f64::min);
+            inequality.is_broken(values, VARIABLE * smallest.unwrap_or(1.0))
+        })
     }
 }
 
@@ -69,6 +77,16 @@ pub(super) fn variable_values(
 }
 
 impl Inequality {
+    fn is_broken(&self, values: &[f64], tolerance: f64) -> bool {
+        let term = |(variable, &coefficient): (&VariableId, &f64)| {
+            let value = values[variable.index()];
+            Rounded { value, error: if value.fract() == 0.0 { 0.0 } else { SOLVED_VALUE * value.abs() } }
+                .times(coefficient)
+        };
+        let sum = self.terms.iter().map(term).fold(Rounded { value: 0.0, error: tolerance }, |sum, term| sum + term);
+        sum.is_below(self.lower) || sum.exceeds(self.upper)
+    }
+
     /// By position among the free variables.
     pub(super) fn free_terms(&self, formulation: &Formulation) -> Vec<(u32, f64)> {
         formulation

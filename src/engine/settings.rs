@@ -77,6 +77,11 @@ switches! {
     NoPoolSeeding = "no-pool-seeding",
     NoNewEdgeBranching = "no-new-edge-branching",
     NoPathCosts = "no-path-costs",
+    NoBigMTightening = "no-big-m-tightening",
+    /// Take no verdict from Cbc.
+    NoCbc = "no-cbc",
+    /// Cut the hashes of enumeration short, so that they collide.
+    WeakHashes = "weak-hashes",
     /// Repeat each call of exact pricing without each of its speed-ups, and report the times.
     Race = "race",
 }

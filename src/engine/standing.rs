@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::Event;
 use super::crew::locked;
 use super::run::Run;
-use super::tuning::roundoff;
 use crate::ir::Solution;
+use crate::presolve::KeptValue;
+use crate::tolerance::MIN_ROUNDOFF;
 
 #[derive(Clone)]
 pub(super) struct Incumbent {
@@ -16,6 +17,8 @@ pub(super) struct Incumbent {
     pub objectives: Vec<f64>,
     /// The goal's, scaled.
     pub value: f64,
+    /// The same for the goals that follow. `None` if the run was stopped before this goal's search.
+    pub kept: Option<KeptValue>,
 }
 
 pub(super) struct Standing {
@@ -84,8 +87,8 @@ impl Run<'_> {
 
     fn model_bound_of(&self, standing: &Standing) -> Option<f64> {
         // Whatever was cut off costs more than the cutoff.
-        let (cutoff, has_step) = (self.cutoff(), self.formulation.scale.step.is_some());
-        let beyond_cutoff = self.round_up(cutoff + if has_step { roundoff(cutoff) / 2.0 } else { 0.0 });
+        let has_step = self.formulation.scale.step.is_some();
+        let beyond_cutoff = self.round_up(self.cutoff() + if has_step { MIN_ROUNDOFF / 2.0 } else { 0.0 });
         let bound = if self.settings.relax { standing.bound } else { self.round_up(standing.bound).min(beyond_cutoff) };
         let bound = bound.min(standing.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value));
         (bound.is_finite() && self.is_last_goal()).then(|| self.formulation.scale.to_model(bound))

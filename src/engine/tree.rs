@@ -60,6 +60,7 @@ impl Tree {
 
     /// Takes the newest node of least bound, or the newest of all while there is no solution yet.
     pub fn take(&mut self, run: &Run<'_>) -> Option<Node> {
+        // A key is no more than any solution of its node costs.
         self.open.split_off(&(Ordered(run.cutoff()), u64::MAX));
         let oldest = self.open.keys().next().filter(|_| self.result.is_complete())?;
         self.result.nodes += 1;
@@ -94,7 +95,8 @@ impl Tree {
         self.report(run, node.number, None);
     }
 
-    /// How the search has ended, once no node is at hand and `take` gives none.
+    /// How the search has ended, once no node is at hand and `take` gives none. It is complete only if every node that
+    /// floating point could not decide lies beyond the cutoff.
     pub fn finish(mut self, run: &Run<'_>) -> SearchResult {
         if self.result.is_complete() {
             self.report(run, 0, None);

@@ -1,24 +1,7 @@
-//! The engine's tolerances and tuned constants. Costs are scaled so that a typical arc costs about 200.
+//! The engine's tuned constants. No verdict depends on one. Costs are scaled so that a typical arc costs about 200.
 
 use super::effort::Work;
 use super::table::table;
-
-/// A path enters the LP if its reduced cost is below minus this. It is twice the LP's own tolerance.
-pub(super) const COLUMN_TOLERANCE: f64 = 2e-7;
-
-/// Pricing reports paths down to this reduced cost, so that a bound loses next to nothing for each path.
-pub(super) const PRICING_THRESHOLD: f64 = -1e-9;
-
-/// A value this close to a whole number is whole, and one this close to zero is not in use.
-pub(super) const INTEGRALITY: f64 = 1e-6;
-
-/// Phase 1 proves infeasibility once it bounds the violation above this.
-pub(super) const INFEASIBILITY: f64 = 1e-7;
-
-/// The most round-off in a bound of this size.
-pub(super) fn roundoff(bound: f64) -> f64 {
-    1e-6 + 1e-12 * bound.abs()
-}
 
 table! {
     /// Tuned on whole families of models, never on one instance.

@@ -40,18 +40,6 @@ impl Graph {
         let statements = std::iter::once(self.vertex(self.source).body).chain(steps).flat_map(|body| self.body(body));
         statements.filter_map(|statement| if let &Statement::Packs(set) = statement { Some(set) } else { None })
     }
-
-    /// By how much a `Require` on this expression may miss its limit: the most that a resource in it allows.
-    pub fn tolerance(&self, expr: ExprId, limit: f64) -> f64 {
-        match self.expressions[expr.index()] {
-            Expr::Constant(_) => tolerance(&[limit]),
-            Expr::Resource(resource) => self.resources[resource.index()].tolerance(limit),
-            Expr::Scale(_, operand) => self.tolerance(operand, limit),
-            Expr::Add(a, b) | Expr::Max(a, b) | Expr::Min(a, b) => {
-                self.tolerance(a, limit).max(self.tolerance(b, limit))
-            }
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -73,15 +61,6 @@ impl Resource {
             ResourceKind::Stock => self.upper,
         }
     }
-
-    /// By how much the language widens a limit on this resource.
-    pub fn tolerance(&self, limit: f64) -> f64 {
-        tolerance(&[limit, self.lower, self.upper])
-    }
-}
-
-fn tolerance(scales: &[f64]) -> f64 {
-    1e-9 * scales.iter().filter(|scale| scale.is_finite()).fold(1.0, |most, scale| scale.abs().max(most))
 }
 
 /// What happens at a limit. The declared range is such a pair of limits, applied after every update.

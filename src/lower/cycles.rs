@@ -98,8 +98,6 @@ fn negative_cycle(
     costs: &[(ArcId, f64)],
     tick: &mut impl FnMut(usize) -> Eval<()>,
 ) -> Eval<Option<Vec<ArcId>>> {
-    /// Costs that cancel on paper may miss zero by rounding.
-    const ROUNDING: f64 = 1e-12;
     let mut distance = vec![0.0_f64; graph.vertices.len()];
     let mut reached_by: Vec<Option<ArcId>> = vec![None; graph.vertices.len()];
     loop {
@@ -107,7 +105,7 @@ fn negative_cycle(
         let mut has_changed = false;
         for &(id, cost) in costs {
             let (tail, head) = (graph.arc(id).tail.index(), graph.arc(id).head.index());
-            let slack = ROUNDING * cost.abs().max(distance[tail].abs()).min(f64::MAX);
+            let slack = crate::tolerance::CYCLE_COST * cost.abs().max(distance[tail].abs()).min(f64::MAX);
             if distance[tail] + cost + slack < distance[head] {
                 (distance[head], reached_by[head], has_changed) = (distance[tail] + cost, Some(id), true);
             }

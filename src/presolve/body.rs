@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::widening::Widening;
 use super::{Instruction, Link, Transfer};
 use crate::ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
 
@@ -16,7 +17,7 @@ pub(super) struct Slot {
     sign: f64,
     pub start: f64,
     lower: f64,
-    /// Widened by the language's tolerance.
+    /// Widened against round-off.
     pub upper: f64,
 }
 
@@ -57,6 +58,7 @@ impl Form {
 pub(super) struct Folder<'a> {
     graph: &'a Graph,
     pub slots: Vec<Slot>,
+    pub widening: Widening<'a>,
     /// The first slot of each resource, and one past the last.
     first_slot: Vec<u32>,
     forms: Vec<Form>,
@@ -71,6 +73,7 @@ pub(super) struct Folder<'a> {
 impl<'a> Folder<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         let (mut slots, mut first_slot) = (Vec::new(), vec![0]);
+        let mut widening = Widening::new(graph);
         for (position, resource) in graph.resources.iter().enumerate() {
             let signs: &[f64] = match resource.kind {
                 ResourceKind::Disposable => &[1.0],
@@ -79,7 +82,7 @@ impl<'a> Folder<'a> {
             };
             slots.extend(signs.iter().map(|&sign| {
                 let (lower, upper) = oriented(sign, resource.lower, resource.upper);
-                let upper = upper + resource.tolerance(upper);
+                let upper = widening.limit(ResourceId::new(position), upper);
                 Slot { resource: ResourceId::new(position), sign, start: sign * resource.start(), lower, upper }
             }));
             first_slot.push(slots.len() as u32);
@@ -87,6 +90,7 @@ impl<'a> Folder<'a> {
         Self {
             graph,
             slots,
+            widening,
             first_slot,
             forms: Vec::new(),
             limits: Vec::new(),
@@ -126,7 +130,10 @@ impl<'a> Folder<'a> {
             Statement::Window { resource, lower, upper } => {
                 for slot in self.slots_of(resource) {
                     let (lower, upper) = oriented(self.slots[slot].sign, lower, upper);
-                    self.change(slot, 0.0, lower, upper + self.graph.resources[resource.index()].tolerance(upper));
+                    let upper = self.widening.limit(resource, upper);
+                    // The other slot of an exact resource sees to its lower limit, with the room for round-off.
+                    let is_exact = self.slots_of(resource).len() == 2;
+                    self.change(slot, 0.0, if is_exact { f64::NEG_INFINITY } else { lower }, upper);
                 }
             }
             Statement::Update { resource, value } => {
@@ -138,7 +145,7 @@ impl<'a> Folder<'a> {
                 self.require(&self.forms[slot].clone(), self.slots[slot].upper);
             }
             Statement::Require { value, limit } => {
-                let limit = limit + self.graph.tolerance(value, limit);
+                let limit = self.widening.requirement(value, limit);
                 let form = self.evaluate(value, 1.0);
                 self.program.push(Instruction::Require(limit));
                 self.require(&form, limit);

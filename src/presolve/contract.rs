@@ -5,21 +5,19 @@
 use super::fold::merge_terms;
 use super::network::{ArcParts, Arcs};
 use super::{Network, Sites, Transfer};
-use crate::sparse::entry_signature;
+use crate::signature::{Entry, add_up};
+use crate::tolerance::REORDERED_SUM;
 
 /// Beyond this many arcs for each original one, labeling on the stops themselves is cheaper.
 const MAX_GROWTH: usize = 8;
-
-/// Sums that differ only by the order of their terms count as equal, so that both directions keep the same chains.
-const ROUNDOFF: f64 = 1e-13;
 
 /// A chain of arcs from the vertex at hand.
 struct Chain {
     parent: Option<usize>,
     arc: usize,
     cost: f64,
-    /// A hash of what it maps to variables that some row holds.
-    signature: u64,
+    /// What it maps to variables that some row holds.
+    signature: Vec<Entry>,
     is_dominated: bool,
 }
 
@@ -95,10 +93,11 @@ impl Search<'_> {
                 None => return self.transfers.truncate(new * count),
             }
         }
-        let (cost, signature) =
-            parent.map_or((0.0, 0), |parent| (self.chains[parent].cost, self.chains[parent].signature));
-        let signature = (network.arcs.maps[arc].iter().filter(|term| self.is_in_a_row[term.0 as usize]))
-            .fold(signature, |sum, &(variable, factor)| sum.wrapping_add(entry_signature(variable, factor)));
+        let cost = parent.map_or(0.0, |parent| self.chains[parent].cost);
+        let mut signature = parent.map_or_else(Vec::new, |parent| self.chains[parent].signature.clone());
+        let in_rows = network.arcs.maps[arc].iter().filter(|term| self.is_in_a_row[term.0 as usize]);
+        signature.extend(in_rows.map(|&(variable, factor)| Entry::new(variable.into(), factor)));
+        add_up(&mut signature);
         self.chains.push(Chain { parent, arc, cost: cost + network.arcs.costs[arc], signature, is_dominated: false });
 
         let mut rivals = std::mem::take(&mut self.arrivals[head]);
@@ -120,13 +119,16 @@ impl Search<'_> {
         &self.transfers[chain * count..][..count]
     }
 
+    /// Whether chain `a` can take the place of `b` in any solution: it adds the same to all rows, costs no more and uses
+    /// no more. Round-off is passed over, so that both directions keep the same chains. The limits are wider by that
+    /// of the resources, and each bound is lower by that of the costs.
     fn dominates(&self, a: usize, b: usize) -> bool {
-        let slack = |values: &[f64]| ROUNDOFF * values.iter().filter(|x| x.is_finite()).map(|x| x.abs()).sum::<f64>();
         let (first, second) = (&self.chains[a], &self.chains[b]);
-        first.signature == second.signature
-            && first.cost <= second.cost + slack(&[second.cost])
-            && (self.transfers_of(a).iter().zip(self.transfers_of(b)))
-                .all(|(a, &b)| a.dominates(b, slack(&[b.floor, b.limit, b.gain])))
+        let slacks = self.network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0));
+        let mut transfers = self.transfers_of(a).iter().zip(self.transfers_of(b)).zip(slacks);
+        first.cost <= second.cost + REORDERED_SUM * second.cost.abs()
+            && transfers.all(|((a, &b), slack)| a.dominates(b, slack))
+            && first.signature == second.signature
     }
 
     /// Adds an arc for each undominated chain that ends outside the stops.

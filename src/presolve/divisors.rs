@@ -1,13 +1,12 @@
 //! Finds an equation that no whole numbers meet. Where those have no limit, branching would never show it.
 
 use super::Formulation;
-use super::objective::common_step;
+use super::step::common_step;
 use crate::lists::Lists;
-
-/// Far more than the language's tolerance, as a row's largest coefficient is near 1.
-const MISS: f64 = 1e-3;
+use crate::tolerance::{INDIVISIBLE, INDIVISIBLE_SHARE};
 
 /// Whether the terms of some equation are all multiples of a number that its right side is no multiple of.
+/// Paths and integer variables come in whole numbers, so the left side is such a multiple in every solution.
 pub(crate) fn has_indivisible_row(formulation: &Formulation) -> bool {
     let mut is_whole: Vec<bool> =
         formulation.rows.iter().map(|row| row.lower == row.upper && row.payment == 0.0).collect();
@@ -20,7 +19,8 @@ pub(crate) fn has_indivisible_row(formulation: &Formulation) -> bool {
         .map(|&(row, value)| (row as usize, value));
     let by_row = Lists::grouped(is_whole.len(), terms.filter(|term| is_whole[term.0]));
     by_row.iter().zip(&formulation.rows).filter(|(values, _)| !values.is_empty()).any(|(values, row)| {
-        common_step(|| values.iter().copied())
-            .is_some_and(|step| (row.lower - step * (row.lower / step).round()).abs() > MISS + 1e-9 * row.lower.abs())
+        common_step(|| values.iter().copied()).is_some_and(|step| {
+            (row.lower - step * (row.lower / step).round()).abs() > INDIVISIBLE + INDIVISIBLE_SHARE * row.lower.abs()
+        })
     })
 }

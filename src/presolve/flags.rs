@@ -2,6 +2,7 @@
 
 use super::tighten::least_values;
 use super::{Network, Role, SINK, SOURCE};
+use crate::tolerance::DERIVED_LIMIT;
 
 pub(crate) type Bits = u128;
 
@@ -105,7 +106,7 @@ pub(super) fn describe(network: &Network, count: usize) -> Flags {
         ];
         for (deadlines, opposite) in flags.deadlines.iter_mut().zip(opposites) {
             // Sums in the other direction round differently.
-            let deadline = |value: f64| if value.is_finite() { 1e-9 * value.abs() - value } else { -value };
+            let deadline = |value: f64| if value.is_finite() { DERIVED_LIMIT * value.abs() - value } else { -value };
             (0..vertices).for_each(|vertex| deadlines[vertex * count + flag] = deadline(opposite[vertex]));
         }
     }

@@ -1,19 +1,27 @@
 //! Merges identical graphs and bounds the number of paths of each.
 
+use rustc_hash::FxHashMap;
+
 use super::{Fleet, FreeVariable, ModelRow, Network, SINK, SOURCE, SetFacts};
 use crate::ir::{GraphId, Problem};
+use crate::lists::Lists;
 
 pub(super) fn merge(problem: &Problem, networks: Vec<Network>) -> Vec<Fleet> {
     let mut fleets: Vec<Fleet> = Vec::new();
+    let mut by_hash: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     for (position, (network, graph)) in networks.into_iter().zip(&problem.graphs).enumerate() {
         let (min_paths, max_paths) =
             (graph.min_paths as f64, graph.max_paths.map_or(f64::INFINITY, |most| most as f64));
         let id = GraphId::new(position);
         // Limits that contradict each other must not hide in a sum.
-        let is_twin = |fleet: &&mut Fleet| {
+        let is_twin = |&known: &usize| {
+            let fleet = &fleets[known];
             min_paths <= max_paths && fleet.min_paths <= fleet.max_paths && fleet.network == network
         };
-        match fleets.iter_mut().find(is_twin) {
+        let alike = by_hash.entry(hash(&network)).or_default();
+        let twin = alike.iter().copied().find(is_twin);
+        alike.extend(twin.is_none().then_some(fleets.len()));
+        match twin.map(|twin| &mut fleets[twin]) {
             Some(twin) => {
                 twin.graphs.push(id);
                 twin.min_paths += min_paths;
@@ -32,6 +40,18 @@ pub(super) fn merge(problem: &Problem, networks: Vec<Network>) -> Vec<Fleet> {
     fleets
 }
 
+/// Equal for equal networks.
+fn hash(network: &Network) -> u64 {
+    let transfers = network.arcs.transfers.iter().flat_map(|transfer| [transfer.gain, transfer.limit]);
+    let terms = [&network.vertex_terms, &network.arc_terms, &network.arcs.maps].into_iter().flat_map(Lists::items);
+    let indices = network.sites.iter().copied().chain(terms.clone().map(|term| term.0)).map(f64::from);
+    let numbers = network.arcs.costs.iter().copied().chain(transfers).chain(indices).chain(terms.map(|term| term.1));
+    // Adding zero makes -0 and 0 one.
+    numbers.fold(0, |hash: u64, number| {
+        (hash.rotate_left(23) ^ (number + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    })
+}
+
 /// Gives each fleet with declared limits a row, and lowers `max_paths` to what the other rows and the sets allow.
 pub(super) fn limit_paths(
     fleets: &mut [Fleet],
@@ -47,10 +67,11 @@ pub(super) fn limit_paths(
     negative
         .chain(free.iter().flat_map(|variable| &variable.terms))
         .for_each(|term| only_grows[term.0 as usize] = false);
+    let is_shared = |site: u32| sets.get(site as usize).is_none_or(|set| set.per_path);
     let exclusive_sets = sets.iter().filter(|set| !set.per_path).count() as f64;
 
-    for fleet in fleets {
-        fleet.always_packs = always_packs(&fleet.network, sets);
+    for (position, fleet) in fleets.iter_mut().enumerate() {
+        fleet.always_packs = always_packs(&fleet.network, is_shared);
         let mut implied = if fleet.always_packs { exclusive_sets } else { f64::INFINITY };
         for &(row, value) in fleet.network.vertex_terms[SINK].iter().filter(|term| only_grows[term.0 as usize]) {
             implied = implied.min((rows[row as usize].upper / value).max(0.0));
@@ -58,20 +79,22 @@ pub(super) fn limit_paths(
         if fleet.min_paths > 0.0 || fleet.max_paths < implied {
             let lower = if fleet.min_paths > 0.0 { fleet.min_paths } else { f64::NEG_INFINITY };
             fleet.count_row = Some(rows.len());
-            rows.push(ModelRow { lower, upper: fleet.max_paths, ..ModelRow::default() });
+            rows.push(ModelRow { lower, upper: fleet.max_paths, counted_fleet: Some(position), ..ModelRow::default() });
         }
         fleet.max_paths = fleet.max_paths.min(implied);
-        fleet.always_packs |= fleet.min_paths == 0.0 && idle_paths_are_useless(&fleet.network, sets, rows, payment);
+        fleet.always_packs |=
+            fleet.min_paths == 0.0 && idle_paths_are_useless(&fleet.network, is_shared, rows, payment);
     }
 }
 
-fn always_packs(network: &Network, sets: &[SetFacts]) -> bool {
-    !reached_idly(network, sets, SOURCE)[SINK]
+/// Whether each path visits a site that `is_shared` does not hold for.
+pub(super) fn always_packs(network: &Network, is_shared: impl Fn(u32) -> bool) -> bool {
+    !reached_idly(network, &is_shared, SOURCE)[SINK]
 }
 
 /// Whether leaving out a path that packs no set of its own keeps any solution feasible, and makes it no dearer.
-fn idle_paths_are_useless(network: &Network, sets: &[SetFacts], rows: &[ModelRow], payment: f64) -> bool {
-    let [from_source, to_sink] = [SOURCE, SINK].map(|origin| reached_idly(network, sets, origin));
+fn idle_paths_are_useless(network: &Network, is_shared: impl Fn(u32) -> bool, rows: &[ModelRow], payment: f64) -> bool {
+    let [from_source, to_sink] = [SOURCE, SINK].map(|origin| reached_idly(network, &is_shared, origin));
     // A row with no bounds stands for the rows that a separator may add.
     let only_hinders = |&(row, value): &(u32, f64)| {
         let row = &rows[row as usize];
@@ -87,7 +110,7 @@ fn idle_paths_are_useless(network: &Network, sets: &[SetFacts], rows: &[ModelRow
 }
 
 /// By vertex: whether a way joins it to the source or the sink that visits no set which only one path may.
-fn reached_idly(network: &Network, sets: &[SetFacts], origin: usize) -> Vec<bool> {
+fn reached_idly(network: &Network, is_shared: &impl Fn(u32) -> bool, origin: usize) -> Vec<bool> {
     let (arcs, ends) = if origin == SOURCE {
         (&network.outgoing, &network.arcs.heads)
     } else {
@@ -97,8 +120,7 @@ fn reached_idly(network: &Network, sets: &[SetFacts], origin: usize) -> Vec<bool
     is_reached[origin] = true;
     while let Some(vertex) = stack.pop() {
         for next in arcs[vertex].iter().map(|&arc| ends[arc as usize] as usize) {
-            let is_shared = sets.get(network.sites[next] as usize).is_none_or(|set| set.per_path);
-            if is_shared && !std::mem::replace(&mut is_reached[next], true) {
+            if is_shared(network.sites[next]) && !std::mem::replace(&mut is_reached[next], true) {
                 stack.push(next);
             }
         }

@@ -12,11 +12,19 @@ use crate::ir::{ArcId, Body, Graph, GraphId, Problem, Statement, VertexId};
 pub(super) struct SiteTable<'a> {
     sets: usize,
     stops: FxHashMap<&'a str, u32>,
+    /// By site: the most that the negative costs of one arc into it add up to.
+    gains: Vec<f64>,
 }
 
 impl<'a> SiteTable<'a> {
     pub fn new(problem: &Problem) -> Self {
-        Self { sets: problem.packing_sets.len(), stops: FxHashMap::default() }
+        let sets = problem.packing_sets.len();
+        Self { sets, stops: FxHashMap::default(), gains: vec![0.0; sets + 1] }
+    }
+
+    /// About the most that cancels in the cost of a solution, whose round-off is that of these larger numbers.
+    pub fn cancellation(&self) -> f64 {
+        self.gains.iter().sum()
     }
 
     pub fn sites(&self) -> Sites {
@@ -25,7 +33,9 @@ impl<'a> SiteTable<'a> {
 
     fn stop(&mut self, name: &'a str) -> u32 {
         let next = self.sites().count as u32;
-        *self.stops.entry(name).or_insert(next)
+        let site = *self.stops.entry(name).or_insert(next);
+        self.gains.resize(self.sites().count, 0.0);
+        site
     }
 }
 
@@ -43,6 +53,8 @@ pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table
         transfers: Vec::new(),
         links: Vec::new(),
         maps: Vec::new(),
+        gain: 0.0,
+        gains: vec![0.0; 2],
     };
     let is_terminal = |vertex: VertexId| vertex == graph.source || vertex == graph.sink;
     let inner: Vec<u32> = (graph.vertices.iter().zip(&own_sets).enumerate())
@@ -87,8 +99,16 @@ pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table
         }
     }
 
+    for (&site, &gain) in builder.sites.iter().zip(&builder.gains) {
+        table.gains[site as usize] = table.gains[site as usize].max(gain);
+    }
     let resources = (builder.folder.slots.iter())
-        .map(|slot| NetworkResource { role: Role::Declared(slot.resource), start: slot.start, end: slot.upper })
+        .map(|slot| NetworkResource {
+            role: Role::Declared(slot.resource),
+            start: slot.start,
+            end: slot.upper,
+            slack: builder.folder.widening.slack(slot.resource),
+        })
         .collect();
     let mut network = Network { sites: builder.sites, resources, ..Network::default() };
     network.set_arcs(builder.arcs);
@@ -124,11 +144,15 @@ struct Builder<'a> {
     transfers: Vec<Transfer>,
     links: Vec<Link>,
     maps: Vec<(u32, f64)>,
+    /// Minus the negative costs of the arc at hand, and by vertex the most of any arc into it.
+    gain: f64,
+    gains: Vec<f64>,
 }
 
 impl Builder<'_> {
     fn add_vertex(&mut self, site: u32) -> u32 {
         self.sites.push(site);
+        self.gains.push(0.0);
         self.sites.len() as u32 - 1
     }
 
@@ -140,12 +164,15 @@ impl Builder<'_> {
         }
         self.folder.reset();
         self.maps.clear();
+        self.gain = 0.0;
         let costs = bodies.map(|body| self.run(body));
         if !self.folder.is_feasible() {
             return;
         }
         let visit_price = self.prices.sets.get(site as usize).copied().unwrap_or(0.0);
         let path_price = if head as usize == SINK { self.path_price } else { 0.0 };
+        let gain = self.gain - visit_price.min(0.0) - path_price.min(0.0);
+        self.gains[head as usize] = self.gains[head as usize].max(gain);
         self.transfers.clear();
         self.transfers.extend(self.folder.transfers());
         self.links.clear();
@@ -170,15 +197,14 @@ impl Builder<'_> {
     fn run(&mut self, body: Body) -> f64 {
         let mut cost = 0.0;
         for &statement in self.graph.body(body) {
+            let price = self.prices.of(statement);
+            cost += price;
+            self.gain -= price.min(0.0);
             match statement {
                 Statement::Cost(amount) => {
-                    cost += self.prices.cost * amount;
-                    self.maps.extend(self.prices.cost_variable.map(|variable| (variable, amount)));
+                    self.maps.extend(self.prices.cost_variable.map(|variable| (variable, amount)))
                 }
-                Statement::Maps { variable, factor } => {
-                    cost += self.prices.variables[variable.index()] * factor;
-                    self.maps.push((variable.0, factor));
-                }
+                Statement::Maps { variable, factor } => self.maps.push((variable.0, factor)),
                 _ => self.folder.run(statement),
             }
         }

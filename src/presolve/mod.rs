@@ -1,5 +1,6 @@
 //! Turns the IR into the form that the engine solves, and proves the facts that its speed-ups need.
 
+mod big_m;
 mod body;
 mod capacity;
 mod contract;
@@ -16,10 +17,13 @@ mod path_costs;
 mod program;
 mod resources;
 mod rows;
+mod scale;
 mod slope;
+mod step;
 mod symmetry;
 mod tighten;
 mod transfer;
+mod widening;
 
 pub(crate) use capacity::Capacity;
 pub(crate) use divisors::has_indivisible_row;
@@ -27,9 +31,10 @@ pub(crate) use explain::explain;
 pub(crate) use flags::{Bits, Flags};
 pub(crate) use fold::merge_terms;
 pub(crate) use network::{Fleet, Mirror, Network, NetworkResource, Role, SINK, SOURCE, Sites, Window};
-pub(crate) use objective::Scale;
 pub(crate) use path_costs::PathCosts;
 pub(crate) use program::Instruction;
+pub(crate) use rows::row_scale;
+pub(crate) use scale::Scale;
 pub(crate) use slope::Slope;
 pub(crate) use transfer::{Link, Transfer};
 
@@ -82,6 +87,8 @@ pub(crate) struct ModelRow {
     pub payment: f64,
     /// Left out of the LP until it is violated.
     pub is_lazy: bool,
+    /// The fleet whose `count_row` this is.
+    pub counted_fleet: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -98,11 +105,20 @@ pub(crate) struct FreeVariable {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Goal {
     /// The values that the objectives before it must keep.
-    pub earlier: Vec<f64>,
+    pub earlier: Vec<KeptValue>,
     /// Any solution will do.
     pub only_feasibility: bool,
     /// The mapped variables that rows added later may hold.
     pub watched: Vec<VariableId>,
+}
+
+/// The best value of an earlier objective.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct KeptValue {
+    /// Without the objective's constant.
+    pub net_value: f64,
+    /// A solution that is worse by less counts as just as good.
+    pub margin: f64,
 }
 
 impl Goal {
@@ -118,6 +134,7 @@ pub(crate) struct Techniques {
     pub no_symmetry: bool,
     pub no_flags: bool,
     pub no_slope: bool,
+    pub no_big_m: bool,
 }
 
 pub(crate) fn presolve(problem: &Problem, goal: &Goal, techniques: Techniques) -> Formulation {
@@ -141,7 +158,7 @@ pub(crate) fn presolve_until(
     let sites = site_table.sites();
     networks.iter_mut().try_for_each(tighten)?;
 
-    let table = rows::RowTable::new(problem, goal, &prices, &networks, sites);
+    let table = rows::RowTable::new(problem, goal, &prices, &networks, sites, techniques);
     let is_in_a_row = table.holds_variable();
     for (position, network) in networks.iter_mut().enumerate() {
         network.is_acyclic = cycles::is_acyclic(network);
@@ -164,7 +181,6 @@ pub(crate) fn presolve_until(
         network.main_suffices = network.is_separable() && resources::main_bounds_all_cycles(network);
         network.is_silent = silent_arcs(network, sites, &is_in_a_row);
         (network.vertex_terms, network.arc_terms) = table.terms(network, GraphId::new(position), sites);
-        network.signatures = rows::signatures(network, sites);
     }
 
     let sets: Vec<SetFacts> = (problem.packing_sets.iter().zip(&table.is_required))
@@ -174,13 +190,13 @@ pub(crate) fn presolve_until(
     let mut rows = table.rows;
     let mut fleets = fleets::merge(problem, networks);
     fleets::limit_paths(&mut fleets, &mut rows, &free, &sets, prices.cost);
-    let scale = Scale::apply(problem, goal, &prices, &mut fleets, &mut free);
+    let scale = Scale::apply(problem, goal, &prices, site_table.cancellation(), &mut fleets, &mut free);
     go_on()?;
     let capacities = capacity::detect(problem, &mut fleets, sites, &sets);
     let neighbours = neighbours::nearest(&fleets, sites);
     go_on()?;
     if !techniques.no_symmetry {
-        fleets.iter_mut().for_each(|fleet| symmetry::detect(&mut fleet.network, sites));
+        fleets.iter_mut().for_each(|fleet| symmetry::detect(&mut fleet.network, sites, scale.step));
     }
     let path_costs = PathCosts::new(&fleets, &sets, &free, scale.payment);
     Some(Formulation { fleets, sites, sets, rows, free, scale, capacities, path_costs, neighbours })

@@ -24,8 +24,6 @@ pub(crate) struct Network {
     pub vertex_terms: Lists<(u32, f64)>,
     /// What an arc adds to the model's rows beyond its head's terms.
     pub arc_terms: Lists<(u32, f64)>,
-    /// By arc: a hash of its terms in the rows that do not depend on the visited sets alone.
-    pub signatures: Vec<u64>,
     /// By arc: a bit for each of `Formulation::capacities` that the arc may give back.
     pub refills: Vec<u8>,
     /// By arc: whether a path could take it any number of times. Such an arc is in no row, and must stay in none.
@@ -47,6 +45,8 @@ pub(crate) struct NetworkResource {
     pub start: f64,
     /// The highest value allowed at the sink.
     pub end: f64,
+    /// How much more of it each arc may use before a feasible path is lost. `None` where all its numbers are whole.
+    pub slack: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

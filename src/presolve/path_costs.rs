@@ -4,6 +4,7 @@
 //! are far fewer than the sets, since each path has to leave the source and come back.
 
 use super::{Fleet, FreeVariable, SINK, SOURCE, SetFacts};
+use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
 
 /// By number of paths, from none. Empty if nothing is known.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +55,9 @@ impl PathCosts {
 
     /// The most paths of a solution that costs at most `cutoff`, in which every path packs a set.
     pub fn most_paths(&self, cutoff: f64) -> f64 {
-        let affordable = self.0.partition_point(|&cost| cost <= cutoff + 1e-6 + 1e-9 * cutoff.abs());
+        let affordable = self.0.partition_point(|&cost| {
+            cost.is_finite() && cost <= cutoff + MIN_ROUNDOFF + DERIVED_LIMIT * cost.abs().max(self.0[0].abs())
+        });
         if self.0.is_empty() { f64::INFINITY } else { affordable.saturating_sub(1) as f64 }
     }
 }

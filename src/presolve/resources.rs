@@ -21,11 +21,12 @@ pub(super) fn arrange(network: &mut Network, sites: Sites) {
     if network.is_acyclic {
         let positions = components(network, |_| true);
         let (start, end) = (0.0, network.vertex_count() as f64);
-        let added = add(network, NetworkResource { role: Role::Position, start, end }, |network, arc| Transfer {
-            gain: 0.0,
-            floor: f64::from(positions[network.head(arc)]),
-            limit: f64::from(positions[network.tail(arc)]),
-        });
+        let added =
+            add(network, NetworkResource { role: Role::Position, start, end, slack: None }, |network, arc| Transfer {
+                gain: 0.0,
+                floor: f64::from(positions[network.head(arc)]),
+                limit: f64::from(positions[network.tail(arc)]),
+            });
         order.insert(0, added);
         return reorder(network, &order);
     }
@@ -45,11 +46,12 @@ pub(super) fn arrange(network: &mut Network, sites: Sites) {
     }
     let most = distinct_sets(network, sites, |vertex| is_counted[vertex]) as f64;
     if most > 0.0 || main.is_none() {
-        let added = add(network, NetworkResource { role: Role::Visits, start: 0.0, end: most }, |network, arc| {
-            let head = network.head(arc);
-            let gain = f64::from(is_counted[head] && sites.is_set(network.sites[head]));
-            Transfer { gain, floor: 0.0, limit: most - gain }
-        });
+        let added =
+            add(network, NetworkResource { role: Role::Visits, start: 0.0, end: most, slack: None }, |network, arc| {
+                let head = network.head(arc);
+                let gain = f64::from(is_counted[head] && sites.is_set(network.sites[head]));
+                Transfer { gain, floor: 0.0, limit: most - gain }
+            });
         order.insert(if main.is_some() { order.len() } else { 0 }, added);
     }
     reorder(network, &order);

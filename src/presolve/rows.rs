@@ -1,11 +1,19 @@
 //! The rows of the master, and their terms on the networks' vertices and arcs.
 
+use super::big_m::Ranges;
 use super::fold::merge_terms;
 use super::objective::Prices;
-use super::{FreeVariable, Goal, ModelRow, Network, SINK, SOURCE, Sites};
+use super::scale::size_at;
+use super::{FreeVariable, Goal, ModelRow, Network, SINK, SOURCE, Sites, Techniques};
 use crate::ir::{GraphId, Problem, Quantity, SetId, Term, VariableId};
 use crate::lists::Lists;
-use crate::sparse::{Accumulator, entry_signature};
+use crate::sparse::Accumulator;
+use crate::tolerance::{DEMANDED_VISIT, DERIVED_LIMIT, rounding};
+
+/// Scaled terms lie between the first two if they can, and else small ones go first, up to the third.
+const SMALL_TERM: f64 = 1e-3;
+const LARGE_TERM: f64 = 1e3;
+const LARGEST_TERM: f64 = 1e6;
 
 /// Lists of rows with coefficients.
 type Terms = Lists<(u32, f64)>;
@@ -24,13 +32,15 @@ pub(super) struct RowTable {
 struct Draft {
     rows: Vec<ModelRow>,
     terms: Vec<(u32, Term)>,
+    /// From `small_factors`.
+    factors: Vec<f64>,
 }
 
 impl Draft {
-    /// Adds a row, scaled by a power of two so that its largest coefficient is near 1.
+    /// Adds a row, scaled.
     fn add(&mut self, terms: &[Term], lower: f64, upper: f64) -> &mut ModelRow {
-        let largest = terms.iter().fold(0.0, |most, term| term.coefficient.abs().max(most));
-        let scale = if largest > 0.0 { (-largest.log2().floor()).exp2() } else { 1.0 };
+        let factor = |quantity| if let Quantity::Variable(id) = quantity { self.factors[id.index()] } else { 1.0 };
+        let scale = row_scale(terms.iter().map(|term| (term.coefficient, term.coefficient * factor(term.quantity))));
         let row = self.rows.len() as u32;
         self.terms.extend(terms.iter().map(|&term| (row, Term { coefficient: scale * term.coefficient, ..term })));
         self.rows.push(ModelRow { lower: scale * lower, upper: scale * upper, ..ModelRow::default() });
@@ -45,24 +55,36 @@ impl Draft {
 }
 
 impl RowTable {
-    pub fn new(problem: &Problem, goal: &Goal, prices: &Prices, networks: &[Network], sites: Sites) -> Self {
-        let mut draft = Draft::default();
+    pub fn new(
+        problem: &Problem,
+        goal: &Goal,
+        prices: &Prices,
+        networks: &[Network],
+        sites: Sites,
+        techniques: Techniques,
+    ) -> Self {
+        let mut draft = Draft { factors: small_factors(problem, networks), ..Draft::default() };
+        let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, sites));
         for constraint in &problem.constraints {
-            draft.add(problem.terms(constraint.sum), constraint.lower, constraint.upper);
+            let mut terms = problem.terms(constraint.sum).to_vec();
+            let (mut lower, mut upper) = (constraint.lower, constraint.upper);
+            ranges.iter().for_each(|ranges| ranges.tighten(&mut terms, &mut lower, &mut upper));
+            draft.add(&terms, lower, upper);
         }
         let sign = problem.sense.sign();
-        for (objective, &value) in problem.objectives.iter().zip(&goal.earlier) {
+        for (objective, kept) in problem.objectives.iter().zip(&goal.earlier) {
             let mut terms = problem.terms(objective.sum).to_vec();
             let cost = prices.cost_variable.filter(|_| objective.cost_factor != 0.0).map(VariableId);
             terms.extend(
                 cost.map(|cost| Term { quantity: Quantity::Variable(cost), coefficient: objective.cost_factor }),
             );
             terms.iter_mut().for_each(|term| term.coefficient *= sign);
-            let room = sign * (value - objective.constant);
+            let room = sign * kept.net_value;
             // A count has no round-off, and with a large dual any slack would cost the bound.
             let is_count = cost.is_none()
                 && terms.iter().map(|term| term.coefficient).chain([room]).all(|number| number.fract() == 0.0);
-            draft.add(&terms, f64::NEG_INFINITY, room + if is_count { 0.0 } else { 1e-9 * room.abs() });
+            let slack = if is_count { 0.0 } else { (DERIVED_LIMIT * room.abs()).min(kept.margin / 2.0) };
+            draft.add(&terms, f64::NEG_INFINITY, room + slack);
             if cost.is_some() {
                 let &(row, scaled) = draft.terms.last().expect("the cost is a term");
                 draft.rows[row as usize].payment = scaled.coefficient;
@@ -123,11 +145,12 @@ impl RowTable {
     }
 
     pub fn free_variables(&self, problem: &Problem, prices: &Prices) -> Vec<FreeVariable> {
+        let noise = |bound: f64| rounding(bound).max(DERIVED_LIMIT);
         (problem.variables.iter().enumerate().filter(|(_, variable)| !variable.mapped))
             .map(|(position, variable)| FreeVariable {
                 id: VariableId::new(position),
-                lower: if variable.integer { (variable.lower - 1e-9).ceil() } else { variable.lower },
-                upper: if variable.integer { (variable.upper + 1e-9).floor() } else { variable.upper },
+                lower: if variable.integer { (variable.lower - noise(variable.lower)).ceil() } else { variable.lower },
+                upper: if variable.integer { (variable.upper + noise(variable.upper)).floor() } else { variable.upper },
                 integer: variable.integer,
                 cost: prices.variables[position],
                 terms: self.by_variable[position].to_vec(),
@@ -170,7 +193,7 @@ impl RowTable {
         for (shape, row) in shapes.into_iter().zip(&self.rows).filter(|(_, row)| !row.is_lazy && row.payment == 0.0) {
             if let Shape::Counts { set, coefficient, vertices } = shape {
                 let (a, b) = (row.lower / coefficient, row.upper / coefficient);
-                is_required[set as usize] |= a.min(b) > 1e-3;
+                is_required[set as usize] |= a.min(b) > DEMANDED_VISIT;
                 is_limited[set as usize] |= a.max(b) <= 1.0 && vertices == vertices_of_set[set as usize];
             }
         }
@@ -255,20 +278,29 @@ fn unimplied_bounds(problem: &Problem, networks: &[Network], sites: Sites) -> Ve
     (0..problem.variables.len()).filter(|&position| is_unimplied(position)).map(VariableId::new).collect()
 }
 
-/// Hashes, by arc, the terms in which two paths that visit the same sets can differ.
-pub(super) fn signatures(network: &Network, sites: Sites) -> Vec<u64> {
-    let hash = |terms: &[(u32, f64)]| {
-        terms.iter().fold(0, |sum: u64, &(row, value)| sum.wrapping_add(entry_signature(row, value)))
-    };
-    let mut first_of_set = vec![None; sites.sets];
-    let of_vertex: Vec<u64> = (network.vertex_terms.iter().zip(&network.sites))
-        .map(|(terms, &site)| match first_of_set.get_mut(site as usize) {
-            Some(first) => hash(terms).wrapping_sub(*first.get_or_insert(hash(terms))),
-            None if sites.is_stop(site) => hash(terms),
-            None => 0,
-        })
-        .collect();
-    (0..network.arc_count())
-        .map(|arc| hash(&network.arc_terms[arc]).wrapping_add(of_vertex[network.head(arc)]))
-        .collect()
+/// By variable: the size of a small factor among those that map to it, or 1.
+fn small_factors(problem: &Problem, networks: &[Network]) -> Vec<f64> {
+    let maps = networks.iter().flat_map(|network| network.arcs.maps.items());
+    let odd = maps.filter(|term| {
+        problem.variables.get(term.0 as usize).is_none_or(|variable| !variable.integer) || term.1 != 1.0
+    });
+    let factors =
+        Lists::grouped(problem.variables.len() + 1, odd.map(|&(variable, factor)| (variable as usize, factor)));
+    factors.iter().map(|factors| size_at(0.1, factors.iter().copied()).unwrap_or(1.0)).collect()
+}
+
+/// The power of two by which to multiply a row, given its coefficients and what each term typically amounts to. It
+/// brings the largest coefficient near 1, unless the LP's tolerances would then hide some term.
+pub(crate) fn row_scale(terms: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut coefficient, mut smallest, mut largest) = (0.0_f64, f64::INFINITY, 0.0_f64);
+    for (own, size) in terms.filter(|term| term.1 != 0.0) {
+        coefficient = coefficient.max(own.abs());
+        smallest = smallest.min(size.abs());
+        largest = largest.max(size.abs());
+    }
+    if largest == 0.0 {
+        return 1.0;
+    }
+    let usual = (1.0 / coefficient).min(LARGE_TERM / largest);
+    usual.max((SMALL_TERM / smallest).min(LARGEST_TERM / largest)).log2().ceil().exp2()
 }

@@ -3,14 +3,12 @@
 use super::{Mirror, Network, SINK, SOURCE, Sites, Transfer};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
-
-/// The relative round-off within which two sums count as equal. It is far below the language's tolerance.
-const ROUNDOFF: f64 = 1e-12;
+use crate::tolerance::{EXACT, REORDERED_SUM};
 
 /// Sets `network.mirror` if it can, and then centres each window on zero, which makes the two directions alike.
-pub(super) fn detect(network: &mut Network, sites: Sites) {
-    let is_bounded = network.windows.iter().all(|window| (window.highest - window.lowest).is_finite());
-    if !network.is_separable() || network.is_acyclic || network.flags.is_some() || !is_bounded {
+/// `step` is that of the costs, if they have one.
+pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>) {
+    if !network.is_separable() || network.is_acyclic || network.flags.is_some() || !can_be_centred(network) {
         return;
     }
     let mirror = [false, true].into_iter().find_map(|swaps_twins| {
@@ -24,7 +22,7 @@ pub(super) fn detect(network: &mut Network, sites: Sites) {
         };
         (keeps_terms(&network.vertex_terms, &mirror.vertices)
             && keeps_terms(&network.arc_terms, &mirror.arcs)
-            && mirror.preserves(network, &network.arcs.costs))
+            && mirror.preserves(network, &network.arcs.costs, step))
         .then_some(mirror)
     });
     let Some(mirror) = mirror else { return };
@@ -52,20 +50,34 @@ pub(super) fn detect(network: &mut Network, sites: Sites) {
     network.mirror = Some(mirror);
 }
 
+/// Whether all windows are finite, and so small that measuring from their centres is exact or within the slack.
+fn can_be_centred(network: &Network) -> bool {
+    network.resources.iter().enumerate().all(|(position, resource)| {
+        let largest = resource.slack.map_or(EXACT / 8.0, |slack| slack / (2.0 * f64::EPSILON));
+        let mut windows = (0..network.vertex_count()).map(|vertex| network.window(vertex, position));
+        windows.all(|window| window.lowest.abs().max(window.highest.abs()) <= largest)
+    })
+}
+
 impl Mirror {
     /// Whether these weights on arcs give each path and its reverse the same total. They do if the difference between
     /// an arc and its image is a difference of potentials that are zero at both ends.
-    pub fn preserves(&self, network: &Network, weights: &[f64]) -> bool {
-        let excess = |arc: usize| weights[arc] - weights[self.arcs[arc] as usize];
-        let slack = ROUNDOFF * weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
+    ///
+    /// Each arc may miss by the round-off in its own numbers, which a path over it pays and a bound allows for. A huge
+    /// weight elsewhere hides nothing. Weights that are multiples of a `step` never miss by one.
+    pub fn preserves(&self, network: &Network, weights: &[f64], step: Option<f64>) -> bool {
+        let pair = |arc: usize| [weights[arc], weights[self.arcs[arc] as usize]];
+        let max_slack = step.map_or(f64::INFINITY, |step| step / 4.0);
         let mut potentials = vec![None; network.vertex_count()];
         (potentials[SOURCE], potentials[SINK]) = (Some(0.0), Some(0.0));
         let mut queue = std::collections::VecDeque::from([(SOURCE, 0.0)]);
         while let Some((tail, potential)) = queue.pop_front() {
             for &arc in &network.outgoing[tail] {
-                let (head, reached) = (network.head(arc as usize), potential + excess(arc as usize));
+                let (head, [own, image]) = (network.head(arc as usize), pair(arc as usize));
+                let reached: f64 = potential + (own - image);
+                let slack = REORDERED_SUM * (own.abs() + image.abs() + f64::abs(potential) + reached.abs());
                 match potentials[head] {
-                    Some(known) if f64::abs(known - reached) > slack => return false,
+                    Some(known) if f64::abs(known - reached) > slack.min(max_slack) => return false,
                     Some(_) => {}
                     None => {
                         potentials[head] = Some(reached);
@@ -97,12 +109,7 @@ fn mirror_arcs(network: &Network, vertices: &[u32]) -> Option<Vec<u32>> {
         let key = |&arc: &u32| (network.head(arc as usize), Ordered(network.arcs.costs[arc as usize]));
         sorted.list_mut(vertex).sort_by_key(key);
     }
-    let slacks: Vec<f64> = (0..network.resources.len())
-        .map(|resource| {
-            let windows = (0..network.vertex_count()).map(|vertex| network.window(vertex, resource));
-            ROUNDOFF * windows.fold(1.0, |most, window| window.lowest.abs().max(window.highest.abs()).max(most))
-        })
-        .collect();
+    let slacks: Vec<f64> = network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0)).collect();
     let is_reverse = |arc: usize, other: usize| {
         slacks.iter().enumerate().all(|(resource, &slack)| {
             let (forward, backward) = (centred(network, arc, resource), centred(network, other, resource).reversed());

@@ -37,11 +37,8 @@ impl Transfer {
     /// Whether every value that `other` accepts gets through and ends no higher, give or take `slack`.
     /// Both floors must be those reached from the lowest value.
     pub fn dominates(self, other: Self, slack: f64) -> bool {
-        let at_the_top = if other.limit.is_finite() {
-            self.apply(other.limit) <= other.apply(other.limit) + slack
-        } else {
-            self.gain <= other.gain + slack
-        };
+        // The gains are compared as they are: added to a huge limit, their difference would be lost.
+        let at_the_top = self.gain <= other.gain + slack || other.limit + self.gain <= other.floor + slack;
         at_the_top && self.limit + slack >= other.limit && self.floor <= other.floor + slack
     }
 }

@@ -9,13 +9,11 @@ mod walk;
 pub(crate) use path::{bodies, resources_read, trace};
 pub(crate) use walk::{Breach, Walk, signed_resource};
 
-use crate::ir::{Constraint, Path, Problem, Quantity, Solution, Statement, Sum};
+use crate::ir::{Constraint, Path, Problem, Quantity, Solution, Statement};
 use crate::number::Number;
+use crate::rounded::{Rounded, accurate_sum};
 use crate::suggest::counted;
-
-/// How far a variable may be from its bounds or a whole number, and a constraint from its limit for each unit of its
-/// largest coefficient.
-const MASTER_TOLERANCE: f64 = 1e-6;
+use crate::tolerance::{SOLVED_VALUE, VARIABLE};
 
 /// A rule of the model that a solution breaks, in the model's names.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +32,10 @@ pub(crate) struct Totals {
     /// The value of each variable, mapped or free.
     pub variables: Vec<f64>,
     pub objectives: Vec<f64>,
+    /// The same without their constants, in which small differences would be lost.
+    pub net_objectives: Vec<f64>,
+    /// By variable: the rounding in its value.
+    errors: Vec<f64>,
     visits: Vec<u64>,
     paths: Vec<u64>,
     cost: f64,
@@ -49,6 +51,8 @@ pub(crate) fn totals(problem: &Problem, solution: &Solution) -> Result<Totals, V
     let mut totals = Totals {
         variables: vec![0.0; problem.variables.len()],
         objectives: Vec::new(),
+        net_objectives: Vec::new(),
+        errors: vec![0.0; problem.variables.len()],
         visits: vec![0; problem.packing_sets.len()],
         paths: vec![0; problem.graphs.len()],
         cost: 0.0,
@@ -63,9 +67,13 @@ pub(crate) fn totals(problem: &Problem, solution: &Solution) -> Result<Totals, V
     totals.check_counts(problem)?;
     totals.check_variables(problem)?;
     totals.check_constraints(problem)?;
-    totals.objectives = (problem.objectives.iter())
-        .map(|objective| objective.constant + objective.cost_factor * totals.cost + totals.sum(problem, objective.sum))
-        .collect();
+    for objective in &problem.objectives {
+        let terms = problem.terms(objective.sum).iter().map(|term| term.coefficient * totals.get(term.quantity).value);
+        let net = terms.chain([objective.cost_factor * totals.cost]);
+        let sums = [0.0, objective.constant].map(|constant| accurate_sum(net.clone().chain([constant])));
+        totals.net_objectives.push(sums[0]);
+        totals.objectives.push(sums[1]);
+    }
     if totals.objectives.iter().any(|value| !value.is_finite()) {
         return Err(Violation::new("the objective is not finite"));
     }
@@ -81,6 +89,10 @@ impl Totals {
             if variable.mapped {
                 return Err(Violation::new(format!("`{name}` is mapped, so only the paths give it a value")));
             }
+            // Times a large coefficient, what is left of a fraction would buy much for nothing.
+            let is_whole = variable.integer && (value - value.round()).abs() <= VARIABLE;
+            let value = if is_whole { value.round() } else { value };
+            self.errors[id.index()] = if variable.integer { 0.0 } else { SOLVED_VALUE * value.abs() };
             if std::mem::replace(&mut self.variables[id.index()], value) != 0.0 {
                 return Err(Violation::new(format!("`{name}` has two values")));
             }
@@ -102,7 +114,11 @@ impl Totals {
         let graph = problem.graph(path.graph);
         for statement in bodies(graph, &path.arcs).flat_map(|body| graph.body(body)) {
             match *statement {
-                Statement::Maps { variable, factor } => self.variables[variable.index()] += copies * factor,
+                Statement::Maps { variable, factor } => {
+                    let total = self.get(Quantity::Variable(variable)) + Rounded::from(factor).times(copies);
+                    self.variables[variable.index()] = total.value;
+                    self.errors[variable.index()] = total.error;
+                }
                 Statement::Packs(set) => {
                     if last_visitor[set.index()].replace(position) == Some(position) {
                         let name = &problem.names[problem.packing_sets[set.index()].name];
@@ -137,9 +153,10 @@ impl Totals {
     }
 
     fn check_variables(&self, problem: &Problem) -> Result<(), Violation> {
-        for (variable, &value) in problem.variables.iter().zip(&self.variables) {
-            let fraction = variable.integer && value != 0.0 && (value - value.round()).abs() > MASTER_TOLERANCE;
-            let rule = missed_limit(value, variable.lower, variable.upper, MASTER_TOLERANCE)
+        for ((variable, &value), &error) in problem.variables.iter().zip(&self.variables).zip(&self.errors) {
+            let fraction = variable.integer && value != 0.0 && (value - value.round()).abs() > VARIABLE;
+            let error = if variable.mapped { error } else { error + VARIABLE };
+            let rule = missed_limit(Rounded { value, error }, variable.lower, variable.upper)
                 .or_else(|| fraction.then(|| "a whole number".into()));
             if let Some(rule) = rule {
                 let name = &problem.names[variable.name];
@@ -151,9 +168,11 @@ impl Totals {
 
     fn check_constraints(&self, problem: &Problem) -> Result<(), Violation> {
         for constraint in &problem.constraints {
-            let value = self.sum(problem, constraint.sum);
-            let tolerance = constraint_tolerance(problem, constraint);
-            if let Some(rule) = missed_limit(value, constraint.lower, constraint.upper, tolerance) {
+            let terms =
+                problem.terms(constraint.sum).iter().map(|term| self.get(term.quantity).times(term.coefficient));
+            let Rounded { value, error } = terms.fold(Rounded::default(), |sum, term| sum + term);
+            let error = error + constraint_tolerance(problem, constraint);
+            if let Some(rule) = missed_limit(Rounded { value, error }, constraint.lower, constraint.upper) {
                 return Err(Violation::new(format!(
                     "the constraint `{}` is broken: its terms add up to {}, but must be {rule}",
                     &problem.names[constraint.name],
@@ -164,27 +183,32 @@ impl Totals {
         Ok(())
     }
 
-    fn sum(&self, problem: &Problem, sum: Sum) -> f64 {
-        let value = |quantity| match quantity {
-            Quantity::Variable(variable) => self.variables[variable.index()],
-            Quantity::Visits(set) => self.visits[set.index()] as f64,
-            Quantity::Paths(graph) => self.paths[graph.index()] as f64,
-        };
-        problem.terms(sum).iter().map(|term| term.coefficient * value(term.quantity)).sum()
+    fn get(&self, quantity: Quantity) -> Rounded {
+        match quantity {
+            Quantity::Variable(id) => Rounded { value: self.variables[id.index()], error: self.errors[id.index()] },
+            Quantity::Visits(set) => (self.visits[set.index()] as f64).into(),
+            Quantity::Paths(graph) => (self.paths[graph.index()] as f64).into(),
+        }
     }
 }
 
-/// By how much a constraint may miss its limits.
+/// By how much a constraint may miss its limits beyond the rounding in its sum. Only the values of free real variables
+/// need that. It goes by the smallest coefficient, which a big M must not drown.
 pub(crate) fn constraint_tolerance(problem: &Problem, constraint: &Constraint) -> f64 {
-    let largest = problem.terms(constraint.sum).iter().map(|term| term.coefficient.abs()).reduce(f64::max);
-    MASTER_TOLERANCE * largest.unwrap_or(1.0)
+    let terms = problem.terms(constraint.sum);
+    let variable =
+        |quantity| if let Quantity::Variable(id) = quantity { problem.variables.get(id.index()) } else { None };
+    let has_real = terms.iter().filter_map(|term| variable(term.quantity)).any(|own| !own.integer && !own.mapped);
+    let smallest = terms.iter().map(|term| term.coefficient.abs()).reduce(f64::min).filter(|_| has_real);
+    VARIABLE * smallest.unwrap_or(0.0)
 }
 
-/// What `value` should have been, if it is outside the limits.
-fn missed_limit(value: f64, lower: f64, upper: f64, tolerance: f64) -> Option<String> {
+/// What `number` should have been, if it is outside the limits.
+fn missed_limit(number: Rounded, lower: f64, upper: f64) -> Option<String> {
+    let value = number.value;
     if !value.is_finite() {
         Some("finite".into())
-    } else if (lower - tolerance..=upper + tolerance).contains(&value) {
+    } else if !number.is_below(lower) && !number.exceeds(upper) {
         None
     } else if lower == upper {
         Some(Number(lower).to_string())

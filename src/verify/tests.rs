@@ -44,12 +44,23 @@ fn each_kind_of_resource_meets_its_limits_in_its_own_way() {
 }
 
 #[test]
-fn a_limit_is_widened_by_its_scale_and_the_value_is_left_alone() {
-    assert_eq!(after("resource r in 0..1000;", "r += 1000.0000009;"), Ok((vec![1000.0000009], 0.0)));
-    assert!(after("resource r in 0..1000;", "r += 1000.0000011;").is_err());
-    assert!(after("resource r in 0..1000;", "r += 1.0000009; require r <= 1;").is_ok());
-    assert!(after("resource r in 0..inf;", "r += 1.0000009; require r <= 1;").is_err());
-    assert_eq!(after("stock r in 0..1000;", "r = -0.0000009;"), Ok((vec![-0.0000009], 0.0)));
+fn a_limit_may_be_missed_by_the_rounding_on_the_way_and_no_more() {
+    for (declaration, body, holds) in [
+        ("resource r in 0..0.3;", "r += 0.1; r += 0.2;", true),
+        ("stock r in 0..0.3;", "r -= 0.1; r -= 0.2;", true),
+        ("exact resource r in 0..1;", "r += 0.3; r -= 0.1; r -= 0.2; r in 0..0;", true),
+        ("resource r in 0..inf;", "r += 1e9; r += 0.1; r -= 1e9; require r <= 0.1;", true),
+        ("resource r in 0..1000;", "r += 1000.000000001;", false),
+        ("resource r in 0..1e12;", "r += 10.000000001; r in 0..10;", false),
+        ("resource r in 0..9.2e18;", "r += 11; require r <= 10;", false),
+        ("resource r in 0..inf;", "r += 1e9 + 0.1; r = 0; r += 1.000000001; r in 0..1;", false),
+        ("resource r in 0..inf;", "r in 1790000000..inf; r += 0.0001; r in 0..1790000000;", false),
+        ("resource r in 0..4e15;", "r += 4e15; r += 1;", false),
+        ("stock r in 0..1e12;", "r in 0..10; r -= 10.000000001;", false),
+    ] {
+        assert_eq!(after(declaration, body).is_ok(), holds, "{declaration} {body}");
+    }
+    assert_eq!(after("resource r in 0..0.3;", "r += 0.1; r += 0.2;"), Ok((vec![0.1 + 0.2], 0.0)));
 }
 
 #[test]
@@ -135,8 +146,18 @@ fn each_broken_rule_is_named() {
 }
 
 #[test]
-fn a_constraint_holds_to_a_millionth_of_its_largest_coefficient() {
+fn a_constraint_on_a_real_holds_to_a_millionth_of_its_smallest_coefficient() {
     let problem = problem("var x: real; minimize x; constraint k: 1000 * x >= 1000;");
     let with = |x| check(&problem, &Solution { paths: Vec::new(), free_values: vec![(VariableId(0), x)] });
     assert!(with(1.0 - 0.9e-6).is_ok() && with(1.0 - 1.1e-6).is_err());
+}
+
+#[test]
+fn a_big_m_widens_no_constraint() {
+    let problem = problem("var x: real; var open: bool; maximize x - open; constraint k: x <= 1e9 * open;");
+    let holds = |x, open| {
+        let free_values = vec![(VariableId(0), x), (VariableId(1), open)];
+        check(&problem, &Solution { paths: Vec::new(), free_values }).is_ok()
+    };
+    assert!(holds(5.0, 1.0) && !holds(5.0, 0.0) && !holds(5.0, 1e-7));
 }

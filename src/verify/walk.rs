@@ -3,12 +3,15 @@
 use smallvec::SmallVec;
 
 use crate::ir::{Body, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
+use crate::rounded::Rounded;
 
 /// The state of a partial path.
 #[derive(Clone, Debug)]
 pub(crate) struct Walk<'a> {
     graph: &'a Graph,
     pub resources: SmallVec<[f64; 4]>,
+    /// How much rounding each resource has met since it was last set or raised. A limit may be missed by so much.
+    errors: SmallVec<[f64; 4]>,
     pub cost: f64,
 }
 
@@ -45,7 +48,13 @@ pub(crate) fn signed_resource(graph: &Graph, expr: ExprId) -> Option<(ResourceId
 impl<'a> Walk<'a> {
     /// The state before the source's body.
     pub fn new(graph: &'a Graph) -> Self {
-        Self { graph, resources: graph.resources.iter().map(|resource| resource.start()).collect(), cost: 0.0 }
+        let (resources, errors) = graph
+            .resources
+            .iter()
+            .map(|resource| Rounded::from(resource.start()))
+            .map(|start| (start.value, start.error))
+            .unzip();
+        Self { graph, resources, errors, cost: 0.0 }
     }
 
     /// Runs `body`, and calls `on_refill` whenever a statement gives back some of a resource or a stock.
@@ -54,9 +63,9 @@ impl<'a> Walk<'a> {
         for &statement in self.graph.body(body) {
             match statement {
                 Statement::Consume { resource, amount } => {
-                    self.update(resource, self.resources[resource.index()] + amount, on_refill)?;
+                    self.update(resource, self.get(resource) + amount.into(), on_refill)?;
                 }
-                Statement::Assign { resource, value } => self.update(resource, value, on_refill)?,
+                Statement::Assign { resource, value } => self.update(resource, value.into(), on_refill)?,
                 Statement::Update { resource, value } => self.update(resource, self.evaluate(value), on_refill)?,
                 Statement::Window { resource, lower, upper } => {
                     self.limit(resource, lower, upper)?;
@@ -64,20 +73,30 @@ impl<'a> Walk<'a> {
                 }
                 Statement::Require { value: expr, limit } => {
                     let value = self.evaluate(expr);
-                    if value.is_nan() || value > limit + self.graph.tolerance(expr, limit) {
-                        return Err(Breach::Require { expr, value, limit });
+                    if value.value.is_nan() || value.exceeds(limit) {
+                        return Err(Breach::Require { expr, value: value.value, limit });
                     }
                 }
                 Statement::Cost(amount) => self.cost += amount,
-                Statement::DependentCost(amount) => self.cost += self.evaluate(amount),
+                Statement::DependentCost(amount) => self.cost += self.evaluate(amount).value,
                 Statement::Maps { .. } | Statement::Packs(_) => {}
             }
         }
         if self.cost.is_finite() { Ok(()) } else { Err(Breach::InfiniteCost) }
     }
 
-    fn update(&mut self, id: ResourceId, value: f64, on_refill: &mut impl FnMut(ResourceId)) -> Result<(), Breach> {
-        let before = std::mem::replace(&mut self.resources[id.index()], value);
+    fn get(&self, id: ResourceId) -> Rounded {
+        Rounded { value: self.resources[id.index()], error: self.errors[id.index()] }
+    }
+
+    fn set(&mut self, id: ResourceId, number: Rounded) {
+        self.resources[id.index()] = number.value;
+        self.errors[id.index()] = number.error;
+    }
+
+    fn update(&mut self, id: ResourceId, value: Rounded, on_refill: &mut impl FnMut(ResourceId)) -> Result<(), Breach> {
+        let before = self.resources[id.index()];
+        self.set(id, value);
         self.keep_in_range(id)?;
         let after = self.resources[id.index()];
         match self.graph.resources[id.index()].kind {
@@ -94,32 +113,29 @@ impl<'a> Walk<'a> {
     }
 
     fn limit(&mut self, id: ResourceId, lower: f64, upper: f64) -> Result<(), Breach> {
-        let resource = &self.graph.resources[id.index()];
-        let slot = &mut self.resources[id.index()];
+        let kind = self.graph.resources[id.index()].kind;
         // `max` and `min` also turn the NaN of an infinite refill after an infinite use into the starting end.
-        let value = match resource.kind {
-            ResourceKind::Disposable => slot.max(lower),
-            ResourceKind::Stock => slot.min(upper),
-            ResourceKind::Exact => *slot,
+        let number = match kind {
+            ResourceKind::Disposable => self.get(id).max(lower.into()),
+            ResourceKind::Stock => self.get(id).min(upper.into()),
+            ResourceKind::Exact => self.get(id),
         };
-        *slot = value;
-        if resource.kind != ResourceKind::Stock && value > upper && value > upper + resource.tolerance(upper) {
-            return Err(Breach::Limit { resource: id, value, limit: upper });
+        self.set(id, number);
+        if kind != ResourceKind::Stock && number.exceeds(upper) {
+            return Err(Breach::Limit { resource: id, value: number.value, limit: upper });
         }
-        if resource.kind != ResourceKind::Disposable && value < lower && value < lower - resource.tolerance(lower) {
-            return Err(Breach::Limit { resource: id, value, limit: lower });
+        if kind != ResourceKind::Disposable && number.is_below(lower) {
+            return Err(Breach::Limit { resource: id, value: number.value, limit: lower });
         }
         Ok(())
     }
 
-    fn evaluate(&self, expr: ExprId) -> f64 {
+    fn evaluate(&self, expr: ExprId) -> Rounded {
         match self.graph.expressions[expr.index()] {
-            Expr::Constant(value) => value,
-            Expr::Resource(resource) => self.resources[resource.index()],
+            Expr::Constant(value) => value.into(),
+            Expr::Resource(resource) => self.get(resource),
             Expr::Add(a, b) => self.evaluate(a) + self.evaluate(b),
-            // The operand may be infinite.
-            Expr::Scale(0.0, _) => 0.0,
-            Expr::Scale(factor, operand) => factor * self.evaluate(operand),
+            Expr::Scale(factor, operand) => self.evaluate(operand).times(factor),
             Expr::Max(a, b) => self.evaluate(a).max(self.evaluate(b)),
             Expr::Min(a, b) => self.evaluate(a).min(self.evaluate(b)),
         }

@@ -12,9 +12,9 @@ use crate::engine::cuts::Support;
 use crate::engine::node::Node;
 use crate::engine::rule::Rule;
 use crate::engine::run::Run;
-use crate::engine::tuning::INTEGRALITY;
 use crate::ir::{BranchingRule, Quantity, SetId};
 use crate::presolve::SINK;
+use crate::tolerance::INTEGRALITY;
 
 /// The priority of the subjects that every model has.
 const DEFAULT_PRIORITY: i64 = 1;

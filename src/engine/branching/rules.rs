@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::subject::Subject;
 use crate::engine::cuts::Support;
 use crate::engine::rule::{Gauge, Rule};
-use crate::engine::tuning::INTEGRALITY;
 use crate::ir::{GraphId, ResourceId};
 use crate::ordered::Ordered;
 use crate::presolve::{Formulation, Role};
+use crate::tolerance::INTEGRALITY;
 
 /// A column's range at a gauge, and its value.
 type Use = ((f64, f64), f64);

@@ -146,9 +146,11 @@ impl Subject {
             // A count that tells a path from its reverse would end the symmetry, and branch to little effect.
             let mirror = network.mirror.as_ref().filter(|mirror| match self {
                 Self::Arc(..) | Self::ArcPair(..) | Self::Paths(_) | Self::Free(_) => false,
-                Self::Declared(..) => {
-                    !mirror.preserves(network, &(0..network.arc_count() as u32).map(weight).collect::<Vec<_>>())
-                }
+                Self::Declared(..) => !mirror.preserves(
+                    network,
+                    &(0..network.arc_count() as u32).map(weight).collect::<Vec<_>>(),
+                    Some(1.0),
+                ),
                 _ => !mirror.keeps_stops,
             });
             for &arc in arcs {

@@ -13,9 +13,7 @@ use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::Formulation;
 use crate::sparse::mix;
-
-/// More than the round-off in a sum of demands, and than the language's tolerance.
-const DEMAND_TOLERANCE: f64 = 1e-7;
+use crate::tolerance::RUN;
 
 pub(crate) fn separate_capacity(formulation: &Formulation, support: &Support, effort: &Effort) -> Vec<Row> {
     let mut found = Vec::new();
@@ -53,8 +51,9 @@ pub(super) fn select(mut found: Vec<(f64, f64, CapacityCut)>) -> Vec<Row> {
     chosen.into_iter().map(|(lower, cut)| Row { lower, upper: f64::INFINITY, kind: RowKind::Capacity(cut) }).collect()
 }
 
+/// A run carries at most 1, and each set of a cut is visited. The demands come from the widened limits.
 fn runs_needed(demand: f64) -> f64 {
-    (demand - DEMAND_TOLERANCE).ceil().max(1.0)
+    (demand - RUN).ceil().max(1.0)
 }
 
 struct Growth<'a> {
@@ -66,6 +65,7 @@ struct Growth<'a> {
     /// By set: its flow to the members.
     attachment: Vec<f64>,
     /// The sets that some growth has passed through. From one of those it would only repeat that growth.
+    /// These are hashes: a collision passes over a cut, and makes none invalid.
     passed: FxHashSet<u64>,
     reported: FxHashSet<u64>,
     found: Vec<(f64, Vec<u32>)>,

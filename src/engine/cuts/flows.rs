@@ -36,7 +36,6 @@ pub(crate) fn are_alike(a: &[u32], b: &[u32]) -> bool {
 pub(crate) struct Group<'a> {
     /// In the order in which they joined.
     pub sets: &'a [u32],
-    pub hash: u64,
     /// The flow into the group from outside.
     pub entries: f64,
     /// The flow between the group and the set that joins next.
@@ -44,7 +43,7 @@ pub(crate) struct Group<'a> {
 }
 
 /// Grows a group from `seed` by the set with the most flow to it, and shows `visit` each stage. It ends at `most` sets,
-/// or at a group that another growth has `passed`.
+/// or at a group that another growth has `passed`. That goes by a hash: a collision only passes over a group.
 pub(crate) fn grow_along(
     flows: &Lists<(u32, f64)>,
     seed: usize,
@@ -64,7 +63,7 @@ pub(crate) fn grow_along(
         flows[set].iter().for_each(|&(other, flow)| attachment[other as usize] += flow);
         next =
             (0..flows.len()).filter(|&other| attachment[other] > 0.0).max_by_key(|&other| Ordered(attachment[other]));
-        visit(Group { sets: &sets, hash, entries, next_flow: next.map_or(0.0, |next| attachment[next]) });
+        visit(Group { sets: &sets, entries, next_flow: next.map_or(0.0, |next| attachment[next]) });
     }
     (2 * flows.len() * sets.len()) as Work
 }

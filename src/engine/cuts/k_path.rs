@@ -12,7 +12,6 @@ use super::runs::{Ruler, needs_two_runs};
 use crate::engine::effort::Effort;
 use crate::engine::row::{CapacityCut, Row};
 use crate::presolve::Formulation;
-use crate::sparse::mix;
 
 /// A ruler has a table over all pairs of sets.
 const MOST_SETS: usize = 400;
@@ -27,8 +26,8 @@ const LEAST_VIOLATION: f64 = 0.1;
 #[derive(Clone, Default)]
 pub(crate) struct KPathSeparator {
     rulers: Option<Arc<[Ruler]>>,
-    /// By the hash of a group and a number of runs: whether those are too few.
-    verdicts: FxHashMap<u64, bool>,
+    /// By a sorted group and a number of runs: whether those are too few.
+    verdicts: FxHashMap<(Vec<u32>, usize), bool>,
     /// The calls in a row that found nothing, and how many are skipped for that.
     failures: u32,
     rest: u32,
@@ -51,9 +50,11 @@ impl KPathSeparator {
         let flows = flows(formulation, support, CapacityCut::ANY_RESOURCE);
         let (mut found, mut passed, mut work) = (Vec::new(), FxHashSet::default(), 0);
         for seed in (0..count).filter(|&set| formulation.sets[set].is_partitioned()) {
-            let growth = grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, hash, entries, .. }| {
+            let growth = grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, entries, .. }| {
                 let runs = (entries + LEAST_VIOLATION).floor().max(1.0);
-                let is_too_few = *self.verdicts.entry(hash ^ mix(!(runs as u64))).or_insert_with(|| {
+                let mut sorted = sets.to_vec();
+                sorted.sort_unstable();
+                let is_too_few = *self.verdicts.entry((sorted, runs as usize)).or_insert_with(|| {
                     rulers.iter().any(|ruler| ruler.rules_out(sets, runs as usize, &mut work))
                         || runs == 1.0
                             && entries > 1.01

@@ -16,11 +16,12 @@ use crate::engine::column::Column;
 use crate::engine::effort::Effort;
 use crate::engine::memory::Memory;
 use crate::engine::row::{RankOneCut, Row, RowKind};
-use crate::engine::tuning::{INTEGRALITY, TUNING};
+use crate::engine::tuning::TUNING;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::Formulation;
 use crate::sparse::Accumulator;
+use crate::tolerance::INTEGRALITY;
 
 /// The numerators and denominators that give facets on four and five sets.
 const PATTERNS: [(&[u8], u8); 8] = [

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::engine::effort::Work;
 use crate::presolve::{Formulation, Network};
+use crate::tolerance::RUN;
 
 /// The search for one run gives up after this many arcs, and then proves nothing.
 const MOST_STEPS: usize = 4000;
@@ -53,6 +54,7 @@ impl Ruler {
     }
 
     /// Whether up to `runs` runs are too few. They span a forest, and each gains at most the reaches of its two ends.
+    /// The round-off in the centres is zero for whole numbers, and else within the widening of the windows.
     pub fn rules_out(&self, sets: &[u32], runs: usize, work: &mut Work) -> bool {
         let mut outside: Vec<(usize, f64)> = sets.iter().map(|&set| (set as usize, f64::INFINITY)).collect();
         let (mut edges, mut nearest) = (Vec::with_capacity(sets.len()), 0);
@@ -73,12 +75,13 @@ impl Ruler {
         runs < sets.len()
             && (1..=runs).all(|runs| {
                 let room = -2.0 * reaches[..runs].iter().sum::<f64>();
-                edges[..sets.len() - runs].iter().sum::<f64>() > room * (1.0 + 1e-7) + 1e-9
+                edges[..sets.len() - runs].iter().sum::<f64>() > room * (1.0 + RUN)
             })
     }
 }
 
 /// Whether it is proven that no path of the network visits these few sets one after another.
+/// The search starts at each of them with the lowest values that any path has there, which loses no run.
 pub(super) fn needs_two_runs(network: &Network, sets: &[u32], work: &mut Work) -> bool {
     let bit =
         |vertex: usize| sets.iter().position(|&set| set == network.sites[vertex]).map_or(0, |place| 1_u32 << place);

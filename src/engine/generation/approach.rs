@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Exit, Generation, Proof, artificial_price};
 use crate::engine::effort::{Task, Work};
-use crate::engine::master::{Proximal, mean_dual};
+use crate::engine::master::{LagrangianBound, Proximal, mean_dual};
 use crate::engine::pricing::{Graphs, Priced, Stage};
 use crate::engine::row::Row;
 use crate::engine::tuning::TUNING;
@@ -95,10 +95,10 @@ impl<'a> Generation<'_, 'a> {
                 continue;
             }
             if stage == Stage::Exact {
-                let bound = self.master.lagrangian_bound(&duals, &least);
+                let LagrangianBound { value: bound, roundoff } = self.master.lagrangian_bound(&duals, &least);
                 self.take_bound(bound, &least)?;
                 if best.as_ref().is_none_or(|best| bound > best.bound) {
-                    best = Some(Proof { bound, duals, least, labels });
+                    best = Some(Proof { bound, roundoff, duals, least, labels });
                 }
                 let is_close =
                     value - bound <= TUNING.proximal_tolerances * tolerance && value - tolerance <= self.cutoff();

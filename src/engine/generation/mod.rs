@@ -9,14 +9,15 @@ use std::sync::Arc;
 use self::smoothing::Smoothing;
 use super::column::Column;
 use super::effort::{Task, Work};
-use super::master::{Artificials, Master};
+use super::master::{Artificials, LagrangianBound, Master};
 use super::node::Scope;
 use super::pricing::{Graphs, Halt, Labels, Meter, Pace, Pool, Priced, Pricer, Prices, Stage};
 use super::row::Row;
 use super::run::Run;
-use super::tuning::{COLUMN_TOLERANCE, INFEASIBILITY, INTEGRALITY, TUNING, roundoff};
+use super::tuning::TUNING;
 use super::{Switch, Technique};
 use crate::coin::Verdict;
+use crate::tolerance::{COLUMN, INFEASIBILITY, INTEGRALITY};
 
 /// How often the artificials get ten times dearer before phase 1 decides.
 const PRICE_RISES: u32 = 2;
@@ -25,6 +26,8 @@ const PRICE_RISES: u32 = 2;
 /// `bound + r - least[k]`.
 pub(super) struct Proof<'a> {
     pub bound: f64,
+    /// What has been taken off the bound.
+    pub roundoff: f64,
     pub duals: Vec<f64>,
     pub least: Vec<f64>,
     pub labels: Labels<'a>,
@@ -204,7 +207,7 @@ impl<'g, 'a> Generation<'g, 'a> {
             if *self.bound > self.cutoff() {
                 return Err(Exit::Pruned);
             }
-            if proof.as_ref().is_some_and(|proof| is_feasible && self.is_close_enough(proof.bound)) {
+            if proof.as_ref().is_some_and(|proof| is_feasible && self.is_close_enough(proof.bound, proof.roundoff)) {
                 return Ok(Progress::Converged(proof));
             }
 
@@ -215,7 +218,7 @@ impl<'g, 'a> Generation<'g, 'a> {
                 let priced = self.price(graphs, rows, point, stage).map_err(Exit::Halted)?;
                 let bound = (stage == Stage::Exact).then(|| self.master.lagrangian_bound(point, &priced.least));
                 if let Some(bound) = bound {
-                    self.take_bound(bound, &priced.least)?;
+                    self.take_bound(bound.value, &priced.least)?;
                 }
                 let (value, slope) = self.estimate(&priced, point, smoothed.is_some().then_some(&duals));
                 let Priced { columns, least, labels } = priced;
@@ -223,9 +226,10 @@ impl<'g, 'a> Generation<'g, 'a> {
                 smoothing.update(point, value, slope, !columns.is_empty());
 
                 let is_exhausted = columns.is_empty() && smoothed.is_none();
-                if let Some(bound) = bound.filter(|&bound| is_exhausted || (is_feasible && self.is_close_enough(bound)))
+                if let Some(LagrangianBound { value: bound, roundoff }) = bound
+                    && (is_exhausted || (is_feasible && self.is_close_enough(bound, roundoff)))
                 {
-                    let proof = Proof { bound, duals: point.clone(), least, labels };
+                    let proof = Proof { bound, roundoff, duals: point.clone(), least, labels };
                     return Ok(if is_feasible {
                         Progress::Converged(Some(proof))
                     } else {
@@ -298,7 +302,8 @@ impl<'g, 'a> Generation<'g, 'a> {
         })
     }
 
-    /// `least` is from the call that gave the bound.
+    /// `least` is from the call that gave the bound. In phase 1 it bounds the violation of the rows, which is zero for a
+    /// solution: so a bound above the LP's tolerance proves that the node has none within the cutoff.
     fn take_bound(&mut self, bound: f64, least: &[f64]) -> Result<(), Exit> {
         let is_phase_one = self.master.artificials() == Artificials::Only;
         let bound = match is_phase_one {
@@ -311,7 +316,7 @@ impl<'g, 'a> Generation<'g, 'a> {
         if let Some(node) = self.reports_as {
             self.run.report_bound(node, *self.bound);
         }
-        let gap = self.cutoff() - bound + roundoff(bound);
+        let gap = self.cutoff() - bound + self.run.formulation.scale.roundoff(bound);
         if let Some(pool) = self.pool.as_mut().filter(|_| gap >= 0.0 && !self.run.has(Switch::NoFixing)) {
             self.run.effort.during(Task::Enumeration, || pool.thin(least, gap, self.run.effort));
         }
@@ -319,13 +324,14 @@ impl<'g, 'a> Generation<'g, 'a> {
     }
 
     /// Whether the rest of the way to the LP's value is not worth more calls.
-    fn is_close_enough(&self, bound: f64) -> bool {
+    fn is_close_enough(&self, bound: f64, roundoff: f64) -> bool {
         let value = self.master.value();
         let is_exact = self.pool.is_some() || self.run.settings.relax || self.run.has(Switch::NoProximal);
         let tolerance = if is_exact { 0.0 } else { TUNING.simplex_tolerances * self.tolerance(value) };
-        bound.is_finite()
-            && (value <= self.cutoff() || self.may_enumerate)
-            && value - bound <= tolerance.max(roundoff(bound))
+        // Huge duals blur a bound far more than the value's size does, and other duals may do better.
+        let scale = &self.run.formulation.scale;
+        let noise = scale.roundoff(value) + roundoff.min(scale.margin(value));
+        bound.is_finite() && (value <= self.cutoff() || self.may_enumerate) && value - bound <= tolerance.max(noise)
     }
 
     /// The Lagrangian value of a point if each fleet kept its number of paths, and its rise from there to `towards`.
@@ -348,14 +354,14 @@ impl<'g, 'a> Generation<'g, 'a> {
     fn improving(&mut self, columns: Vec<(f64, Column)>, duals: Option<&Vec<f64>>) -> Vec<Arc<Column>> {
         let improves = |(cost, column): &(f64, Column)| {
             !self.master.contains(column)
-                && duals.map_or(*cost, |duals| self.master.reduced_cost(column, duals)) < -COLUMN_TOLERANCE
+                && duals.map_or(*cost, |duals| self.master.reduced_cost(column, duals)) < -COLUMN
         };
         columns.into_iter().filter(improves).map(|(_, column)| Arc::new(column)).collect()
     }
 
     fn offer_if_whole(&self) {
         let (master, run) = (&*self.master, self.run);
-        if master.value() > self.cutoff() + 1e-6 * master.value().abs() || run.settings.relax {
+        if master.value() > self.cutoff() + INTEGRALITY * master.value().abs() || run.settings.relax {
             return;
         }
         let support = master.support();

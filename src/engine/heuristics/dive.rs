@@ -8,8 +8,8 @@ use crate::engine::master::{Artificials, Master, Snapshot};
 use crate::engine::node::Node;
 use crate::engine::pricing::{Pricer, Stage};
 use crate::engine::run::Run;
-use crate::engine::tuning::INTEGRALITY;
 use crate::ordered::Ordered;
+use crate::tolerance::INTEGRALITY;
 
 /// How many choices may be taken back on the way to one solution, and down to which depth.
 const DISCREPANCIES: usize = 2;

@@ -4,9 +4,10 @@
 use rand::Rng;
 
 use super::matrix::Matrix;
-use super::simplex::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex};
+use super::simplex::Simplex;
 use crate::coin::BasisStatus;
 use crate::engine::dense::{add_scaled, dot, largest, vectorised};
+use crate::tolerance::{DUAL, PRIMAL};
 
 /// The least pivot, as a share of the length of the vector that it comes from. Single precision blurs smaller ones.
 const LEAST_PIVOT: f64 = 1e-6;
@@ -62,7 +63,7 @@ impl<'s, 'p> Phase<'s, 'p> {
         }
         let is_done = vectorised(
             #[inline(always)]
-            || self.dual_pivots((0.5 * DUAL_TOLERANCE as f32).max(0.1 * noise)),
+            || self.dual_pivots((0.5 * DUAL as f32).max(0.1 * noise)),
         );
         self.simplex.matrix = Some(self.matrix);
         is_done.is_some()
@@ -77,7 +78,7 @@ impl<'s, 'p> Phase<'s, 'p> {
         }
         let is_done = vectorised(
             #[inline(always)]
-            || self.primal_pivots((0.5 * PRIMAL_TOLERANCE).max(0.01 * noise)),
+            || self.primal_pivots((0.5 * PRIMAL).max(0.01 * noise)),
         );
         self.simplex.matrix = Some(self.matrix);
         is_done.is_some()
@@ -90,7 +91,7 @@ impl<'s, 'p> Phase<'s, 'p> {
             let basics = self.values.iter().zip(&self.bounds).zip(&lengths);
             for (score, ((value, (lower, upper)), length)) in self.scores.iter_mut().zip(basics) {
                 let violation = if lower - value > value - upper { lower - value } else { value - upper };
-                *score = if violation > 0.5 * PRIMAL_TOLERANCE { (violation * violation / length) as f32 } else { 0.0 };
+                *score = if violation > 0.5 * PRIMAL { (violation * violation / length) as f32 } else { 0.0 };
             }
             let Some((position, _)) = largest(&self.scores[..lengths.len()]) else { return Some(()) };
             let is_above = self.values[position] > self.bounds[position].1;
@@ -144,14 +145,14 @@ impl<'s, 'p> Phase<'s, 'p> {
         loop {
             let variables = self.reduced_costs.iter().zip(&self.directions).zip(&lengths);
             for (score, ((cost, direction), length)) in self.scores.iter_mut().zip(variables) {
-                *score = if cost * direction < -0.5 * DUAL_TOLERANCE as f32 { cost * cost / length } else { 0.0 };
+                *score = if cost * direction < -0.5 * DUAL as f32 { cost * cost / length } else { 0.0 };
             }
             let Some((entering, _)) = largest(&self.scores) else { return Some(()) };
             self.load_column(entering);
             let direction = f64::from(self.directions[entering]);
             let cost = self.simplex.program.cost(entering) - dot(&self.costs, &self.column);
             self.reduced_costs[entering] = cost as f32;
-            if cost * direction >= -0.6 * DUAL_TOLERANCE {
+            if cost * direction >= -0.6 * DUAL {
                 self.reduced_costs[entering] = 0.0;
                 continue;
             }

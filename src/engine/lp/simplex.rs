@@ -13,10 +13,7 @@ use super::{Guide, Program};
 use crate::coin::BasisStatus;
 use crate::engine::dense::vectorised;
 use crate::engine::effort::Work;
-
-/// How far a value may be past its bound, and a reduced cost past zero. Neither is more than Clp allows.
-pub(super) const PRIMAL_TOLERANCE: f64 = 1e-9;
-pub(super) const DUAL_TOLERANCE: f64 = 1e-7;
+use crate::tolerance::{DUAL, PRIMAL};
 
 /// A column is left out of a basis unless it has a pivot of this share of its largest entry.
 const LEAST_PIVOT: f64 = 1e-7;
@@ -72,10 +69,10 @@ impl<'p> Simplex<'p> {
             let program = &*self.program;
             let is_feasible = self.inverse.variables.iter().all(|&variable| {
                 let ((lower, upper), value) = (program.bounds(variable), program.values[variable]);
-                value >= lower - PRIMAL_TOLERANCE && value <= upper + PRIMAL_TOLERANCE
+                value >= lower - PRIMAL && value <= upper + PRIMAL
             });
             let gain = |variable| -program.direction(variable) * program.reduced_costs[variable];
-            if is_feasible && (0..program.values.len()).all(|variable| gain(variable) <= DUAL_TOLERANCE) {
+            if is_feasible && (0..program.values.len()).all(|variable| gain(variable) <= DUAL) {
                 return true;
             }
             // With its reduced costs, the dual phase lets in only the columns that an optimum is likely to have.
@@ -155,7 +152,7 @@ impl<'p> Simplex<'p> {
         self.other_work += program.nonzeros();
 
         let mut costs = inverse.variables.iter().map(|&variable| std::mem::take(&mut program.reduced_costs[variable]));
-        dense.iter().all(|excess| excess.abs() <= PRIMAL_TOLERANCE) && costs.all(|cost| cost.abs() <= DUAL_TOLERANCE)
+        dense.iter().all(|excess| excess.abs() <= PRIMAL) && costs.all(|cost| cost.abs() <= DUAL)
     }
 }
 

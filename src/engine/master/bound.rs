@@ -1,34 +1,81 @@
 //! The Lagrangian bound: what any solution within the cutoff costs at least, for any duals of the right signs.
+//!
+//! It is the only source of the engine's bounds, and trusts no LP. Its own round-off and that of pricing grow with the
+//! size of its terms, and are taken off it. So huge costs make a bound weak, and never wrong.
 
 use super::Master;
 use crate::engine::Switch;
 use crate::engine::row::RowKind;
-use crate::engine::tuning::COLUMN_TOLERANCE;
+use crate::rounded::accurate_sum;
+use crate::tolerance::{FAR_PATHS, FAR_VALUE, NOISE, PRICING_THRESHOLD};
+
+/// A sum as it was computed, and the size of the numbers that went into it.
+#[derive(Clone, Copy, Debug)]
+struct Sum {
+    value: f64,
+    size: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LagrangianBound {
+    /// The round-off has been taken off it.
+    pub value: f64,
+    pub roundoff: f64,
+}
 
 impl Master<'_> {
     /// The part of the bound that the paths have no share in.
     pub fn dual_value(&self, duals: &[f64]) -> f64 {
-        let sides = self.rows.iter().zip(duals).filter(|&(_, &dual)| dual != 0.0);
-        let rows: f64 = sides.map(|(row, &dual)| dual * if dual > 0.0 { row.lower } else { row.upper }).sum();
-        let free = self.run.formulation.free.iter().zip(self.free_terms.iter()).map(|(variable, terms)| {
-            let worth: f64 = terms.iter().map(|&(row, value)| value * duals[row as usize]).sum();
-            let cost = self.weight() * variable.cost - worth;
-            times_limit(cost, if cost > 0.0 { variable.lower } else { variable.upper })
-        });
-        rows + free.sum::<f64>()
+        self.dual_sum(duals).value
+    }
+
+    fn dual_sum(&self, duals: &[f64]) -> Sum {
+        let mut size = 0.0;
+        let rows = accurate_sum(self.rows.iter().zip(duals).filter(|&(_, &dual)| dual != 0.0).map(|(row, &dual)| {
+            let side = if dual > 0.0 { row.lower } else { row.upper };
+            size += dual.abs() * side.abs().max(1.0);
+            dual * side
+        }));
+        let free = accurate_sum((0..self.free_bounds.len()).map(|variable| {
+            let own = self.least_of_free(variable, duals);
+            size += own.size;
+            own.value
+        }));
+        Sum { value: rows + free, size }
+    }
+
+    /// The least that a free variable's reduced cost times its value can be.
+    fn least_of_free(&self, variable: usize, duals: &[f64]) -> Sum {
+        let cost = self.weight() * self.run.formulation.free[variable].cost;
+        let terms = self.free_terms[variable].iter().map(|&(row, value)| -value * duals[row as usize]).chain([cost]);
+        let size: f64 = terms.clone().map(f64::abs).sum();
+        let reduced_cost = accurate_sum(terms);
+        let (lower, upper) = self.free_bounds[variable];
+        let limit = if reduced_cost > 0.0 { lower } else { upper };
+        if reduced_cost.abs() > NOISE * size {
+            return Sum { value: reduced_cost * limit, size: size * limit.abs() };
+        }
+        // A basic variable's reduced cost is zero but for round-off, which an infinite limit must not blow up.
+        let value = self.free_values()[variable].max(lower).min(upper);
+        let reach = FAR_VALUE + value.abs();
+        Sum { value: reduced_cost * limit.clamp(value - reach, value + reach), size: size * value.abs().max(1.0) }
     }
 
     /// `least` bounds the reduced costs of each fleet's paths from below.
-    pub fn lagrangian_bound(&self, duals: &[f64], least: &[f64]) -> f64 {
+    pub fn lagrangian_bound(&self, duals: &[f64], least: &[f64]) -> LagrangianBound {
         let formulation = self.run.formulation;
+        let noise = NOISE * duals.iter().fold(0.0, |most, dual| dual.abs().max(most)) - PRICING_THRESHOLD;
         // The rows that count a fleet's paths are kept as they are, and not priced.
         let (mut duals, mut least) = (duals.to_vec(), least.to_vec());
         let mut limits: Vec<_> = formulation.fleets.iter().map(|fleet| (fleet.min_paths, fleet.max_paths)).collect();
-        for ((fleet, least), limits) in formulation.fleets.iter().zip(&mut least).zip(&mut limits) {
-            let counts = |row: &RowKind| matches!(row, &RowKind::Model(row) if Some(row) == fleet.count_row);
-            if let Some(position) = fleet.count_row.and_then(|_| self.rows.iter().position(|row| counts(&row.kind))) {
-                *least += std::mem::take(&mut duals[position]);
-                *limits = (self.rows[position].lower.max(0.0), self.rows[position].upper.min(limits.1));
+        let mut count_duals = vec![0.0; least.len()];
+        for (position, row) in self.rows.iter().enumerate() {
+            if let RowKind::Model(model_row) = row.kind
+                && let Some(fleet) = formulation.rows[model_row].counted_fleet
+            {
+                count_duals[fleet] = std::mem::take(&mut duals[position]);
+                least[fleet] += count_duals[fleet];
+                limits[fleet] = (row.lower.max(0.0), row.upper.min(limits[fleet].1));
             }
         }
         // The fleets whose paths all pack a set share the sets, the most rewarding fleet first.
@@ -38,20 +85,25 @@ impl Master<'_> {
         if !self.run.has(Switch::NoPathCosts) {
             sets = sets.min(formulation.path_costs.most_paths(self.run.cutoff()));
         }
-        let mut bound = self.dual_value(&duals);
-        for (fleet, least, limits) in order.into_iter().map(|at| (&formulation.fleets[at], least[at], limits[at])) {
-            let mut paths = if least > 0.0 { limits.0 } else { limits.1 };
-            if fleet.always_packs && least <= 0.0 {
+        let Sum { value, mut size } = self.dual_sum(&duals);
+        let mut of_paths = 0.0;
+        let far_paths = FAR_PATHS + 2.0 * self.path_values().iter().sum::<f64>();
+        for fleet in order {
+            let mut paths = if least[fleet] > 0.0 { limits[fleet].0 } else { limits[fleet].1 };
+            if formulation.fleets[fleet].always_packs && least[fleet] <= 0.0 {
                 paths = paths.min(sets);
                 sets -= paths;
+            } else if (-noise..=0.0).contains(&least[fleet]) {
+                // Only round-off is kept from an infinite limit. A true gain, however small, leaves no bound.
+                paths = paths.min(far_paths);
             }
-            bound += times_limit(least, paths);
+            of_paths += least[fleet] * paths;
+            size += (least[fleet].abs() + count_duals[fleet].abs()) * paths;
         }
-        bound
+        let roundoff = formulation.scale.precision * (size + self.weight() * formulation.scale.cancellation);
+        match roundoff.is_finite() {
+            true => LagrangianBound { value: value + of_paths - roundoff, roundoff },
+            false => LagrangianBound { value: f64::NEG_INFINITY, roundoff: 0.0 },
+        }
     }
-}
-
-/// A reduced cost times a limit. Where there is no limit, a reduced cost within the LP's tolerance counts as zero.
-fn times_limit(reduced_cost: f64, limit: f64) -> f64 {
-    if limit.is_infinite() && reduced_cost.abs() <= COLUMN_TOLERANCE { 0.0 } else { reduced_cost * limit }
 }

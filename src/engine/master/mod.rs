@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use bound::LagrangianBound;
 pub(super) use index::RowIndex;
 pub(super) use proximal::Proximal;
 
@@ -20,11 +21,12 @@ use super::lp::Program;
 use super::pricing::Pace;
 use super::row::{ArcSum, Row, RowKind};
 use super::run::Run;
-use super::tuning::{INTEGRALITY, TUNING};
+use super::tuning::TUNING;
 use crate::coin::{BasisStatus, Simplex, Verdict};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::Formulation;
+use crate::tolerance::{INFEASIBILITY, INTEGRALITY, ZERO_DUAL};
 
 pub(super) const NONNEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 
@@ -69,6 +71,8 @@ pub(super) struct Master<'a> {
     hashes: FxHashSet<u64>,
     index: RowIndex<'a>,
     free_terms: Lists<(u32, f64)>,
+    /// Those of the model, narrowed by branching.
+    pub free_bounds: Vec<(f64, f64)>,
     /// The row of each artificial column. They follow the free variables, and the paths follow them.
     artificial_rows: Vec<Arc<Row>>,
     artificials: Artificials,
@@ -86,15 +90,17 @@ impl<'a> Master<'a> {
         }
         let mut index = RowIndex::new(formulation, &rows);
         let free_terms = index.free_terms();
+        let free_bounds = free_bounds(formulation, &rows);
 
         let has_basis = snapshot.free.len() == formulation.free.len();
         let status = |own: BasisStatus, otherwise| if has_basis { own } else { otherwise };
         let of_rows = rows.iter().zip(row_statuses).map(|(row, own)| (row.bounds(), status(own, BasisStatus::BASIC)));
         let (mut lp, mut at_rest) = (Program::new(of_rows), vec![0.0; rows.len()]);
         for (position, (variable, terms)) in formulation.free.iter().zip(free_terms.iter()).enumerate() {
-            let own = snapshot.free.get(position).copied().unwrap_or(BasisStatus::AT_LOWER);
-            lp.add_column((variable.lower, variable.upper), variable.cost, terms, own);
-            let resting = 0.0_f64.max(variable.lower).min(variable.upper);
+            let (lower, upper) = free_bounds[position];
+            let own = snapshot.free.get(position).copied().filter(|_| lower < upper).unwrap_or(BasisStatus::AT_LOWER);
+            lp.add_column((lower, upper), variable.cost, terms, own);
+            let resting = 0.0_f64.max(lower).min(upper);
             terms.iter().for_each(|&(row, value)| at_rest[row as usize] += value * resting);
         }
         // Each row that no paths and resting variables violate gets an artificial, and so does the first, as Clp needs
@@ -127,6 +133,7 @@ impl<'a> Master<'a> {
             hashes,
             index,
             free_terms,
+            free_bounds,
             artificial_rows,
             artificials: forbidden,
             next_simplex,
@@ -194,7 +201,7 @@ impl<'a> Master<'a> {
         (free.len()..first_path).for_each(|column| self.lp.set_column(column, bounds, cost));
         if weight != old_weight {
             for (position, variable) in free.iter().enumerate() {
-                self.lp.set_column(position, (variable.lower, variable.upper), weight * variable.cost);
+                self.lp.set_column(position, self.free_bounds[position], weight * variable.cost);
             }
             for (position, column) in (first_path..).zip(&self.columns) {
                 self.lp.set_column(position, NONNEGATIVE, weight * column.cost);
@@ -247,7 +254,7 @@ impl<'a> Master<'a> {
     pub fn duals(&self) -> Vec<f64> {
         let clamp = |(row, &dual): (&Arc<Row>, &f64)| {
             let side = if dual > 0.0 { row.lower } else { row.upper };
-            if side.is_finite() && dual.abs() > 1e-11 { dual } else { 0.0 }
+            if side.is_finite() && dual.abs() > ZERO_DUAL { dual } else { 0.0 }
         };
         self.rows.iter().zip(self.lp.duals()).map(clamp).collect()
     }
@@ -361,10 +368,29 @@ impl<'a> Master<'a> {
                 index.coefficients(column.path(), |row, coefficient| activities[row as usize] += value * coefficient);
             }
             let mut activities = activities.into_iter();
-            rows.retain(|row| activities.next().is_some_and(|sum| sum < row.lower - 1e-7 || sum > row.upper + 1e-7));
+            rows.retain(|row| {
+                activities.next().is_some_and(|sum| sum < row.lower - INFEASIBILITY || sum > row.upper + INFEASIBILITY)
+            });
         }
         rows
     }
+}
+
+/// A row on one integer variable becomes its bound too. A row holds only to the LP's tolerance, which a big M can turn
+/// into much, while a variable that is fixed and not basic is exact.
+fn free_bounds(formulation: &Formulation, rows: &[Arc<Row>]) -> Vec<(f64, f64)> {
+    let mut bounds: Vec<_> = formulation.free.iter().map(|variable| (variable.lower, variable.upper)).collect();
+    for row in rows {
+        if let RowKind::Sum(sum) = &row.kind
+            && let ([], &[(variable, 1.0)]) = (&sum.arcs[..], &sum.free[..])
+            && formulation.free[variable as usize].integer
+        {
+            let (lower, upper) = &mut bounds[variable as usize];
+            *lower = lower.max(row.lower.floor()).min(*upper);
+            *upper = upper.min(row.upper.ceil()).max(*lower);
+        }
+    }
+    bounds
 }
 
 /// What a visit to a set is typically worth.

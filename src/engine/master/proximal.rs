@@ -88,8 +88,13 @@ impl Proximal {
             work: 0,
             price,
         };
-        for ((variable, terms), &value) in free.iter().zip(master.free_terms.iter()).zip(master.free_values()) {
-            proximal.push(terms, variable.cost, (variable.lower, variable.upper), value);
+        for (position, variable) in free.iter().enumerate() {
+            proximal.push(
+                &master.free_terms[position],
+                variable.cost,
+                master.free_bounds[position],
+                master.free_values()[position],
+            );
         }
         for ((column, &value), position) in master.columns.iter().zip(master.path_values()).zip(master.first_path()..) {
             let value = match master.inherited.is_empty() {

@@ -16,7 +16,7 @@ impl Master<'_> {
     /// The tableau's columns are the free variables, then the paths that come with it, then stand-ins for the paths
     /// that pricing would add: they keep the duals of the sets within `leeway` times their mean of where they are.
     pub fn tableau(&self, leeway: f64) -> Option<(Tableau, Vec<Arc<Column>>)> {
-        let (snapshot, free, first_path) = (self.snapshot(), &self.run.formulation.free, self.first_path());
+        let (snapshot, first_path) = (self.snapshot(), self.first_path());
         if snapshot.rows.iter().filter(|row| row.1 != BasisStatus::BASIC).count() > MAX_ROWS {
             return None;
         }
@@ -37,8 +37,8 @@ impl Master<'_> {
                 reduced_cost,
             })
             .collect();
-        let mut columns: Vec<Standing> = (free.iter().zip(&snapshot.free).enumerate())
-            .map(|(position, (variable, &status))| of_column(position, status, (variable.lower, variable.upper)))
+        let mut columns: Vec<Standing> = (self.free_bounds.iter().zip(&snapshot.free).enumerate())
+            .map(|(position, (&bounds, &status))| of_column(position, status, bounds))
             .collect();
 
         let mut chosen: Vec<usize> = (0..self.columns.len()).collect();

@@ -53,7 +53,8 @@ pub(super) struct Adjacency<'a> {
 }
 
 impl<'a> Adjacency<'a> {
-    /// With `only_main`, the other resources stay at their start and limit nothing.
+    /// With `only_main`, the other resources stay at minus infinity. Such a label then fits with any value of the other
+    /// direction, also with the true values of enumeration, which may lie below their start.
     pub fn new(layout: &Layout<'a>, direction: Direction, only_main: bool, is_kept: impl Fn(usize) -> bool) -> Self {
         let Layout { graph, lanes, ng, payment, .. } = layout;
         let network = graph.network;
@@ -126,6 +127,10 @@ impl<'a> Adjacency<'a> {
             fans.push(fan);
             touched.drain(..).for_each(|word| kept[word] = 0);
         }
+        let start = |(value, starts): (usize, [f64; 2])| match only_main && value > 0 {
+            true => f64::NEG_INFINITY,
+            false => starts[direction as usize],
+        };
         Self {
             network,
             direction,
@@ -136,7 +141,7 @@ impl<'a> Adjacency<'a> {
             bits_per_vertex: 64 * stride,
             others,
             states_kept,
-            starts: layout.starts().map(|starts| starts[direction as usize]).collect(),
+            starts: layout.starts().enumerate().map(start).collect(),
             payment: *payment,
         }
     }

@@ -1,9 +1,9 @@
 //! Lists the elementary paths whose reduced cost is within a gap (Baldacci, Christofides and Mingozzi 2008).
 //!
 //! Two labels compete only if they have visited the same sets and have the same terms in every other row. Then the
-//! cheaper one can take the other's place in any solution, so they compete on true cost.
+//! cheaper one can take the other's place in any solution, so they compete on true cost. A hash finds such labels,
+//! and their sets and terms are then compared in full.
 
-use std::collections::hash_map::Entry;
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
@@ -17,17 +17,18 @@ use super::meter::{Halt, Meter};
 use super::queue::{Extension, Queue};
 use super::session::{EnumerationRequest, Labels, Side, trace};
 use super::store::Store;
+use super::terms::EdgeTerms;
 use crate::engine::bits::BitRows;
 use crate::lists::Lists;
 use crate::sparse::mix;
+use crate::tolerance::DOMINANCE;
 
 pub(super) struct Enumeration<'a, S: Shape> {
     /// Pricing's labels, grown past the midpoint.
     pub bounds: &'a Labels<'a, S>,
     pub request: &'a EnumerationRequest<'a>,
     pub kernel: Kernel,
-    /// From `PricingGraph::true_costs`.
-    pub true_costs: Vec<(f64, u64)>,
+    pub terms: EdgeTerms,
 }
 
 /// What an enumerated label has beyond a priced one.
@@ -36,14 +37,42 @@ struct Identity {
     true_cost: f64,
     /// A hash of the visited sets and the other terms, which adds up over the parts of a path.
     key: u64,
-    /// The label stored before this one with the same vertex and key, or 0.
+    /// The label stored before this one with the same hash of its vertex and key, or 0.
     rival: u32,
+    /// The nearest of its ancestors, itself included, whose last edge has terms, or 0.
+    last_with_terms: u32,
 }
 
 struct Half<'a, S: Shape> {
     side: Side<'a, S>,
     identities: Vec<Identity>,
     visited: BitRows,
+}
+
+impl<S: Shape> Half<'_, S> {
+    /// The edges of a label that have terms.
+    fn edges_with_terms(&self, label: u32) -> impl Iterator<Item = u32> {
+        let Side { adjacency, store } = &self.side;
+        let nearest = |label: u32| Some(self.identities[label as usize].last_with_terms).filter(|&label| label != 0);
+        let labels = std::iter::successors(nearest(label), move |&label| nearest(store.labels[label as usize].parent));
+        labels.map(|label| adjacency.steps()[store.labels[label as usize].step as usize].edge)
+    }
+
+    /// Whether a label has visited just the sets of `parent` and the site.
+    fn visits_same(&self, label: u32, parent: u32, site: usize, sets: usize) -> bool {
+        let words = self.visited.row(label as usize).iter().zip(self.visited.row(parent as usize));
+        words
+            .enumerate()
+            .all(|(word, (&own, &earlier))| own == earlier | u64::from(site < sets && site / 64 == word) << (site % 64))
+    }
+}
+
+/// The cheapest path so far of those that no row tells apart.
+struct Listed {
+    true_cost: f64,
+    joint: Joint,
+    /// The path listed before it with the same hash.
+    rival: Option<u32>,
 }
 
 impl<'a, S: Shape> Enumeration<'a, S> {
@@ -60,7 +89,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         let joints = self.join(&forward, backward.as_ref().unwrap_or(&forward), meter)?;
 
         let (mut paths, mut arcs) = (Lists::default(), Vec::new());
-        for (_, joint) in joints {
+        for Listed { joint, .. } in joints {
             arcs.clear();
             trace(joint, &forward.side, backward.as_ref().map(|half| &half.side), &mut arcs);
             paths.push_slice(&arcs);
@@ -88,22 +117,30 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         self.offer(&half, (start, limit), completion, &mut label, queue, meter);
 
         let mut wave = Vec::new();
+        let mut entries = Vec::new();
         let mut vertices = vec![start as u32];
         while queue.next_wave(&mut wave, usize::MAX).is_some() {
             for &Extension { parent, step: position, .. } in &wave {
                 meter.poll(0)?;
-                let Side { adjacency, store } = &mut half.side;
-                let (step, from) = (&adjacency.steps()[position as usize], &store.labels[parent as usize]);
+                let Side { adjacency, store } = &half.side;
+                let (step, from) = (&{ adjacency.steps()[position as usize] }, &store.labels[parent as usize]);
                 adjacency.cross(from, position as usize, step, &mut label);
                 let mut identity = self.extended(half.identities[parent as usize], adjacency, from, step);
                 identity.key = identity.key.wrapping_add(self.set_key(step));
-                let slot = identity.key ^ mix(!u64::from(step.head));
+                let slot = (identity.key ^ mix(!u64::from(step.head))) & request.hash_mask;
                 identity.rival = last_with_key.get(&slot).copied().unwrap_or(0);
                 let rivals =
                     std::iter::successors(Some(identity.rival), |&rival| Some(half.identities[rival as usize].rival));
                 let is_dominated = rivals.take_while(|&rival| rival != 0).any(|rival| {
-                    half.identities[rival as usize].true_cost <= identity.true_cost + 1e-10
+                    half.identities[rival as usize].true_cost <= identity.true_cost + DOMINANCE
                         && store.labels[rival as usize].uses_no_more_than(&label)
+                        && vertices[rival as usize] == step.head
+                        && half.visits_same(rival, parent, step.site as usize, request.sets)
+                        && self.terms.are_equal(
+                            half.edges_with_terms(rival),
+                            half.edges_with_terms(parent).chain([step.edge]),
+                            &mut entries,
+                        )
                 });
                 meter.work += 100;
                 if is_dominated || !completion.exists(step, &label, request.threshold, &layout.lanes, meter) {
@@ -114,7 +151,10 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                     return Err(Halt::TooHard);
                 }
                 arrive(&layout.lanes, step, &mut label);
-                store.labels.push(Label { parent, step: position, needed: u64::MAX, ..label.clone() });
+                if !self.terms.entries[step.edge as usize].is_empty() {
+                    identity.last_with_terms = new as u32;
+                }
+                half.side.store.labels.push(Label { parent, step: position, needed: u64::MAX, ..label.clone() });
                 vertices.push(step.head);
                 last_with_key.insert(slot, new as u32);
                 half.identities.push(identity);
@@ -156,7 +196,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 && scratch.main() <= limit
                 && scratch.cost + completion.bound(step, scratch.main()) <= self.request.threshold
             {
-                let key = half.identities[parent].true_cost + self.true_costs[step.edge as usize].0;
+                let key = half.identities[parent].true_cost + self.terms.summaries[step.edge as usize].0;
                 queue.push(scratch.main(), Extension::new(key, parent, position));
             }
         }
@@ -165,31 +205,40 @@ impl<'a, S: Shape> Enumeration<'a, S> {
     /// The identity after crossing a step, before the visit to its head.
     #[inline(always)]
     fn extended(&self, identity: Identity, adjacency: &Adjacency<'_>, from: &Label<S>, step: &Step) -> Identity {
-        let (mut cost, signature) = self.true_costs[step.edge as usize];
+        let (mut cost, signature) = self.terms.summaries[step.edge as usize];
         if S::IS_GENERAL && adjacency.network.has_programs() {
             let paid = adjacency.cross_dependent(step.arc as usize, from.values.as_ref(), from.values.clone().as_mut());
             cost += self.request.payment * paid.unwrap_or(0.0);
         }
-        Identity { true_cost: identity.true_cost + cost, key: identity.key.wrapping_add(signature), rival: 0 }
+        Identity { true_cost: identity.true_cost + cost, key: identity.key.wrapping_add(signature), ..identity }
     }
 
     fn set_key(&self, step: &Step) -> u64 {
         if (step.site as usize) < self.request.sets { mix(u64::from(step.site) << 32 | 1 << 31) } else { 0 }
     }
 
-    /// For each key the path of least true cost, with that cost.
-    fn join(
-        &self,
-        forward: &Half<'a, S>,
-        backward: &Half<'a, S>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<(f64, Joint)>, Halt> {
+    /// Of the paths that no row tells apart, the one of least true cost.
+    fn join(&self, forward: &Half<'a, S>, backward: &Half<'a, S>, meter: &mut Meter<'_>) -> Result<Vec<Listed>, Halt> {
         let (layout, threshold) = (&self.bounds.layout, self.request.threshold);
         let Side { adjacency, store } = &forward.side;
         let completion = Completion::new(&backward.side.store, layout.graph.mirror);
         let midpoint = self.bounds.plan.midpoint;
         let join = Join { adjacency, lanes: &layout.lanes, forward: store, backward: &completion, midpoint };
-        let (mut best, mut positions) = (Vec::<(f64, Joint)>::new(), FxHashMap::<u64, u32>::default());
+        let (mut best, mut positions) = (Vec::<Listed>::new(), FxHashMap::<u64, u32>::default());
+        let visited = |joint: Joint| {
+            let words =
+                forward.visited.row(joint.forward as usize).iter().zip(backward.visited.row(joint.backward as usize));
+            words.map(|(front, back)| front | back)
+        };
+        let edges = |joint: Joint| {
+            let ends = forward.edges_with_terms(joint.forward).chain(backward.edges_with_terms(joint.backward));
+            ends.chain([adjacency.steps()[joint.step as usize].edge])
+        };
+        let mut entries = Vec::new();
+        let has_terms = !self.terms.entries.items().is_empty();
+        let mut are_alike = |a: Joint, b: Joint| {
+            visited(a).eq(visited(b)) && (!has_terms || self.terms.are_equal(edges(a), edges(b), &mut entries))
+        };
         let (mut scratch, mut tries) = (store.labels[0].clone(), 0);
         let max_tries = 200 * self.request.max_paths as u64;
         for step in join.steps() {
@@ -207,20 +256,24 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                     self.extended(forward.identities[front], adjacency, &store.labels[front], step),
                     backward.identities[back],
                 );
-                let mut path = (first.true_cost + second.true_cost, joint);
+                let mut true_cost = first.true_cost + second.true_cost;
                 if S::IS_GENERAL && adjacency.network.slope.is_some() {
                     let (mut crossed, others) = (store.labels[front].clone(), &backward.side.store);
                     adjacency.cross(&store.labels[front], joint.step as usize, step, &mut crossed);
-                    path.0 += self.request.payment * others.joint_payment(&others.labels[back], &crossed);
+                    true_cost += self.request.payment * others.joint_payment(&others.labels[back], &crossed);
                 }
-                match positions.entry(first.key.wrapping_add(second.key)) {
-                    Entry::Occupied(known) if path.0 < best[*known.get() as usize].0 => {
-                        best[*known.get() as usize] = path
-                    }
-                    Entry::Occupied(_) => {}
-                    Entry::Vacant(slot) => {
-                        slot.insert(best.len() as u32);
-                        best.push(path);
+                let key = first.key.wrapping_add(second.key) & self.request.hash_mask;
+                let rival = positions.get(&key).copied();
+                let mut rivals = std::iter::successors(rival, |&rival| best[rival as usize].rival);
+                match rivals
+                    .find(|&rival| are_alike(best[rival as usize].joint, joint))
+                    .map(|known| &mut best[known as usize])
+                {
+                    Some(known) if true_cost < known.true_cost => *known = Listed { true_cost, joint, ..*known },
+                    Some(_) => {}
+                    None => {
+                        positions.insert(key, best.len() as u32);
+                        best.push(Listed { true_cost, joint, rival });
                     }
                 }
                 if best.len() > self.request.max_paths {

@@ -11,9 +11,10 @@ use super::tables::Tables;
 use super::{Graphs, Halt, Labels, LazySession, Meter, Priced, Prices, Stage};
 use crate::engine::column::Column;
 use crate::engine::rule::Rule;
-use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
+use crate::engine::tuning::TUNING;
 use crate::engine::{Switch, Switches, Technique};
 use crate::presolve::{Formulation, Network, SINK, SOURCE};
+use crate::tolerance::{NOISE, PRICING_THRESHOLD};
 
 #[derive(Clone)]
 pub(super) struct FleetPricer<'a> {
@@ -124,7 +125,7 @@ impl<'a> FleetPricer<'a> {
             f64::INFINITY
         } else if graph.mirror.is_some() {
             // Just past the centre, so that round-off cannot part the two halves.
-            1e-11 * (1.0 + network.window(SINK, 0).highest)
+            NOISE * (1.0 + network.window(SINK, 0).highest)
         } else {
             self.midpoint
         };

@@ -6,7 +6,6 @@ use super::{Graphs, Prices};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::{Mirror, Network, SINK, SOURCE};
-use crate::sparse::entry_signature;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -23,8 +22,8 @@ pub(super) struct PricingGraph<'a> {
     pub edges: Vec<Edge>,
     /// Present if the forward labels also serve as the backward ones.
     pub mirror: Option<&'a Mirror>,
-    /// The edges that complete a prefix, with a hash of those prefixes.
-    prefix_signatures: Vec<(usize, u64)>,
+    /// The edges that complete a prefix, each with a number for that prefix.
+    pub prefix_ends: Vec<(usize, usize)>,
 }
 
 impl<'a> PricingGraph<'a> {
@@ -53,7 +52,7 @@ impl<'a> PricingGraph<'a> {
             edges = cheapest_edges(network, &edges, breadth, prices.payment);
         }
         let originals = (0..network.vertex_count() as u32).collect();
-        let mut graph = Self { network, originals, edges, mirror, prefix_signatures: Vec::new() };
+        let mut graph = Self { network, originals, edges, mirror, prefix_ends: Vec::new() };
         graph.unfold_prefixes(fleet, prices);
         graph
     }
@@ -64,17 +63,17 @@ impl<'a> PricingGraph<'a> {
 
     /// Gives the paths that still follow a prefix their own copies of the vertices, so that they dominate no others.
     fn unfold_prefixes(&mut self, fleet: usize, prices: &Prices<'_>) {
-        // A trie of the prefixes. Each node has the dual and the signature of those that end in it.
+        // A trie of the prefixes. A node in which some end has the sum of their duals.
         let mut children: FxHashMap<(usize, u32), usize> = FxHashMap::default();
-        let mut nodes = vec![(0.0, 0_u64)];
-        for (&(prefix, dual), row) in prices.prefixes.iter().zip(0..).filter(|((prefix, _), _)| prefix.fleet == fleet) {
+        let mut nodes = vec![None::<f64>];
+        for &(prefix, dual) in prices.prefixes.iter().filter(|(prefix, _)| prefix.fleet == fleet) {
             let end = prefix.arcs.iter().fold(0, |node, &arc| {
                 *children.entry((node, arc)).or_insert_with(|| {
-                    nodes.push((0.0, 0));
+                    nodes.push(None);
                     nodes.len() - 1
                 })
             });
-            nodes[end] = (nodes[end].0 + dual, nodes[end].1.wrapping_add(entry_signature(u32::MAX / 2 + row, 1.0)));
+            *nodes[end].get_or_insert(0.0) += dual;
         }
         if children.is_empty() {
             return;
@@ -88,9 +87,11 @@ impl<'a> PricingGraph<'a> {
             for &edge in &leaving[self.originals[tail as usize] as usize] {
                 let mut edge = Edge { tail, ..edge };
                 let child = children.get(&(node, edge.arc)).copied();
-                if let Some(child) = child {
-                    edge.cost -= nodes[child].0;
-                    self.prefix_signatures.push((self.edges.len(), nodes[child].1));
+                if let Some(child) = child
+                    && let Some(dual) = nodes[child]
+                {
+                    edge.cost -= dual;
+                    self.prefix_ends.push((self.edges.len(), child));
                 }
                 let next = child.or(self.network.is_silent[edge.arc as usize].then_some(node));
                 if let Some(next) = next.filter(|_| edge.head as usize != SINK) {
@@ -103,27 +104,6 @@ impl<'a> PricingGraph<'a> {
                 self.edges.push(edge);
             }
         }
-    }
-
-    /// By edge: its true cost, and a hash of its terms in the rows that tell two paths on the same sets apart.
-    pub fn true_costs(&self, fleet: usize, prices: &Prices<'_>) -> Vec<(f64, u64)> {
-        let mut signatures = self.network.signatures.clone();
-        for ((sum, _), row) in prices.sums.iter().zip(u32::MAX / 4..) {
-            for &(_, arc, weight) in sum.arcs.iter().filter(|term| term.0 as usize == fleet) {
-                signatures[arc as usize] = signatures[arc as usize].wrapping_add(entry_signature(row, weight));
-            }
-        }
-        let of_arc = |arc: u32| (self.network.arcs.costs[arc as usize], signatures[arc as usize]);
-        let mut by_edge: Vec<(f64, u64)> = (self.edges.iter())
-            .map(|edge| match (of_arc(edge.arc), self.mirror.map(|mirror| of_arc(mirror.arcs[edge.arc as usize]))) {
-                (own, None) => own,
-                (own, Some(image)) => ((own.0 + image.0) / 2.0, own.1.wrapping_add(image.1)),
-            })
-            .collect();
-        for &(edge, signature) in &self.prefix_signatures {
-            by_edge[edge].1 = by_edge[edge].1.wrapping_add(signature);
-        }
-        by_edge
     }
 }
 

@@ -11,6 +11,7 @@ use super::meter::{Halt, Meter};
 use super::store::Store;
 use crate::ordered::Ordered;
 use crate::presolve::SINK;
+use crate::tolerance::SINGLE_PRECISION;
 
 /// A path, as two labels and the forward step between them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +59,7 @@ impl<S: Shape> Join<'_, S> {
                 let label = &self.forward.labels[forward];
                 meter.tried(1);
                 // The front is sorted by rounded costs.
-                if label.cost + least - 1e-6 * label.cost.abs() > threshold {
+                if label.cost + least - SINGLE_PRECISION * label.cost.abs() > threshold {
                     break;
                 }
                 if label.needed & bit == 0

@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 use super::front::{COST, Front, NG, STATES, VALUES};
+use crate::tolerance::SINGLE_PRECISION;
 
 pub(super) const LANES: usize = 8;
 
@@ -49,7 +50,7 @@ pub(super) struct Probe {
 /// A cost for a probe, raised by more than the round-off in comparing it.
 #[inline(always)]
 pub(super) fn cost_limit(cost: f64) -> f32 {
-    ((cost + 1e-6 * cost.abs()) as f32).min(f32::MAX)
+    ((cost + SINGLE_PRECISION * cost.abs()) as f32).min(f32::MAX)
 }
 
 /// Where a scan has stopped: at the block from `position` on, whose passing lanes are `mask`, or with none at the end.

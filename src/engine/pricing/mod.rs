@@ -22,6 +22,7 @@ mod store;
 mod subgraph;
 mod tables;
 mod team;
+mod terms;
 
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -144,8 +145,17 @@ impl<'a> Pricer<'a> {
         let (payment, sets) = (self.formulation.scale.payment, self.formulation.sites.sets);
         let mut by_fleet: Vec<Lists<u32>> = Vec::new();
         for (fleet, (session, &threshold)) in labels.0.iter().zip(thresholds).enumerate() {
-            let request =
-                EnumerationRequest { threshold, fleet, prices, payment, sets, max_labels: max_paths, max_paths };
+            let hash_mask = if self.fleets[fleet].switches.has(Switch::WeakHashes) { 0xff } else { u64::MAX };
+            let request = EnumerationRequest {
+                threshold,
+                fleet,
+                prices,
+                payment,
+                sets,
+                hash_mask,
+                max_labels: max_paths,
+                max_paths,
+            };
             by_fleet.push(session.enumerate(&request, meter)?);
             max_paths -= by_fleet[fleet].len();
         }

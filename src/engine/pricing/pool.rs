@@ -11,10 +11,11 @@ use crate::engine::bits::{BitRows, ones};
 use crate::engine::column::{Column, PathRef};
 use crate::engine::effort::Effort;
 use crate::engine::row::RankOneCut;
-use crate::engine::tuning::{PRICING_THRESHOLD, TUNING};
+use crate::engine::tuning::TUNING;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::Formulation;
+use crate::tolerance::PRICING_THRESHOLD;
 
 /// Elementary paths. The nodes below share them, each with its own selection.
 #[derive(Debug, Default)]
@@ -51,7 +52,7 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    pub(super) fn new(formulation: &Formulation, by_fleet: &[Lists<u32>]) -> Self {
+    pub fn new(formulation: &Formulation, by_fleet: &[Lists<u32>]) -> Self {
         let (mut paths, mut sites) = (Paths::default(), Vec::new());
         for (fleet, lists) in by_fleet.iter().enumerate() {
             let network = &formulation.fleets[fleet].network;

@@ -5,9 +5,7 @@ use std::sync::Arc;
 use crate::engine::bits::BitRows;
 use crate::engine::row::{ArcSum, Prefix, RankOneCut, Row, RowKind};
 use crate::presolve::{Formulation, SINK};
-
-/// A smaller penalty is not worth a state in the labels. Leaving it out only lowers reduced costs.
-const LEAST_PENALTY: f64 = 1e-9;
+use crate::tolerance::MIN_PENALTY;
 
 pub(crate) struct Prices<'a> {
     formulation: &'a Formulation,
@@ -54,7 +52,7 @@ impl<'a> Prices<'a> {
                     prices.capacity_cuts.push((1 << cut.capacity, dual));
                     capacity_sets.push(&cut.sets);
                 }
-                RowKind::RankOne(cut) if -dual > LEAST_PENALTY => prices.rank_one.push((cut, -dual)),
+                RowKind::RankOne(cut) if -dual > MIN_PENALTY => prices.rank_one.push((cut, -dual)),
                 RowKind::Capacity(_) | RowKind::RankOne(_) => {}
             }
         }

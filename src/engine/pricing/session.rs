@@ -15,6 +15,7 @@ use super::layout::Layout;
 use super::meter::{Halt, Meter};
 use super::store::{Dominance, Store};
 use super::tables::Tables;
+use super::terms::EdgeTerms;
 use crate::engine::effort::Work;
 use crate::lists::Lists;
 
@@ -45,6 +46,8 @@ pub(super) trait Session: Send {
     fn label_counts(&self) -> (usize, usize);
 
     /// After exact pricing: for each arc of the network, whether a path over it may cost at most `threshold`.
+    /// The labels are those of a relaxation of the elementary paths, and each such path is a forward label, the arc and
+    /// a backward label, or is dominated by one that is.
     fn useful_arcs(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt>;
 
     /// After `useful_arcs` with the same threshold: the elementary paths that cost at most `threshold`, but only the
@@ -59,6 +62,8 @@ pub(super) struct EnumerationRequest<'a> {
     /// What one unit paid by a program adds to the true cost.
     pub payment: f64,
     pub sets: usize,
+    /// The bits of a hash that are used.
+    pub hash_mask: u64,
     pub max_labels: usize,
     pub max_paths: usize,
 }
@@ -306,7 +311,7 @@ impl<S: Shape> Session for Labels<'_, S> {
 
     fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
         let kernel = Kernel::new(self.layout.starts().count(), self.layout.lanes.words > 0, self.plan.allows_simd);
-        let true_costs = self.layout.graph.true_costs(request.fleet, request.prices);
-        Enumeration { bounds: self, request, kernel, true_costs }.run(meter)
+        let terms = EdgeTerms::new(&self.layout.graph, request.fleet, self.layout.lanes.sites, request.prices);
+        Enumeration { bounds: self, request, kernel, terms }.run(meter)
     }
 }

@@ -13,9 +13,7 @@ use super::lanes::Lanes;
 use super::meter::Meter;
 use crate::engine::bits::ones;
 use crate::presolve::{Bits, Slope};
-
-/// Lets a label dominate itself after a cycle of no cost, whatever the round-off.
-const COST_ROUNDOFF: f64 = 1e-11;
+use crate::tolerance::DOMINANCE;
 
 /// What a dominator must match, besides cost and the main resource. All but `Exact` lose paths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -196,7 +194,9 @@ impl<S: Shape> Store<S> {
         }
     }
 
-    /// Whether one of the `depth` cheapest labels at the vertex dominates this one.
+    /// Whether one of the `depth` cheapest labels at the vertex dominates this one. With exact dominance, every way on
+    /// from this label is open to that one and costs it no more, as all extensions are monotone. Resources are
+    /// compared with no tolerance, and costs within `DOMINANCE`.
     #[inline(always)]
     pub fn dominates(
         &self,
@@ -206,7 +206,7 @@ impl<S: Shape> Store<S> {
         lanes: &Lanes<'_>,
         meter: &mut Meter<'_>,
     ) -> bool {
-        let limit = label.cost + COST_ROUNDOFF;
+        let limit = label.cost + DOMINANCE;
         let mut probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
         match dominance {
             Dominance::MainResource => probe.values[1..].fill(f32::INFINITY),
@@ -240,7 +240,7 @@ impl<S: Shape> Store<S> {
         (adjacency, lanes): (&Adjacency<'_>, &Lanes<'_>),
         meter: &mut Meter<'_>,
     ) -> u64 {
-        let (mut needed, limit) = (adjacency.open_steps(vertex, label), label.cost + COST_ROUNDOFF);
+        let (mut needed, limit) = (adjacency.open_steps(vertex, label), label.cost + DOMINANCE);
         let (ng_keepers, state_keepers) = adjacency.keepers(vertex).split_at(64);
         let probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
         self.search((self.front_for(vertex, label), site, usize::MAX), &probe, lanes, meter, |_, rival| {

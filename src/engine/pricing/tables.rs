@@ -14,6 +14,7 @@ use crate::engine::effort::Work;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::{Network, SINK, SOURCE};
+use crate::tolerance::{TABLE_COST, TABLE_LEVEL};
 
 /// The most cells that one call fills in each direction, and the fewest levels that are worth a table.
 const CELLS: usize = 4_000_000;
@@ -75,7 +76,13 @@ impl Tables {
             range(resource) < most && start(resource).fract() == 0.0 && gains(resource).all(|gain| gain.fract() == 0.0)
         };
         let rounded = |resource, parts: usize| {
-            (resource, start(resource), most.min(BOUNDING_LEVELS as f64) / parts as f64 / range(resource).max(1e-9))
+            (
+                resource,
+                start(resource),
+                most.min(BOUNDING_LEVELS as f64)
+                    / parts as f64
+                    / if range(resource) > 0.0 { range(resource) } else { 1.0 },
+            )
         };
         let single = |&resource: &usize| {
             smallvec![if is_whole(resource) { (resource, start(resource), 1.0) } else { rounded(resource, 1) }]
@@ -107,7 +114,7 @@ impl Tables {
                 table.from_source[table.row(vertex)][table.levels_within(|resource| -values[resource]).max(1) - 1]
             }
         };
-        self.tables.iter().map(of_table).fold(f64::NEG_INFINITY, f64::max) - 1e-9
+        self.tables.iter().map(of_table).fold(f64::NEG_INFINITY, f64::max) - TABLE_COST
     }
 
     /// If the table is exact: up to `count` paths that cost at most `threshold`, the cheapest first. For variety each
@@ -197,7 +204,7 @@ impl Table {
     /// How many levels lie within the limits. Only rounded levels need room for round-off.
     #[inline]
     fn levels_within(&self, limit: impl Fn(usize) -> f64) -> usize {
-        let slack = if matches!(self.measure[..], [(_, _, 1.0)]) { 0.0 } else { 1e-6 };
+        let slack = if matches!(self.measure[..], [(_, _, 1.0)]) { 0.0 } else { TABLE_LEVEL };
         ((self.level(limit) + 1.0 + slack) as usize).min(self.levels)
     }
 

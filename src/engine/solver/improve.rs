@@ -9,7 +9,7 @@ use crate::engine::heuristics::{dive, search_neighbourhood, solve_restricted};
 use crate::engine::pricing::{Halt, Pace, Stage};
 use crate::engine::row::Row;
 use crate::engine::search::explore;
-use crate::engine::tuning::{TUNING, roundoff};
+use crate::engine::tuning::TUNING;
 use crate::engine::{Switch, Technique};
 
 /// When the heuristics that start from a node are next due, in work of all threads.
@@ -79,7 +79,8 @@ impl NodeSolver<'_, '_> {
             trial.scope.deadline = Some(run.effort.own() + budget);
             if explore(run, self.tools, trial).is_complete() {
                 run.note(Technique::FalseGap, true);
-                self.node.bound = self.node.bound.max(ceiling.min(run.cutoff() + 2.0 * roundoff(ceiling)));
+                // A solution below the ceiling has all its paths in the pool, so the trial has seen it or cut it off.
+                self.node.bound = self.node.bound.max(ceiling.min(run.cutoff().next_up()));
             }
         });
         let (now, has_improved) = (run.effort.total(), self.cutoff() < before);

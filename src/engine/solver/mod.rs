@@ -14,7 +14,7 @@ use super::Technique;
 use super::branching::Brancher;
 use super::cuts::KPathSeparator;
 use super::effort::Work;
-use super::generation::{Exit, Generation, artificial_price};
+use super::generation::{Exit, Generation, Proof, artificial_price};
 use super::master::{Artificials, Master, Snapshot};
 use super::node::Node;
 use super::pricing::{Graphs, Halt, Pace, Pricer};
@@ -132,6 +132,9 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         if self.reduce(&mut proof, &rows)? || self.asks_for_exact_bound() {
             return Ok(None);
         }
+        if self.is_lost_in_roundoff(&proof) {
+            return Err(Exit::Failed);
+        }
         if self.try_false_gap(&mut proof, &rows)? {
             return Ok(None);
         }
@@ -147,6 +150,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         let Some(mut children) = split else { return self.settle() };
         let technique = if self.node.pool.is_some() { Technique::PoolBranching } else { Technique::Branching };
         self.run.note(technique, self.node.scope.is_whole());
+        // A child's solutions are among its parent's.
         children.iter_mut().for_each(|child| child.bound = child.bound.max(self.node.bound));
         Ok(Some(Conclusion::Children(children)))
     }
@@ -188,6 +192,13 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
     fn asks_for_exact_bound(&mut self) -> bool {
         let cutoff = self.cutoff();
         self.master.value() > cutoff && self.passed_cutoff.replace(cutoff) != Some(cutoff)
+    }
+
+    /// Whether only round-off keeps the bound from the cutoff, and is too large for cuts or branching to get past it.
+    fn is_lost_in_roundoff(&self, proof: &Proof<'_>) -> bool {
+        let (scale, cutoff) = (&self.run.formulation.scale, self.cutoff());
+        let roundoff = proof.roundoff.min(4.0 * scale.roundoff(cutoff));
+        cutoff.is_finite() && roundoff > scale.margin(cutoff) && proof.bound + roundoff > cutoff
     }
 
     fn reload(&mut self, snapshot: &Snapshot) {

@@ -1,4 +1,8 @@
 //! Shrinks a node by reduced costs: fixes arcs, and enumerates the paths that are left.
+//!
+//! A solution costs at least the Lagrangian bound plus what any one of its paths costs above the least reduced cost of
+//! its fleet. So a path that is more than the gap above that is in no solution within the cutoff, here or further down.
+//! The bound is already lower by its round-off, and `thresholds` allows for that of a path.
 
 use std::sync::Arc;
 
@@ -8,8 +12,10 @@ use crate::engine::generation::{Exit, Proof};
 use crate::engine::heuristics::solve_restricted;
 use crate::engine::pricing::{Halt, Meter, Pace, Pool, Prices};
 use crate::engine::row::Row;
-use crate::engine::tuning::{TUNING, roundoff};
+use crate::engine::tuning::TUNING;
 use crate::engine::{Switch, Technique};
+use crate::presolve::Scale;
+use crate::tolerance::MIN_SCALED_STEP;
 
 /// The gap while there is no incumbent. It rules out no path, but a small model has few enough to list them all.
 const ENDLESS_GAP: f64 = 1e30;
@@ -25,7 +31,7 @@ impl NodeSolver<'_, '_> {
         }
         run.effort.during(Task::Enumeration, || {
             if self.node.pool.is_some() {
-                self.master.retain_columns(|_, cost| cost <= gap + 1e-4);
+                self.master.retain_columns(|_, cost| cost <= gap + MIN_SCALED_STEP);
                 return if self.solve_small_pool() { Err(Exit::Pruned) } else { Ok(false) };
             }
             let in_use = self.master.support().len();
@@ -36,11 +42,13 @@ impl NodeSolver<'_, '_> {
         })
     }
 
-    /// Says whether Cbc has closed the node.
+    /// Says whether Cbc has closed the node. The pool holds all its paths, so Cbc's problem is a relaxation of the node.
     fn solve_small_pool(&mut self) -> bool {
         let run = self.run;
         let most = if run.has(Switch::PoolMip) { 2000 } else { TUNING.mip_paths };
-        let Some(pool) = self.node.pool.as_ref().filter(|pool| pool.len() <= most && !self.has_tried_mip) else {
+        // With no graph, Cbc has had its turn before the search.
+        let is_wanted = !self.has_tried_mip && !run.formulation.fleets.is_empty();
+        let Some(pool) = self.node.pool.as_ref().filter(|pool| pool.len() <= most && is_wanted) else {
             return false;
         };
         self.has_tried_mip = true;
@@ -101,7 +109,7 @@ impl NodeSolver<'_, '_> {
         self.master.retain_columns(|column, _| graphs.has_arcs_of(column.path()));
         if may_enumerate {
             let pool = self.enumerate(proof, rows, gap, budget)?;
-            self.master.retain_columns(|_, cost| cost <= gap + 1e-4);
+            self.master.retain_columns(|_, cost| cost <= gap + MIN_SCALED_STEP);
             self.node.master = self.master.snapshot();
             *self.node = self.node.with_pool(self.run, pool);
             self.reload(&self.node.master.clone());
@@ -125,7 +133,7 @@ impl NodeSolver<'_, '_> {
     pub(super) fn useful_arcs(&mut self, proof: &mut Proof<'_>, gap: f64) -> Result<Vec<Vec<bool>>, Halt> {
         let mut meter =
             Meter::new(self.run, TUNING.fixing_calls * self.node.history.last_pricing + self.enumeration_budget() / 2);
-        let thresholds = thresholds(proof, gap);
+        let thresholds = thresholds(&self.run.formulation.scale, proof, gap);
         // The labels are copied first.
         if self.run.footprint.share() > TUNING.short_of_memory / 2.0 {
             return Err(Halt::TooHard);
@@ -149,13 +157,17 @@ impl NodeSolver<'_, '_> {
             Meter::new(run, budget + self.node.history.last_pricing),
             Prices::new(run.formulation, rows, &proof.duals, 1.0),
         );
-        let pool =
-            self.tools.pricer.enumerate((&proof.labels, &prices), &thresholds(proof, gap), max_paths, &mut meter);
+        let pool = self.tools.pricer.enumerate(
+            (&proof.labels, &prices),
+            &thresholds(&run.formulation.scale, proof, gap),
+            max_paths,
+            &mut meter,
+        );
         run.effort.add(meter.work);
         pool
     }
 }
 
-fn thresholds(proof: &Proof<'_>, gap: f64) -> Vec<f64> {
-    proof.least.iter().map(|least| least + gap + roundoff(proof.bound)).collect()
+fn thresholds(scale: &Scale, proof: &Proof<'_>, gap: f64) -> Vec<f64> {
+    proof.least.iter().map(|least| least + gap + scale.roundoff(proof.bound)).collect()
 }

@@ -1,6 +1,7 @@
 //! Ends a node that cuts no longer help: by branching, or as solved if nothing is fractional.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Conclusion, NodeSolver};
 use crate::engine::branching::{Candidate, Count};
@@ -10,8 +11,10 @@ use crate::engine::generation::{Exit, Generation};
 use crate::engine::master::Master;
 use crate::engine::node::{Decision, Node};
 use crate::engine::pricing::{Halt, Stage};
-use crate::engine::row::Prefix;
+use crate::engine::row::{ArcSum, Prefix};
 use crate::engine::tuning::TUNING;
+use crate::ordered::Ordered;
+use crate::tolerance::PRIMAL;
 
 /// A child, unless it is pruned, and about how far its relaxation is above its parent's.
 struct Trial {
@@ -71,6 +74,7 @@ impl NodeSolver<'_, '_> {
                 Ok(own) => {
                     Ok(Trial { rise: (own - value).min(gap), child: Some(Node { master: master.snapshot(), ..child }) })
                 }
+                // Heuristic pricing gives no bound, so only a pool's exact scan or the parent's bound can have done this.
                 Err(Exit::Pruned) => Ok(Trial { rise: gap, child: None }),
                 Err(exit @ Exit::Halted(Halt::Stopped)) => Err(exit),
                 Err(_) => Ok(Trial { rise: gap, child: Some(child) }),
@@ -108,11 +112,35 @@ impl NodeSolver<'_, '_> {
             classes.into_values().map(|(column, value)| (column, value.round() as u64)),
             self.master.free_values(),
         );
+        // A whole LP solution closes nothing by itself: `verify` may have refused it, and only the bound is a proof.
         if self.asks_for_exact_bound() {
             Ok(None)
+        } else if self.node.bound > self.cutoff() {
+            Err(Exit::Pruned)
         } else {
-            Err(if self.node.bound > self.cutoff() { Exit::Pruned } else { Exit::Failed })
+            self.split_nearly_whole().map(|children| Some(Conclusion::Children(children))).ok_or(Exit::Failed)
         }
+    }
+
+    /// Branches on an integer variable that passes for whole, but whose fraction counts for something in some row.
+    fn split_nearly_whole(&mut self) -> Option<Vec<Node>> {
+        let free = &self.run.formulation.free;
+        let value = |variable: usize| {
+            let (lower, upper) = self.master.free_bounds[variable];
+            self.master.free_values()[variable].clamp(lower, upper)
+        };
+        let effect = |variable: usize| {
+            let largest =
+                free[variable].terms.iter().fold(free[variable].cost.abs(), |most, term| term.1.abs().max(most));
+            largest * (value(variable) - value(variable).round()).abs()
+        };
+        let fractional = (0..free.len()).filter(|&variable| free[variable].integer && effect(variable) > PRIMAL);
+        let variable = fractional.max_by_key(|&variable| Ordered(effect(variable)))?;
+        let value = value(variable);
+        self.node.master = self.master.snapshot();
+        let count = Count::Sum(Arc::new(ArcSum { free: vec![(variable as u32, 1.0)], ..ArcSum::default() }));
+        let ranges = [(f64::NEG_INFINITY, value.floor()), (value.ceil(), f64::INFINITY)];
+        Some(ranges.map(|range| self.node.child(self.run, (count.clone(), range))).into())
     }
 }
 

@@ -76,7 +76,7 @@ fn best_values(formulation: &Formulation, activities: &[f64], stop: &Stop, work:
     let mut values = lp.values().to_vec();
     if values.iter().zip(&integer).any(|(value, &integer)| integer && (value - value.round()).abs() > 1e-9) {
         let limits = MipLimits { cutoff: f64::INFINITY, nodes: TUNING.nodes, with_cuts: false };
-        let result = lp.solve_mip(&integer, limits, &|| stop.is_due());
+        let result = lp.solve_mip(&integer, limits, &|| stop.is_due(), &|_| f64::INFINITY);
         *work += (WORK.lp + WORK.node_entry * size) * (4 + result.nodes as Work)
             + WORK.mip_pivot * size * result.iterations as Work;
         values = result.values?;

@@ -1,0 +1,191 @@
+//! The objective as the engine sees it: minimised, without its constant, and scaled to suit the LP's tolerances.
+
+use super::objective::Prices;
+use super::step::objective_step;
+use super::{Fleet, FreeVariable, Goal, Instruction, Network};
+use crate::ir::Problem;
+use crate::tolerance::{
+    BOUND_ROUNDINGS, FINEST_STEP, MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, MIN_SCALED_STEP, NOISE, OPTIMALITY,
+    RELATIVE_OPTIMALITY,
+};
+
+/// A typical arc costs between this and twice this after scaling.
+const TYPICAL_COST: f64 = 128.0;
+
+/// The typical cost is at most this many times a small one.
+const SPREAD: f64 = 30.0;
+
+/// It is at most this many times the costs and differences that decide, and a cost this far above them is an outlier.
+const WIDE_SPREAD: f64 = 1e3;
+
+/// No scaled cost but an outlier exceeds this, unless a typical one would then fall below 1 or the step be too fine.
+const LARGEST_COST: f64 = 1e8;
+
+/// Clp fails on larger costs. An arc that is dearer counts as this dear, which can only lower a bound.
+const CLP_COST: f64 = 1e20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scale {
+    /// Negative when maximising.
+    factor: f64,
+    constant: f64,
+    /// What one unit paid by a program adds to the scaled objective.
+    pub payment: f64,
+    /// The scaled values of all solutions are multiples of this.
+    pub step: Option<f64>,
+    /// The scaled cost of a typical arc.
+    pub typical: f64,
+    /// The largest scaled cost of an arc or a free variable, outliers such as "no road" apart.
+    pub largest: f64,
+    /// The size of the scaled costs that may cancel in a solution.
+    pub cancellation: f64,
+    /// The round-off in a bound, as a share of the size of its terms.
+    pub precision: f64,
+}
+
+impl Scale {
+    /// Scales all costs by a power of two, which is exact.
+    pub(super) fn apply(
+        problem: &Problem,
+        goal: &Goal,
+        prices: &Prices,
+        cancellation: f64,
+        fleets: &mut [Fleet],
+        free: &mut [FreeVariable],
+    ) -> Self {
+        let networks: Vec<&Network> = fleets.iter().map(|fleet| &fleet.network).collect();
+        let arc_costs = || networks.iter().flat_map(|network| network.arcs.costs.iter().copied());
+        let free_costs: Vec<f64> = free.iter().map(|variable| variable.cost).collect();
+        let typical = typical_cost(&networks, &free_costs, prices.cost);
+        let unavoidable = networks.iter().map(|network| unavoidable_cost(network)).fold(typical, f64::max);
+        let of_arcs = arc_costs().fold(typical, |most, cost| cost.abs().max(most)).min(WIDE_SPREAD * unavoidable);
+        let largest = free_costs.iter().fold(of_arcs, |most, cost| cost.abs().max(most));
+
+        let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::Pay);
+        let has_payments = prices.cost != 0.0 && networks.iter().any(pays);
+        let is_discrete = !has_payments && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
+        let step = is_discrete.then(|| objective_step(problem, prices, &free_costs, arc_costs())).flatten();
+        let step = step.filter(|&step| step >= (FINEST_STEP * typical).min(1.0));
+
+        let least = step.map_or(0.0, |step| MIN_SCALED_STEP / step).max(1.0 / typical);
+        let wanted = (TYPICAL_COST / typical).min(LARGEST_COST / largest).max(least).min(CLP_COST / largest);
+        let factor = wanted.log2().ceil().exp2();
+        let scaled = |cost: &mut f64| *cost = (*cost * factor).min(CLP_COST);
+        fleets.iter_mut().flat_map(|fleet| &mut fleet.network.arcs.costs).for_each(scaled);
+        free.iter_mut().for_each(|variable| variable.cost *= factor);
+        Self {
+            factor: problem.sense.sign() * factor,
+            constant: goal.objective(problem).map_or(0.0, |objective| objective.constant),
+            payment: prices.cost * factor,
+            step: step.map(|step| step * factor),
+            typical: typical * factor,
+            largest: largest.min(WIDE_SPREAD * WIDE_SPREAD * unavoidable) * factor,
+            cancellation: cancellation * factor,
+            precision: f64::EPSILON * (BOUND_ROUNDINGS + problem.packing_sets.len() as f64),
+        }
+    }
+
+    pub fn to_model(&self, scaled: f64) -> f64 {
+        self.to_net(scaled) + self.constant
+    }
+
+    pub fn to_engine(&self, value: f64) -> f64 {
+        self.net_to_engine(value - self.constant)
+    }
+
+    /// To the model's units and sense, but without its constant.
+    pub fn to_net(&self, scaled: f64) -> f64 {
+        scaled / self.factor
+    }
+
+    pub fn net_to_engine(&self, net: f64) -> f64 {
+        net * self.factor
+    }
+
+    /// The size of the model's value, constant included, in scaled units.
+    pub fn magnitude(&self, scaled: f64) -> f64 {
+        (self.to_model(scaled) * self.factor).abs()
+    }
+
+    /// The step in the model's units.
+    pub fn model_step(&self) -> Option<f64> {
+        self.step.map(|step| step / self.factor.abs())
+    }
+
+    /// The most round-off in the cost of a solution that is worth about `value`.
+    pub fn roundoff(&self, value: f64) -> f64 {
+        MIN_ROUNDOFF + self.precision * (value.abs() + self.cancellation)
+    }
+
+    /// How much better than `value` a solution must be to be looked for: a step less the round-off, or else half of what
+    /// `optimal` may be off by. The other half is for what pricing neglects.
+    pub fn margin(&self, value: f64) -> f64 {
+        if let Some(step) = self.step {
+            return step - self.roundoff(value).min(step / 2.0);
+        }
+        let magnitude = self.magnitude(value);
+        let of_small = OPTIMALITY * self.typical.min(magnitude.max(self.cancellation));
+        // Penalties that cancel against the constant leave their round-off in a small objective.
+        let of_large = (RELATIVE_OPTIMALITY * magnitude).max(16.0 * self.precision * (value.abs() + self.cancellation));
+        of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0
+    }
+}
+
+/// The size of the costs that tell one solution from another. `payment` is the price of what programs pay.
+fn typical_cost(networks: &[&Network], free: &[f64], payment: f64) -> f64 {
+    let cost = |network: &Network, arc: usize| network.arcs.costs[arc] + payment * network.arcs.least_payments[arc];
+    let arcs = || networks.iter().flat_map(|&network| (0..network.arc_count()).map(move |arc| (network, arc)));
+    let costs = || arcs().map(|(network, arc)| cost(network, arc));
+    let median = size_at(0.5, costs())
+        .or_else(|| size_at(0.5, arcs().filter_map(|(network, arc)| Some(payment * high_payment(network, arc)?))))
+        .or_else(|| size_at(0.5, free.iter().copied()));
+
+    // Fixed costs and prizes may be on most arcs, and must not drown what tells one path from another.
+    let lengths = networks.iter().flat_map(|network| &network.arcs.lengths).map(|&length| f64::from(length));
+    let small = [size_at(0.1, costs()), size_at(0.5, lengths)].into_iter().flatten().map(|size| SPREAD * size);
+
+    // Nor must "no road" on nearly all arcs, a constant on all of them, or penalties on most variables.
+    let entering = || {
+        let lists = networks.iter().flat_map(|&network| network.incoming.iter().map(move |arcs| (network, arcs)));
+        lists.map(|(network, arcs)| arcs.iter().map(move |&arc| cost(network, arc as usize)))
+    };
+    let nearest = entering().filter_map(|costs| costs.map(f64::abs).filter(|&size| size > 0.0).reduce(f64::min));
+    let excesses = entering().flat_map(|costs| {
+        let least = costs.clone().fold(f64::INFINITY, f64::min);
+        costs.map(move |cost| cost - least).filter(move |&excess| excess > NOISE * least.abs() || excess >= 1.0)
+    });
+    let decisive = [size_at(0.75, nearest), size_at(0.1, excesses), size_at(0.0, free.iter().copied())];
+    small.chain(decisive.into_iter().flatten().map(|size| WIDE_SPREAD * size)).fold(median.unwrap_or(1.0), f64::min)
+}
+
+/// What an arc's program pays at the highest values that get over the arc.
+fn high_payment(network: &Network, arc: usize) -> Option<f64> {
+    if network.arcs.programs[arc].is_empty() {
+        return None;
+    }
+    let high = |(resource, transfer): (usize, &super::Transfer)| match transfer.limit.is_finite() {
+        true => transfer.limit,
+        false => network.window(network.tail(arc), resource).lowest + 1.0,
+    };
+    let from: Vec<f64> = network.transfers(arc).iter().enumerate().map(high).collect();
+    network.extend(arc, &from, &mut from.clone()).filter(|paid| paid.is_finite())
+}
+
+/// The largest size of a cost that a path gains, or must pay to enter or leave some vertex.
+fn unavoidable_cost(network: &Network) -> f64 {
+    let costs = &network.arcs.costs;
+    let least = |arcs: &[u32]| arcs.iter().map(|&arc| costs[arc as usize]).reduce(f64::min);
+    network
+        .incoming
+        .iter()
+        .chain(network.outgoing.iter())
+        .filter_map(least)
+        .fold(0.0, |most, cost| cost.abs().max(most))
+}
+
+/// The size below which this share of the numbers lie, zeros apart.
+pub(super) fn size_at(share: f64, numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sizes: Vec<f64> = numbers.map(f64::abs).filter(|&size| size > 0.0).collect();
+    let position = (share * sizes.len().checked_sub(1)? as f64) as usize;
+    Some(*sizes.select_nth_unstable_by(position, f64::total_cmp).1)
+}

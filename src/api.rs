@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Source};
 use crate::engine::{self, Ending, Settings, Status, Stop, Switches};
 use crate::ir::Problem;
 use crate::report::{self, History, Moment, Outcome, Solution};
-use crate::{Separator, check, conflict, lower, verify};
+use crate::{Separator, check, conflict, lower, memory_limit, verify};
 
 /// Why a step failed: its errors, and the warnings found beside them.
 #[derive(Clone, Debug)]
@@ -198,13 +198,14 @@ impl Instance {
     }
 }
 
-/// What is asked of a run. The default is a proof of optimality with no limit.
+/// What is asked of a run. The default is a proof of optimality with no limit but that on memory.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
     /// Counted from the call that solves.
     pub time_limit: Option<Duration>,
-    /// The most memory that the process may hold, in bytes.
+    /// The most memory that the process may hold, in bytes. `None` is 80% of what the process may have, and
+    /// `Some(u64::MAX)` is no limit.
     pub memory_limit: Option<u64>,
     /// Stop once the bound is within this fraction of the objective.
     pub gap: f64,
@@ -239,7 +240,8 @@ impl Options {
         if let Some(Err(violation)) = start.as_ref().map(|start| verify::check(problem, start)) {
             return Err(Diagnostic::error(format!("the start is not a solution of this instance: {violation}")));
         }
-        let &Self { gap, cutoff, seed, memory_limit, root_only, relax, switches, .. } = self;
+        let &Self { gap, cutoff, seed, root_only, relax, switches, .. } = self;
+        let memory_limit = self.memory_limit.or_else(memory_limit::default_limit);
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         Ok(Settings { gap, cutoff, start, seed, threads, memory_limit, separation: None, root_only, relax, switches })
     }
@@ -279,5 +281,19 @@ impl Progress<'_> {
             history: self.history.clone(),
             ..Outcome::unknown(None)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_has_the_default_memory_limit_unless_it_is_given_one() {
+        let limit = |memory_limit| {
+            Options { memory_limit, ..Options::default() }.settings(&Problem::default()).unwrap().memory_limit
+        };
+        assert_eq!(limit(None), Some(memory_limit::default_limit().unwrap()));
+        assert_eq!(limit(Some(u64::MAX)), Some(u64::MAX));
     }
 }

@@ -53,6 +53,7 @@ mod limits;
 mod lists;
 mod lower;
 mod lsp;
+mod memory_limit;
 mod models;
 mod number;
 mod ordered;

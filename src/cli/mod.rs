@@ -9,6 +9,7 @@ mod memory;
 mod output;
 mod patience;
 mod progress;
+mod results;
 mod signals;
 mod solve;
 mod terminal;

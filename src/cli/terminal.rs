@@ -1,4 +1,4 @@
-//! Standard output and standard error, safe from control characters and closed pipes.
+//! Standard output and standard error, safe from control characters, closed pipes and closed terminals.
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
@@ -34,11 +34,29 @@ pub(super) fn print(text: &str) -> Result<(), Diagnostic> {
 pub(super) fn print_verbatim(text: &str) -> Result<(), Diagnostic> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+        Err(error) if !reader_has_left(&error, &stdout) => {
             Err(Diagnostic::error(format!("cannot write to standard output: {}", cause(&error))))
         }
         _ => Ok(()),
     }
+}
+
+/// Whether a write failed because its pipe or its terminal was closed.
+#[cfg(unix)]
+pub(super) fn reader_has_left(error: &io::Error, stream: &impl std::os::fd::AsFd) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+
+    // A terminal that has hung up no longer answers as one, and a failing disk gives the same error.
+    let is_device = || {
+        let metadata = stream.as_fd().try_clone_to_owned().and_then(|own| std::fs::File::from(own).metadata());
+        metadata.is_ok_and(|metadata| metadata.file_type().is_char_device())
+    };
+    error.kind() == io::ErrorKind::BrokenPipe || error.raw_os_error() == Some(nix::libc::EIO) && is_device()
+}
+
+#[cfg(not(unix))]
+pub(super) fn reader_has_left<T>(error: &io::Error, _stream: &T) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
 }
 
 /// Writes to standard error.

@@ -2,7 +2,10 @@
 
 mod errors;
 mod files;
+#[cfg(unix)]
+mod hangup;
 mod limits;
+mod no_solution;
 mod sheets;
 mod solve;
 mod verify;

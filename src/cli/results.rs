@@ -1,0 +1,188 @@
+//! The outputs of `solve`, kept as a set: those of its files that exist tell of the same solution, or of none.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::arguments::Solve;
+use super::input;
+use super::output::{self, Draft, Output};
+use crate::diagnostic::Diagnostic;
+use crate::ir::Problem;
+use crate::report::{SolNumbers, write_html, write_sol};
+use crate::{Outcome, Solution, Status};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Json,
+    Html,
+    Sol,
+}
+
+/// Where the solution to start from comes from.
+#[derive(Clone)]
+pub(super) struct Start {
+    path: PathBuf,
+    /// Only its content tells which file a pipe was fed from.
+    piped: Arc<OnceLock<Vec<u8>>>,
+}
+
+impl Start {
+    /// Its name and its content.
+    pub fn read(&self) -> Result<(String, Vec<u8>), Diagnostic> {
+        let (name, bytes) = input::result(&self.path)?;
+        if self.path == Path::new("-") || !self.path.is_file() {
+            self.piped.get_or_init(|| bytes.clone());
+        }
+        Ok((name, bytes))
+    }
+
+    fn is_in(&self, output: &Output) -> bool {
+        let has = |(path, piped): (&Path, &Vec<u8>)| input::result(path).is_ok_and(|(_, bytes)| bytes == *piped);
+        output.replaces(&self.path) || output.file().zip(self.piped.get()).is_some_and(has)
+    }
+}
+
+pub(super) struct Results<'a> {
+    outputs: Vec<(Form, Output)>,
+    /// Of the page.
+    title: String,
+    pub start: Option<Start>,
+    problem: Option<&'a Problem>,
+    numbers: Option<SolNumbers>,
+    /// The file that holds the start, which must not be left without a solution.
+    start_file: Option<PathBuf>,
+    /// The solution that was saved last, or else the start.
+    fallback: Option<Solution>,
+    has_saved: bool,
+}
+
+impl<'a> Results<'a> {
+    /// Makes sure that each output can be written, and leaves it as it is.
+    pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
+        let prepare = |path: &Path| {
+            let output = Output::prepare(path)?;
+            let inputs = &arguments.inputs;
+            let data = inputs.data.iter().map(|argument| input::data_argument(argument).1);
+            if data.chain([inputs.model.as_path()]).any(|input| output.replaces(input)) {
+                return Err(Diagnostic::error(format!("the result would replace the input {}", path.display())));
+            }
+            Ok(output)
+        };
+        let json = arguments.json.as_deref().map(prepare).transpose()?;
+        let sol = arguments.sol.as_deref().map(prepare).transpose()?;
+        let html = arguments.html.as_deref().map(prepare).transpose()?;
+        for (a, b, names) in [
+            (&json, &html, "`--json` and `--html`"),
+            (&json, &sol, "`--json` and `--sol`"),
+            (&html, &sol, "`--html` and `--sol`"),
+        ] {
+            if a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.is_same_as(b)) {
+                return Err(Diagnostic::error(format!("{names} cannot write to the same place")));
+            }
+        }
+        // A page gets passed on, so it names no folders.
+        let files = [&arguments.inputs.model].into_iter().chain(&arguments.inputs.data);
+        let names = files.filter_map(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
+        let settings = arguments.inputs.settings.iter().map(|(name, value)| format!("{name}={value}"));
+        let outputs = [(Form::Json, json), (Form::Html, html), (Form::Sol, sol)];
+        Ok(Self {
+            outputs: outputs.into_iter().filter_map(|(form, output)| Some((form, output?))).collect(),
+            title: names.chain(settings).collect::<Vec<_>>().join(" · "),
+            start: arguments.start.clone().map(|path| Start { path, piped: Arc::default() }),
+            problem: None,
+            numbers: None,
+            start_file: None,
+            fallback: None,
+            has_saved: false,
+        })
+    }
+
+    /// Fails if some output cannot hold the problem's solutions.
+    pub fn set_problem(&mut self, problem: &'a Problem, start: Option<Solution>) -> Result<(), Diagnostic> {
+        let has_sol = self.outputs.iter().any(|(form, _)| *form == Form::Sol);
+        self.numbers = has_sol.then(|| SolNumbers::new(problem)).transpose()?;
+        self.problem = Some(problem);
+        self.fallback = start;
+        Ok(())
+    }
+
+    pub fn has_file(&self) -> bool {
+        self.files().next().is_some()
+    }
+
+    pub fn has_stdout(&self) -> bool {
+        self.outputs.iter().any(|(_, output)| matches!(output, Output::Stdout))
+    }
+
+    /// Saves a solution while the run goes on.
+    pub fn save(&mut self, outcome: Outcome) {
+        self.find_start_file();
+        // The last write reports a failure that lasts; one that passes should not end the search.
+        let _ = self.write_files(Some(&outcome), None);
+        self.fallback = outcome.solution;
+        self.has_saved = true;
+    }
+
+    /// Writes the final result. An output that fails does not keep the others from being written.
+    pub fn finish(&mut self, outcome: &Outcome) -> Result<(), Diagnostic> {
+        self.find_start_file();
+        // Files go first, since a stream may block.
+        let files = match &self.start_file {
+            Some(start_file) if outcome.solution.is_none() => {
+                let spared = Some(start_file.as_path()).filter(|_| !self.has_saved);
+                self.write_files(self.with_fallback(outcome).as_ref(), spared)
+            }
+            _ => self.write_files(Some(outcome), None),
+        };
+        let streams = self.outputs.iter().filter(|(_, output)| output.file().is_none());
+        let written = streams.filter_map(|(form, output)| Some(output.write(&self.text(*form, outcome)?)));
+        written.fold(files, Result::and)
+    }
+
+    fn find_start_file(&mut self) {
+        if let Some(start) = self.start.take() {
+            let holder = self.outputs.iter().find(|(_, output)| start.is_in(output));
+            self.start_file = holder.and_then(|(_, output)| output.file()).map(Path::to_owned);
+        }
+    }
+
+    /// What is known, with the solution that the start's file holds. `None` if the run ended before it checked that.
+    fn with_fallback(&self, outcome: &Outcome) -> Option<Outcome> {
+        let status = if outcome.status == Status::Unbounded { Status::Unbounded } else { Status::Feasible };
+        let solution = Some(self.fallback.clone()?);
+        Some(Outcome { status, solution, cutoff: None, reason: None, ..outcome.clone() })
+    }
+
+    fn files(&self) -> impl Iterator<Item = (Form, &Path)> {
+        self.outputs.iter().filter_map(|(form, output)| Some((*form, output.file()?)))
+    }
+
+    /// Replaces each file but the `spared` one, and removes those that have nothing to hold.
+    fn write_files(&self, outcome: Option<&Outcome>, spared: Option<&Path>) -> Result<(), Diagnostic> {
+        let mut drafts = Vec::new();
+        let mut stale = Vec::new();
+        let mut result = Ok(());
+        // All that takes time comes before the first change, so that a kill finds the files all old or all new.
+        for (form, path) in self.files().filter(|&(_, path)| Some(path) != spared) {
+            match outcome.and_then(|outcome| self.text(form, outcome)).map(|text| Draft::new(path, &text)) {
+                Some(Ok(draft)) => drafts.push(draft),
+                Some(Err(error)) => result = result.and(Err(error)),
+                None => stale.push(path),
+            }
+        }
+        // Renames cannot be made one step. No old solution may outlast the first file that says there is none.
+        if outcome.is_some_and(|outcome| outcome.solution.is_none()) {
+            stale.extend(drafts.iter().skip(1).map(|draft| draft.target));
+        }
+        let result = stale.into_iter().map(output::remove).fold(result, Result::and);
+        drafts.into_iter().map(Draft::publish).fold(result, Result::and)
+    }
+
+    fn text(&self, form: Form, outcome: &Outcome) -> Option<String> {
+        Some(match form {
+            Form::Json => outcome.to_json(),
+            Form::Html => write_html(&self.title, self.problem, outcome),
+            Form::Sol => write_sol(self.problem?, self.numbers.as_ref()?, outcome.solution.as_ref()?),
+        })
+    }
+}

@@ -1,0 +1,74 @@
+//! How much memory a run may take if its user does not say.
+
+use std::path::Path;
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+/// Four fifths of what the machine has, or of what this process is allowed if that is less.
+pub(crate) fn default_limit() -> Option<u64> {
+    let system =
+        System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+    let machine = Some(system.total_memory()).filter(|&bytes| bytes > 0);
+    machine.into_iter().chain(allowance(Path::new("/"))).min().map(|bytes| bytes / 5 * 4)
+}
+
+/// The least of the limits that Linux puts on this process, read from the file system under `root`.
+fn allowance(root: &Path) -> Option<u64> {
+    let read = |path: &Path| std::fs::read_to_string(root.join(path)).unwrap_or_default();
+    let mut limits: Vec<u64> = Vec::new();
+    for line in read(Path::new("proc/self/cgroup")).lines() {
+        let [_, controllers, group] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
+        let (mount, files): (_, &[_]) = match controllers {
+            "" => ("sys/fs/cgroup", &["memory.max", "memory.high"]),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"])
+            }
+            _ => continue,
+        };
+        // A group is bound by those above it, and a container may see its own group as the topmost.
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let folder = Path::new(mount).join(group);
+            limits.extend(files.iter().filter_map(|file| read(&folder.join(file)).trim().parse::<u64>().ok()));
+        }
+    }
+    for line in read(Path::new("proc/self/limits")).lines() {
+        let values = ["Max address space", "Max data size"].into_iter().find_map(|name| line.strip_prefix(name));
+        limits.extend(values.and_then(|values| values.split_whitespace().next()?.parse::<u64>().ok()));
+    }
+    limits.into_iter().min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn allowance_with(files: &[(&str, &str)]) -> Option<u64> {
+        let root = tempfile::tempdir().unwrap();
+        for (path, content) in files {
+            let path = root.path().join(path);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, content).unwrap();
+        }
+        allowance(root.path())
+    }
+
+    #[test]
+    fn the_tightest_limit_on_the_process_counts() {
+        assert_eq!(allowance_with(&[]), None);
+        let nested = [
+            ("proc/self/cgroup", "0::/jobs/one\n"),
+            ("sys/fs/cgroup/jobs/one/memory.max", "max\n"),
+            ("sys/fs/cgroup/jobs/memory.max", "700\n"),
+            ("sys/fs/cgroup/jobs/two/memory.max", "100\n"),
+            ("proc/self/limits", "Max data size  unlimited  unlimited  bytes\nMax address space  600  900  bytes\n"),
+        ];
+        assert_eq!(allowance_with(&nested[..2]), None);
+        assert_eq!(allowance_with(&nested[..4]), Some(700));
+        assert_eq!(allowance_with(&nested), Some(600));
+        let container = [
+            ("proc/self/cgroup", "5:cpu:/docker/1f\n4:memory:/docker/1f\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "300\n"),
+        ];
+        assert_eq!(allowance_with(&container), Some(300));
+    }
+}

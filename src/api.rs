@@ -121,7 +121,7 @@ impl Instance {
             (options.settings(self.problem())?, History::default(), Default::default());
         let separation = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
         settings.separation = separation.transpose().map_err(Diagnostic::error)?;
-        if conflict::is_plainly_infeasible(self.problem(), &stop) {
+        if conflict::is_plainly_infeasible(self.problem(), &settings, &stop) {
             let (status, defaults_used) = (Status::Infeasible, self.0.defaults_used.clone());
             let outcome = Outcome { status, defaults_used, ..Outcome::unknown(Some(Ending::Complete)) };
             return Ok(self.explained(outcome, &settings, &stop, started));

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use indexmap::IndexSet;
+
 use super::relax::{Frozen, resource_families};
 use super::{Conflict, Members, PathLimit, family};
 use crate::engine::{self, Settings, Status, Stop};
@@ -48,7 +50,11 @@ pub(super) fn conflict(problem: &Problem, settings: &Settings, stop: &Stop, dead
         }
     };
     let resources = resource_families(problem).into_iter().filter(|family| filter.is_cured_by_lifting(&kept, family));
-    Conflict { resources: resources.map(String::from).collect(), is_minimal, ..describe(problem, &kept) }
+    let resources = resources.map(String::from).collect();
+    let once = problem.packing_sets.iter().filter(|set| !set.per_path);
+    let packings: IndexSet<_> = once.map(|set| family(&problem.names[set.name])).collect();
+    let packings = packings.into_iter().filter(|packing| filter.is_cured_per_path(&kept, packing));
+    Conflict { resources, packings: packings.map(String::from).collect(), is_minimal, ..describe(problem, &kept) }
 }
 
 fn rules(problem: &Problem) -> Vec<Rule> {
@@ -154,6 +160,18 @@ impl Filter<'_> {
         }
         let is_cured = self.is_feasible(rules) == Some(true);
         self.trial.graphs = graphs;
+        is_cured
+    }
+
+    /// Whether some constraints are proven to hold if several paths may visit each set of a `packing` statement.
+    fn is_cured_per_path(&mut self, rules: &[Rule], packing: &str) -> bool {
+        if self.is_over() || !rules.iter().any(|rule| matches!(rule, Rule::Constraint(_))) {
+            return false;
+        }
+        let names = &self.problem.names;
+        self.trial.packing_sets.iter_mut().for_each(|set| set.per_path |= family(&names[set.name]) == packing);
+        let is_cured = self.is_feasible(rules) == Some(true);
+        self.trial.packing_sets.clone_from(&self.problem.packing_sets);
         is_cured
     }
 }

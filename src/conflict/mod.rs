@@ -1,6 +1,13 @@
 //! Why a problem has no solution: the customers that no path can serve, or else a small set of rules that conflict.
 
+mod allowance;
+mod counters;
+mod demand;
 mod filter;
+mod fleet;
+mod label;
+mod labeling;
+mod network;
 mod reach;
 mod relax;
 #[cfg(test)]
@@ -11,13 +18,20 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use self::reach::Allowance;
+use indexmap::IndexSet;
+
+use self::allowance::Allowance;
+use self::demand::Demand;
 use crate::engine::{Settings, Stop};
 use crate::ir::Problem;
 
-/// The search for a reason takes a few times as long as the proof did, within these limits.
+/// The search for a conflict takes a few times as long as the proof did, within these limits.
 const LEAST_TIME: Duration = Duration::from_secs(5);
 const MOST_TIME: Duration = Duration::from_secs(60);
+
+/// Even the smallest graph gets the work of one with so many arcs: before the search, and in an explanation.
+const QUICK_BASE: usize = 8_000;
+const BASE: usize = 200_000;
 
 /// Everything in a reason is proven, however early its search was stopped.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,18 +46,33 @@ pub(crate) struct Unservable {
     pub constraint: String,
     /// The packing set that the visit would be to.
     pub customer: Option<String>,
-    /// Their limits together stop every path. If there are none, the arcs do.
-    pub resources: Vec<String>,
-    /// A path that a single resource only just stops.
-    pub miss: Option<Miss>,
+    /// At least one. Each is enough to stop every path.
+    pub causes: Vec<Cause>,
+    /// The graphs that have the visit, but were not tried since they may have no path.
+    pub unused_graphs: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cause {
+    /// Their limits together stop every path. If there are none, the arcs do.
+    pub resources: Vec<String>,
+    /// For each of them, if it is known: the nearest miss of the paths that keep the limits of the others.
+    pub misses: Vec<Miss>,
+}
+
+/// Every path misses some limit of the resource by at least this much.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Miss {
+    /// `None` for a `require` on more than a resource's own value.
+    pub resource: Option<String>,
     pub value: f64,
     pub limit: f64,
+    /// `None` if there is only one.
+    pub graph: Option<String>,
     pub vertex: String,
-    /// Whether the visit can be made, and the limit is passed on the way on to the sink.
+    /// Whether it is on the arc to the vertex.
+    pub is_on_arc: bool,
+    /// Whether it comes after the visit.
     pub is_afterwards: bool,
 }
 
@@ -56,6 +85,8 @@ pub(crate) struct Conflict {
     pub variables: Vec<String>,
     /// Without the limits of any one of these, the rules could be kept.
     pub resources: Vec<String>,
+    /// The `packing` statements whose sets the rules would have a solution visit more than once.
+    pub packings: Vec<String>,
     /// Whether the rest could be kept without any one rule.
     pub is_minimal: bool,
 }
@@ -75,12 +106,16 @@ pub(crate) struct PathLimit {
     pub paths: u64,
 }
 
-/// Whether a few passes over the arcs find a customer whom no path can serve. On a large problem, column generation
-/// takes minutes to prove the same.
-pub(crate) fn is_plainly_infeasible(problem: &Problem, stop: &Stop) -> bool {
-    const PASSES: usize = 8;
-    let arcs: usize = problem.graphs.iter().map(|graph| graph.arcs.len()).sum();
-    arcs > 0 && unservable::exists(problem, &Allowance::new(stop.clone(), PASSES * arcs))
+/// Whether a constraint needs a visit that no path can make, or more visits than its packing sets allow. On a large
+/// problem, column generation takes minutes to prove the same. `true` is a proof, for which see `unservable`.
+pub(crate) fn is_plainly_infeasible(problem: &Problem, settings: &Settings, stop: &Stop) -> bool {
+    if settings.start.is_some() || problem.graphs.is_empty() || stop.is_due() {
+        return false;
+    }
+    let demands = Demand::all(problem);
+    let allowance = Allowance::new(problem, QUICK_BASE, settings.memory_limit, stop.clone());
+    demands.iter().any(|demand| demand.overvisited(problem).is_some())
+        || unservable::exists(problem, &demands, &allowance)
 }
 
 /// The reason why a problem is infeasible, which took the time `proof` to prove. `None` if `stop` has fired.
@@ -88,7 +123,16 @@ pub(crate) fn explain(problem: &Problem, settings: &Settings, stop: &Stop, proof
     if stop.is_due() {
         return None;
     }
-    let (started, allowed) = (Instant::now(), (3 * proof).clamp(LEAST_TIME, MOST_TIME));
+    let demands = Demand::all(problem);
+    let allowance = Allowance::new(problem, BASE, settings.memory_limit, stop.clone());
+    let unservable = unservable::find(problem, &demands, &allowance);
+    if !unservable.is_empty() {
+        return Some(Reason::Unservable(unservable));
+    }
+    if let Some(conflict) = demands.iter().find_map(|demand| overvisit(problem, demand)) {
+        return Some(Reason::Conflict(conflict));
+    }
+    let deadline = Instant::now() + (3 * proof).clamp(LEAST_TIME, MOST_TIME);
     // Each trial needs a deadline of its own, and a token has only one. So the run's token is relayed to another.
     let relay = Stop::default();
     thread::scope(|scope| {
@@ -99,12 +143,22 @@ pub(crate) fn explain(problem: &Problem, settings: &Settings, stop: &Stop, proof
             relay.interrupt();
         });
         watcher.ok()?;
-        let allowance = Allowance::new(relay.with_deadline(Some(started + allowed / 2)), usize::MAX);
-        let unservable = unservable::find(problem, &allowance);
-        Some(match unservable.is_empty() {
-            false => Reason::Unservable(unservable),
-            true => Reason::Conflict(filter::conflict(problem, settings, relay, started + allowed)),
-        })
+        Some(Reason::Conflict(filter::conflict(problem, settings, relay, deadline)))
+    })
+}
+
+/// The conflict of a constraint that asks for more visits than its packing sets allow.
+fn overvisit(problem: &Problem, demand: &Demand) -> Option<Conflict> {
+    let sets = demand.overvisited(problem)?;
+    let packings: IndexSet<_> =
+        sets.iter().map(|set| family(&problem.names[problem.packing_sets[set.index()].name])).collect();
+    let name = &problem.names[demand.constraint.name];
+    let out_of = problem.constraints.iter().filter(|own| family(&problem.names[own.name]) == family(name)).count();
+    Some(Conflict {
+        constraints: vec![Members { names: vec![name.to_owned()], out_of }],
+        packings: packings.into_iter().map(String::from).collect(),
+        is_minimal: true,
+        ..Conflict::default()
     })
 }
 

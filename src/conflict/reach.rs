@@ -1,178 +1,104 @@
-//! Whether some path of a graph takes one of certain arcs. Paths may repeat visits here, so only "no" is certain.
+//! Whether a graph has a path along a course, under one set of relaxed rules.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 
-use super::relax::Frozen;
-use crate::engine::Stop;
-use crate::ir::{ArcId, Body, Graph, ResourceKind, Statement, VertexId};
-use crate::lists::Lists;
-use crate::verify::{Breach, Walk};
+use super::allowance::Undecided;
+use super::label::Rules;
+use super::labeling::{Course, Fronts, Labeling, Lessons, Passage};
 
-/// The search was stopped before it knew.
-pub(super) struct Stopped;
-
-/// How much more the searches may do.
-pub(super) struct Allowance {
-    stop: Stop,
-    /// A step takes a state along an arc, or compares it with a few others.
-    steps: Cell<usize>,
-}
-
-impl Allowance {
-    pub fn new(stop: Stop, steps: usize) -> Self {
-        Self { stop, steps: Cell::new(steps) }
-    }
-
-    fn spend(&self, steps: usize) {
-        self.steps.set(self.steps.get().saturating_sub(steps));
-    }
-
-    fn check(&self) -> Result<(), Stopped> {
-        if self.steps.get() == 0 || self.stop.is_due() { Err(Stopped) } else { Ok(()) }
-    }
-}
-
-pub(super) enum Passage {
-    Open,
-    /// With the limit that was missed by the least, on one of the arcs or else on an arc from there to the sink.
-    Blocked(Option<NearMiss>),
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct NearMiss {
-    pub value: f64,
-    pub limit: f64,
-    pub vertex: VertexId,
-    pub is_afterwards: bool,
-}
-
-impl NearMiss {
-    /// A path that gets further comes nearer.
-    pub fn is_nearer_than(&self, other: &Self) -> bool {
-        let distance = |miss: &Self| (!miss.is_afterwards, (miss.value - miss.limit).abs());
-        distance(self) < distance(other)
-    }
-}
-
-/// For each vertex, the states in which a path can leave it, without those that another dominates.
-type Fronts<'a> = Vec<Vec<Walk<'a>>>;
+/// The most passes over a graph that labeling it from the source may take.
+const SOURCE_PASSES: usize = 8;
 
 pub(super) struct Reach<'a> {
-    graph: &'a Graph,
-    frozen: Frozen,
-    allowance: &'a Allowance,
-    arcs_out: Lists<ArcId>,
-    from_source: Fronts<'a>,
+    rules: Rules<'a>,
+    /// The first label that reaches each vertex. It may show a path, and never that there is none.
+    first: Option<Fronts<'a>>,
+    /// For each feasible path from the source, a label that is nowhere worse.
+    all: Option<Result<Fronts<'a>, Undecided>>,
+    lessons: Lessons<'a>,
 }
 
 impl<'a> Reach<'a> {
-    /// Exact resources are frozen too: no state would dominate another.
-    pub fn new(graph: &'a Graph, mut frozen: Frozen, allowance: &'a Allowance) -> Result<Self, Stopped> {
-        for (is_frozen, resource) in frozen.0.iter_mut().zip(&graph.resources) {
-            *is_frozen |= resource.kind == ResourceKind::Exact;
-        }
-        let arcs = graph.arcs.iter().enumerate().map(|(position, arc)| (arc.tail.index(), ArcId::new(position)));
-        let arcs_out = Lists::grouped(graph.vertices.len(), arcs);
-        let mut reach = Self { graph, frozen, allowance, arcs_out, from_source: Vec::new() };
-        let mut start = Walk::new(graph);
-        let seed = reach.run(&mut start, graph.vertex(graph.source).body).ok().map(|()| (graph.source, start));
-        reach.from_source = reach.spread(seed.into_iter().collect(), |_, _| false)?;
-        Ok(reach)
+    pub fn new(rules: Rules<'a>) -> Self {
+        Self { rules, first: None, all: None, lessons: Lessons::default() }
     }
 
-    pub fn through(&self, arcs: impl Iterator<Item = ArcId>) -> Result<Passage, Stopped> {
-        let (mut seeds, mut nearest, mut is_open) = (Vec::new(), None, false);
-        self.allowance.check()?;
-        for arc in arcs {
-            let (tail, head) = (self.graph.arc(arc).tail, self.graph.arc(arc).head);
-            for walk in &self.from_source[tail.index()] {
-                match self.extend(walk, arc) {
-                    Ok(_) if head == self.graph.sink => return Ok(Passage::Open),
-                    Ok(walk) => seeds.push((head, walk)),
-                    Err(breach) => self.note(&mut nearest, breach, head, false),
-                }
+    /// A cheap look, which finds a path for nearly every customer of a feasible problem.
+    pub fn is_plainly_open(&mut self, course: Course, steps: usize) -> bool {
+        let Self { rules, first, all, lessons } = self;
+        if matches!(all, Some(Ok(_))) {
+            return false;
+        }
+        let first = first.get_or_insert_with(|| first_labels(rules));
+        matches!(search(rules, lessons, first, course, steps), Ok(Passage::Open))
+    }
+
+    /// `steps` bounds the work from the first stage on. The labels before it serve all courses.
+    pub fn passage(&mut self, course: Course, steps: usize) -> Result<Passage, Undecided> {
+        let Self { rules, all, lessons, .. } = self;
+        let all = all.get_or_insert_with(|| all_labels(rules)).as_ref().map_err(|&undecided| undecided)?;
+        search(rules, lessons, all, course, steps)
+    }
+}
+
+fn search<'a>(
+    rules: &Rules<'a>,
+    lessons: &mut Lessons<'a>,
+    from_source: &Fronts<'a>,
+    course: Course,
+    steps: usize,
+) -> Result<Passage, Undecided> {
+    let mut labeling = Labeling::new(rules, course, lessons);
+    let passage = rules.allowance.within(steps, || labeling.run(from_source))?;
+    if matches!(passage, Passage::Blocked(_)) && !rules.has_soft_limits() {
+        // These had nothing left to pass, and all their extensions failed.
+        for (vertex, labels) in labeling.into_fronts() {
+            let known = lessons.dead_ends.entry(vertex).or_default();
+            let before = known.len();
+            known.retain(|old| !labels.iter().any(|new| rules.dominates(new, old)));
+            known.extend(labels);
+            rules.allowance.hold(known.len().saturating_sub(before) * rules.label_bytes());
+        }
+    }
+    Ok(passage)
+}
+
+fn at_source<'a>(rules: &Rules<'a>) -> Fronts<'a> {
+    rules.start().map(|label| (rules.network.graph.source, vec![label])).into_iter().collect()
+}
+
+fn first_labels<'a>(rules: &Rules<'a>) -> Fronts<'a> {
+    let graph = rules.network.graph;
+    let mut fronts = at_source(rules);
+    let mut queue: VecDeque<_> = fronts.keys().copied().collect();
+    let most = graph.vertices.len() - usize::from(graph.sink != graph.source);
+    while let Some(tail) = queue.pop_front() {
+        if fronts.len() == most || rules.allowance.check(fronts.len() * rules.label_bytes()).is_err() {
+            break;
+        }
+        let arcs = &rules.network.onward[tail.index()];
+        rules.allowance.spend(arcs.len() / 8);
+        for &arc in arcs {
+            let head = graph.arc(arc).head;
+            if !fronts.contains_key(&head)
+                && let Some((label, _)) = Course::default().extend(rules, &fronts[&tail][0], 0, arc)
+            {
+                fronts.insert(head, vec![label]);
+                queue.push_back(head);
             }
         }
-        if !seeds.is_empty() {
-            nearest = None;
-        }
-        self.spread(seeds, |sink, arrival| {
-            match arrival {
-                Ok(()) => is_open = true,
-                Err(breach) => self.note(&mut nearest, breach, sink, true),
-            }
-            is_open
-        })?;
-        Ok(if is_open { Passage::Open } else { Passage::Blocked(nearest) })
     }
+    rules.allowance.hold(fronts.len() * rules.label_bytes());
+    fronts
+}
 
-    fn note(&self, nearest: &mut Option<NearMiss>, breach: Breach, vertex: VertexId, is_afterwards: bool) {
-        let Some((_, value, limit)) = breach.as_limit(self.graph) else { return };
-        let miss = NearMiss { value, limit, vertex, is_afterwards };
-        if nearest.is_none_or(|other| miss.is_nearer_than(&other)) {
-            *nearest = Some(miss);
-        }
-    }
-
-    /// Extends states along all arcs. `is_enough` hears of each try to enter the sink, and may end the search.
-    fn spread(
-        &self,
-        seeds: Vec<(VertexId, Walk<'a>)>,
-        mut is_enough: impl FnMut(VertexId, Result<(), Breach>) -> bool,
-    ) -> Result<Fronts<'a>, Stopped> {
-        let mut fronts: Fronts = vec![Vec::new(); self.graph.vertices.len()];
-        let admitted = seeds.into_iter().filter(|(vertex, walk)| self.admit(&mut fronts[vertex.index()], walk));
-        let mut queue: VecDeque<_> = admitted.collect();
-        while let Some((tail, walk)) = queue.pop_front() {
-            self.allowance.check()?;
-            if !fronts[tail.index()].iter().any(|kept| kept.resources == walk.resources) {
-                continue;
-            }
-            for &arc in &self.arcs_out[tail.index()] {
-                let (head, next) = (self.graph.arc(arc).head, self.extend(&walk, arc));
-                if head == self.graph.sink {
-                    if is_enough(head, next.map(drop)) {
-                        return Ok(fronts);
-                    }
-                } else if let Some(next) = next.ok().filter(|next| self.admit(&mut fronts[head.index()], next)) {
-                    queue.push_back((head, next));
-                }
-            }
-        }
-        Ok(fronts)
-    }
-
-    /// Adds a state to a front, unless it is dominated.
-    fn admit(&self, front: &mut Vec<Walk<'a>>, walk: &Walk<'a>) -> bool {
-        let dominates = |a: &Walk, b: &Walk| {
-            let mut values = self.graph.resources.iter().zip(a.resources.iter().zip(&b.resources));
-            values.all(|(resource, (a, b))| if resource.kind == ResourceKind::Stock { a >= b } else { a <= b })
-        };
-        self.allowance.spend(front.len() / 8);
-        let is_new = !front.iter().any(|kept| dominates(kept, walk));
-        if is_new {
-            front.retain(|kept| !dominates(walk, kept));
-            front.push(walk.clone());
-        }
-        is_new
-    }
-
-    fn extend(&self, walk: &Walk<'a>, arc: ArcId) -> Result<Walk<'a>, Breach> {
-        self.allowance.spend(1);
-        let (mut walk, arc) = (walk.clone(), self.graph.arc(arc));
-        self.run(&mut walk, arc.body)?;
-        self.run(&mut walk, self.graph.vertex(arc.head).body)?;
-        Ok(walk)
-    }
-
-    fn run(&self, walk: &mut Walk, body: Body) -> Result<(), Breach> {
-        for (start, &statement) in (body.start..).zip(self.graph.body(body)) {
-            let is_cost = matches!(statement, Statement::Cost(_) | Statement::DependentCost(_));
-            if !is_cost && !self.frozen.mutes(self.graph, statement) {
-                walk.run(Body { start, end: start + 1 }, &mut |_| {})?;
-            }
-        }
-        Ok(())
-    }
+/// Fails unless the labeling runs to its end: a part of the labels would prove nothing.
+fn all_labels<'a>(rules: &Rules<'a>) -> Result<Fronts<'a>, Undecided> {
+    let mut lessons = Lessons::default();
+    let mut labeling = Labeling::new(rules, Course::default(), &mut lessons);
+    let steps = SOURCE_PASSES * rules.allowance.pass(rules.network.graph);
+    rules.allowance.within(steps, || labeling.run(&at_source(rules)))?;
+    let fronts: Fronts = labeling.into_fronts().collect();
+    rules.allowance.hold(fronts.values().map(Vec::len).sum::<usize>() * rules.label_bytes());
+    Ok(fronts)
 }

@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 
 use super::family;
-use crate::ir::{Graph, Problem, ResourceId, Statement};
+use crate::ir::{ExprId, Graph, Problem, ResourceId, Statement};
 use crate::verify::resources_read;
 
 /// The names of the statements that declare resources, in any graph.
@@ -39,4 +39,11 @@ impl Frozen {
             _ => false,
         }
     }
+}
+
+/// Whether an expression reads a resource that is meant.
+pub(super) fn reads(graph: &Graph, expr: ExprId, is_meant: &dyn Fn(ResourceId) -> bool) -> bool {
+    let mut read = Vec::new();
+    resources_read(graph, expr, &mut read);
+    read.into_iter().any(is_meant)
 }

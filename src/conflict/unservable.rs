@@ -1,182 +1,150 @@
 //! Finds the constraints that need a visit which no path can make, and the resources that stop the paths.
+//!
+//! Such a constraint proves the problem infeasible. It holds only if some path passes one of its gates (`demand`),
+//! each feasible path is matched by a label (`label`), and in each graph that may have a path, no label got through
+//! the gates to the sink. A search that runs out of its allowance counts for nothing. No other constraint is used, so
+//! none can overturn this, and neither can a cutoff or a separator.
 
-use std::collections::hash_map::Entry;
+use super::allowance::{Allowance, Undecided};
+use super::demand::{Demand, Gate, Suppliers};
+use super::fleet::{Fleet, Patience, Question, by_graph};
+use super::relax::resource_families;
+use super::{Cause, Unservable};
+use crate::ir::{GraphId, Problem};
 
-use rustc_hash::FxHashMap;
+/// Each round is more patient with the demands that are still undecided, so a hard one hides none behind it.
+const ROUNDS: [Patience; 3] = [Patience::Brief, Patience::Passes(3), LONGEST];
+const LONGEST: Patience = Patience::Passes(12);
 
-use super::reach::{Allowance, NearMiss, Passage, Reach, Stopped};
-use super::relax::{Frozen, resource_families};
-use super::{Miss, Unservable};
-use crate::ir::{ArcId, Body, Constraint, Graph, GraphId, NameId, Problem, Quantity, SetId, Statement};
-use crate::lists::Lists;
-use crate::verify::constraint_tolerance;
+/// The passes over all arcs that the test before the search may take. A feasible problem seldom needs one.
+const QUICK_PASSES: usize = 24;
 
-/// Whether some constraint is proven unservable within the allowance.
-pub(super) fn exists(problem: &Problem, allowance: &Allowance) -> bool {
-    let mut search = Search::new(problem, allowance);
-    demands(problem).map_while(|demand| search.blocked(&demand.arcs, &[]).ok()).any(|miss| miss.is_some())
+/// The same for each part of an explanation: the customers, the resources at fault, and the near misses.
+const PASSES: usize = 32;
+
+/// Whether some demand is proven unservable.
+pub(super) fn exists(problem: &Problem, demands: &[Demand], allowance: &Allowance) -> bool {
+    allowance.grant(QUICK_PASSES);
+    !demands.is_empty() && !Search::new(problem, demands, allowance).blocked(1).is_empty()
 }
 
-/// Those that are found within the allowance.
-pub(super) fn find(problem: &Problem, allowance: &Allowance) -> Vec<Unservable> {
-    let mut search = Search::new(problem, allowance);
-    let blamed = demands(problem).map_while(|demand| Some((search.blame(&demand.arcs).ok()?, demand)));
-    let name = |name| problem.names[name].to_owned();
-    let describe = |(blame, demand): (Option<Blame>, Demand)| {
-        let (resources, miss) = blame?;
-        Some(Unservable {
-            constraint: name(demand.constraint),
-            customer: customer(problem, &demand).map(|set| name(problem.packing_sets[set.index()].name)),
-            resources: resources.into_iter().map(String::from).collect(),
-            miss,
-        })
-    };
-    blamed.filter_map(describe).collect()
+/// Those that are proven unservable, in the order of the model.
+pub(super) fn find(problem: &Problem, demands: &[Demand], allowance: &Allowance) -> Vec<Unservable> {
+    let mut search = Search::new(problem, demands, allowance);
+    allowance.grant(PASSES);
+    let mut blocked = search.blocked(usize::MAX);
+    blocked.sort_unstable();
+    allowance.grant(PASSES);
+    let blamed: Vec<_> = blocked.into_iter().map(|(at, kept)| (at, search.blame(at, kept))).collect();
+    allowance.grant(PASSES);
+    blamed.into_iter().map(|(at, causes)| search.describe(at, &causes)).collect()
 }
 
-type GraphArc = (GraphId, ArcId);
-
-/// A constraint that holds only if some path takes one of these arcs, which are in ascending order.
-struct Demand {
-    constraint: NameId,
-    needed: Vec<Quantity>,
-    arcs: Vec<GraphArc>,
-}
-
-fn demands(problem: &Problem) -> impl Iterator<Item = Demand> {
-    let suppliers = suppliers(problem);
-    problem.constraints.iter().filter_map(move |constraint| {
-        let needed = needed_quantities(problem, constraint)?;
-        let mut arcs: Vec<_> = needed.iter().flat_map(|&own| &suppliers[slot(problem, own)]).copied().collect();
-        arcs.sort_unstable();
-        Some(Demand { constraint: constraint.name, needed, arcs })
-    })
-}
-
-/// Numbers the quantities of all kinds in one row.
-fn slot(problem: &Problem, quantity: Quantity) -> usize {
-    match quantity {
-        Quantity::Visits(set) => set.index(),
-        Quantity::Variable(variable) => problem.packing_sets.len() + variable.index(),
-        Quantity::Paths(graph) => problem.packing_sets.len() + problem.variables.len() + graph.index(),
-    }
-}
-
-/// By slot, the arcs by which a path adds to each packing set and mapped variable.
-fn suppliers(problem: &Problem) -> Lists<GraphArc> {
-    let mut pairs = Vec::new();
-    for (id, graph) in (0..).map(GraphId).zip(&problem.graphs) {
-        for (position, arc) in (0..).map(ArcId).zip(&graph.arcs) {
-            let start = (arc.tail == graph.source).then(|| graph.vertex(arc.tail).body);
-            let bodies = [arc.body, graph.vertex(arc.head).body].into_iter().chain(start);
-            let quantities = bodies.flat_map(|body| graph.body(body)).filter_map(|statement| match *statement {
-                Statement::Packs(set) => Some(Quantity::Visits(set)),
-                Statement::Maps { variable, .. } => Some(Quantity::Variable(variable)),
-                _ => None,
-            });
-            pairs.extend(quantities.map(|quantity| (slot(problem, quantity), (id, position))));
-        }
-    }
-    Lists::grouped(problem.packing_sets.len() + problem.variables.len(), pairs.into_iter())
-}
-
-/// The visits and mapped variables of which some must be positive for a constraint to hold, if there are such.
-fn needed_quantities(problem: &Problem, constraint: &Constraint) -> Option<Vec<Quantity>> {
-    let tolerance = constraint_tolerance(problem, constraint);
-    let sign = match (constraint.lower > tolerance, constraint.upper < -tolerance) {
-        (true, _) => 1.0,
-        (_, true) => -1.0,
-        _ => return None,
-    };
-    let mut needed = Vec::new();
-    for term in problem.terms(constraint.sum) {
-        let (is_from_arcs, least) = match term.quantity {
-            Quantity::Variable(id) => (problem.variables[id.index()].mapped, problem.variables[id.index()].lower),
-            Quantity::Visits(_) => (true, 0.0),
-            Quantity::Paths(_) => (false, 0.0),
-        };
-        let helps = sign * term.coefficient > 0.0;
-        if helps && is_from_arcs {
-            needed.push(term.quantity);
-        } else if helps || least < 0.0 {
-            return None;
-        }
-    }
-    (!needed.is_empty()).then_some(needed)
-}
-
-/// The one packing set that is needed, or else that each of the arcs enters, packs or leaves.
-fn customer(problem: &Problem, Demand { needed, arcs, .. }: &Demand) -> Option<SetId> {
-    if let [Quantity::Visits(set)] = needed[..] {
-        return Some(set);
-    }
-    let packed = |graph: &Graph, body: Body| {
-        graph
-            .body(body)
-            .iter()
-            .find_map(|statement| if let Statement::Packs(set) = statement { Some(*set) } else { None })
-    };
-    let touched = |&(graph, arc): &GraphArc| {
-        let (graph, arc) = (problem.graph(graph), problem.graph(graph).arc(arc));
-        [arc.body, graph.vertex(arc.head).body, graph.vertex(arc.tail).body].map(|body| packed(graph, body))
-    };
-    touched(arcs.first()?).into_iter().flatten().find(|&set| arcs.iter().all(|arc| touched(arc).contains(&Some(set))))
-}
+/// The names of resources.
+type Kept<'a> = Vec<&'a str>;
 
 struct Search<'a> {
     problem: &'a Problem,
+    demands: &'a [Demand<'a>],
     allowance: &'a Allowance,
-    families: Vec<&'a str>,
-    reaches: FxHashMap<(GraphId, Frozen), Reach<'a>>,
+    suppliers: Suppliers,
+    families: Kept<'a>,
+    fleet: Fleet<'a>,
 }
 
-/// The resources that stop every path, and the nearest miss if it is only one.
-type Blame<'a> = (Vec<&'a str>, Option<Miss>);
-
 impl<'a> Search<'a> {
-    fn new(problem: &'a Problem, allowance: &'a Allowance) -> Self {
-        Self { problem, allowance, families: resource_families(problem), reaches: FxHashMap::default() }
+    fn new(problem: &'a Problem, demands: &'a [Demand<'a>], allowance: &'a Allowance) -> Self {
+        let suppliers = Suppliers::new(problem, demands);
+        let families = resource_families(problem);
+        Self { problem, demands, allowance, suppliers, families, fleet: Fleet::new(problem, allowance) }
     }
 
-    /// `None` if a path may take one of the arcs. Lifts the limits of one resource after another, while none can.
-    fn blame(&mut self, arcs: &[GraphArc]) -> Result<Option<Blame<'a>>, Stopped> {
-        let Some(mut miss) = self.blocked(arcs, &[])? else { return Ok(None) };
-        let (mut lifted, mut blamed) = (Vec::new(), Vec::new());
-        for family in self.families.clone() {
-            lifted.push(family);
-            match self.blocked(arcs, &lifted)? {
-                Some(nearest) => miss = nearest,
-                None => blamed.extend(lifted.pop()),
-            }
-        }
-        let miss = miss.filter(|_| blamed.len() == 1);
-        Ok(Some((blamed, miss)))
+    /// A demand's gates in the graphs that may have a path, and in those that may not.
+    fn gates(&self, at: usize) -> [Vec<(GraphId, Gate)>; 2] {
+        let gates = self.suppliers.of(&self.demands[at]);
+        self.allowance.spend(gates.len() / 4);
+        gates.into_iter().partition(|&(graph, _)| self.problem.graph(graph).max_paths != Some(0)).into()
     }
 
-    /// The nearest miss, if no path of any graph takes one of the arcs even without the limits that are `lifted`.
-    fn blocked(&mut self, arcs: &[GraphArc], lifted: &[&str]) -> Result<Option<Option<Miss>>, Stopped> {
-        let problem = self.problem;
-        let mut nearest: Option<(NearMiss, &Graph)> = None;
-        for own in arcs.chunk_by(|a, b| a.0 == b.0) {
-            let (id, graph) = (own[0].0, problem.graph(own[0].0));
-            let frozen = Frozen::families(problem, graph, lifted);
-            let reach = match self.reaches.entry((id, frozen.clone())) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(Reach::new(graph, frozen, self.allowance)?),
-            };
-            match reach.through(own.iter().map(|&(_, arc)| arc))? {
-                Passage::Open => return Ok(None),
-                Passage::Blocked(Some(miss)) if nearest.is_none_or(|(other, _)| miss.is_nearer_than(&other)) => {
-                    nearest = Some((miss, graph));
+    /// Up to `most` demands, by position, each with resources whose limits stop every path.
+    fn blocked(&mut self, most: usize) -> Vec<(usize, Kept<'a>)> {
+        let mut found = Vec::new();
+        let mut pending: Vec<_> = (0..self.demands.len()).collect();
+        for patience in ROUNDS {
+            for at in std::mem::take(&mut pending) {
+                if found.len() == most || self.allowance.check(0).is_err() {
+                    return found;
                 }
-                Passage::Blocked(_) => {}
+                let [gates, unused] = self.gates(at);
+                // With no vehicle at all, the limit on paths is the better reason.
+                if gates.is_empty() && !unused.is_empty() {
+                    continue;
+                }
+                match self.proof(&gates, patience) {
+                    Ok(kept) => found.extend(kept.map(|kept| (at, kept))),
+                    Err(Undecided) => pending.push(at),
+                }
             }
         }
-        Ok(Some(nearest.map(|(NearMiss { value, limit, vertex, is_afterwards }, graph)| Miss {
-            value,
-            limit,
-            vertex: problem.names[graph.vertex(vertex).name].to_owned(),
-            is_afterwards,
-        })))
+        found
+    }
+
+    /// Resources whose limits stop every path through the gates, or `None` if a path may get through.
+    fn proof(&mut self, gates: &[(GraphId, Gate)], patience: Patience) -> Result<Option<Kept<'a>>, Undecided> {
+        let Self { families, fleet, .. } = self;
+        let mut attempt =
+            |kept: &[&'a str]| Ok(fleet.is_blocked(Question { gates, kept, patience })?.then(|| kept.to_vec()));
+        // All resources at once settle most demands. For a hard one, each alone takes far fewer labels.
+        let is_brief = patience == Patience::Brief;
+        if is_brief && let Ok(proof) = attempt(families) {
+            return Ok(proof);
+        }
+        match families.iter().find_map(|&family| attempt(&[family]).ok()?) {
+            Some(kept) => Ok(Some(kept)),
+            None if is_brief => Err(Undecided),
+            None => attempt(families),
+        }
+    }
+
+    /// Each resource that stops every path by itself, or else as few of the `kept` ones as do so together.
+    fn blame(&mut self, at: usize, mut kept: Kept<'a>) -> Vec<Kept<'a>> {
+        let [gates, _] = self.gates(at);
+        let mut is_blocked = |kept: &[&'a str]| {
+            self.fleet.is_blocked(Question { gates: &gates, kept, patience: LONGEST }).unwrap_or(false)
+        };
+        if is_blocked(&[]) {
+            return vec![Vec::new()];
+        }
+        let alone = self.families.iter().map(|&family| vec![family]).filter(|own| *own == kept || is_blocked(own));
+        let alone: Vec<_> = alone.collect();
+        if !alone.is_empty() {
+            return alone;
+        }
+        for family in kept.clone() {
+            let rest: Kept = kept.iter().copied().filter(|&own| own != family).collect();
+            if is_blocked(&rest) {
+                kept = rest;
+            }
+        }
+        vec![kept]
+    }
+
+    fn describe(&mut self, at: usize, causes: &[Kept<'a>]) -> Unservable {
+        let Self { problem, demands, .. } = *self;
+        let [gates, unused] = self.gates(at);
+        let name = |name| problem.names[name].to_owned();
+        let cause = |kept: &Kept<'a>| {
+            let question = Question { gates: &gates, kept, patience: LONGEST };
+            Cause {
+                resources: kept.iter().map(|&family| family.to_owned()).collect(),
+                misses: kept.iter().filter_map(|soft| self.fleet.nearest_miss(question, soft)).collect(),
+            }
+        };
+        Unservable {
+            constraint: name(demands[at].constraint.name),
+            customer: demands[at].customer(problem, &gates).map(|set| name(problem.packing_sets[set.index()].name)),
+            causes: causes.iter().map(cause).collect(),
+            unused_graphs: by_graph(&unused).map(|gates| name(problem.graph(gates[0].0).name)).collect(),
+        }
     }
 }

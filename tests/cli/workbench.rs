@@ -64,8 +64,9 @@ fn names_from_the_data_cannot_leave_their_place_in_the_page() {
 
 #[test]
 fn every_output_says_why_there_is_no_solution() {
-    let (folder, reason) =
-        (Folder::new(), "customer[10]: `load` stops every way there; one has 5 at visit[10], above the limit of 4");
+    let folder = Folder::new();
+    let reason = "customer[10]: every path through it breaks a limit of `load`\n    \
+                  nearest miss: `load` would be 5 at visit[10], but must be at most 4";
     folder.run("solve cvrp town.json --set capacity=4 --json r.json --html r.html").exits(3).prints(reason);
     assert_eq!(folder.json("r.json")["why_infeasible"]["unservable"][2]["constraint"], "serve[40]");
     assert!(report(&folder.read("r.html"))["reason"].as_str().unwrap().contains(reason));

@@ -156,7 +156,7 @@ test("a run with no solution says why", async () => {
   await withPage(["cvrp", "--set", "capacity=5"], example("cvrp"), async (page) => {
     assert.match(
       await page.locator("#reason").innerText(),
-      /customer\[hotel\]: `load` stops every way there; one has 6/,
+      /customer\[hotel\]: .*`load`\s+nearest miss: `load` would be 6/,
     );
   });
   await withPage(["cvrp", "--time-limit", "0"], example("cvrp"), async (page) => {

@@ -39,6 +39,7 @@
 extern crate cbc_src;
 
 mod api;
+mod budget;
 mod check;
 mod cli;
 mod coin;

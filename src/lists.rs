@@ -44,6 +44,25 @@ impl<T: Copy> Lists<T> {
         self.push(list.iter().copied());
     }
 
+    /// Keeps the marked lists, in place.
+    pub fn retain(&mut self, is_kept: &[bool]) {
+        let (mut lists, mut start) = (0, 0);
+        for (list, &is_kept) in is_kept.iter().enumerate() {
+            let end = self.starts[list + 1] as usize;
+            if is_kept {
+                let first = self.starts[lists];
+                self.items.copy_within(start..end, first as usize);
+                lists += 1;
+                self.starts[lists] = first + (end - start) as u32;
+            }
+            start = end;
+        }
+        self.starts.truncate(lists + 1);
+        self.items.truncate(self.starts[lists] as usize);
+        self.starts.shrink_to_fit();
+        self.items.shrink_to_fit();
+    }
+
     pub fn clear(&mut self) {
         self.starts.truncate(1);
         self.items.clear();

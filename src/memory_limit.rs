@@ -1,4 +1,4 @@
-//! How much memory a run may take if its user does not say.
+//! How much memory the system lets a run take.
 
 use std::path::Path;
 
@@ -31,11 +31,37 @@ fn allowance(root: &Path) -> Option<u64> {
             limits.extend(files.iter().filter_map(|file| read(&folder.join(file)).trim().parse::<u64>().ok()));
         }
     }
-    for line in read(Path::new("proc/self/limits")).lines() {
-        let values = ["Max address space", "Max data size"].into_iter().find_map(|name| line.strip_prefix(name));
-        limits.extend(values.and_then(|values| values.split_whitespace().next()?.parse::<u64>().ok()));
-    }
+    let process_limits = read(Path::new("proc/self/limits"));
+    limits.extend(ADDRESS_LIMITS.iter().filter_map(|(name, _)| first_number(&process_limits, name)));
     limits.into_iter().min()
+}
+
+/// Linux's names for `ulimit -v` and `-d`, and for what each is a limit on.
+const ADDRESS_LIMITS: [(&str, &str); 2] = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
+
+/// The process's address space, in bytes. Unlike memory in use, it includes what was allocated and never written.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct AddressSpace {
+    pub allocated: u64,
+    /// An allocation of more than this fails.
+    pub free: u64,
+}
+
+impl AddressSpace {
+    /// `None` if it has no limit.
+    pub fn measure() -> Option<Self> {
+        let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
+        let used = |name| first_number(&status, name).map(|kilobytes| kilobytes << 10);
+        let free =
+            |&(limit, usage): &(&str, &'static str)| Some(first_number(&limits, limit)?.saturating_sub(used(usage)?));
+        Some(Self { free: ADDRESS_LIMITS.iter().filter_map(free).min()?, allocated: used("VmData:")? })
+    }
+}
+
+/// The number that follows `name` at the start of a line.
+fn first_number(text: &str, name: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }
 
 #[cfg(test)]

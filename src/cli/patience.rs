@@ -8,8 +8,9 @@ use std::time::Duration;
 use super::terminal;
 use crate::Stop;
 use crate::diagnostic::Diagnostic;
+use crate::engine::Footprint;
 
-const POLLING_INTERVAL: Duration = Duration::from_millis(20);
+const POLLING_INTERVAL: Duration = Duration::from_millis(5);
 
 /// How long the work may go on after the token fires, so that even a limit of 0 reports a fault in small inputs.
 const GRACE: Duration = Duration::from_millis(200);
@@ -18,8 +19,10 @@ const GRACE: Duration = Duration::from_millis(200);
 const STACK_BYTES: usize = 8 << 20;
 
 /// Runs `work` on a thread of its own. If `stop` fires first, this gives `None` and the thread ends with the process.
+/// The token fires too once the process holds more than `memory_limit`.
 pub(super) fn until<T: Send + 'static>(
     stop: &Stop,
+    memory_limit: Option<u64>,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<Option<T>, Diagnostic> {
     let (sender, receiver) = mpsc::channel();
@@ -27,8 +30,9 @@ pub(super) fn until<T: Send + 'static>(
         .stack_size(STACK_BYTES)
         .spawn(move || drop(sender.send(work())))
         .map_err(|error| Diagnostic::error(format!("cannot start a thread: {}", terminal::cause(&error))))?;
+    let footprint = Footprint::new(memory_limit);
     loop {
-        let is_last_chance = stop.is_due();
+        let is_last_chance = footprint.is_due(stop);
         match receiver.recv_timeout(if is_last_chance { GRACE } else { POLLING_INTERVAL }) {
             Ok(result) => return Ok(Some(result)),
             Err(RecvTimeoutError::Timeout) if is_last_chance => return Ok(None),

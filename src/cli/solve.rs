@@ -17,7 +17,7 @@ pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> 
     let mut results = Results::prepare(arguments).map_err(Failure::usage)?;
     let stop = Stop::default().with_deadline(arguments.time_limit.and_then(|limit| started.checked_add(limit)));
     signals::forward_to(&stop);
-    let loaded = patience::until(&stop, {
+    let loaded = patience::until(&stop, arguments.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
         move || load(&inputs, start.as_ref(), &stop)
     })?;

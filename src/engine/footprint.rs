@@ -8,23 +8,38 @@ use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 use super::Stop;
 use super::atomic::AtomicF64;
 use super::crew::locked;
+use crate::memory_limit::AddressSpace;
 
 /// A look takes tens of microseconds, and labeling fills a few megabytes in this time.
 const INTERVAL: Duration = Duration::from_millis(5);
 
-pub(super) struct Footprint {
+/// Until the next look, this share of the limit may be reserved unseen.
+const UNSEEN_SHARE: f64 = 0.01;
+
+pub(crate) struct Footprint {
     limit: Option<u64>,
     system: Mutex<System>,
+    /// What it was at first, if it has a limit.
+    address_space: Option<AddressSpace>,
     created: Instant,
     /// The seconds from then to the last look, and what it saw.
     looked: AtomicF64,
     share: AtomicF64,
+    /// The share that has been reserved since.
+    unseen: AtomicF64,
 }
 
 impl Footprint {
     pub fn new(limit: Option<u64>) -> Self {
-        let (looked, share) = (AtomicF64::new(0.0), AtomicF64::new(0.0));
-        let footprint = Self { limit, system: Mutex::new(System::new()), created: Instant::now(), looked, share };
+        let footprint = Self {
+            limit,
+            system: Mutex::new(System::new()),
+            address_space: limit.and_then(|_| AddressSpace::measure()),
+            created: Instant::now(),
+            looked: AtomicF64::new(0.0),
+            share: AtomicF64::new(0.0),
+            unseen: AtomicF64::new(0.0),
+        };
         footprint.measure();
         footprint
     }
@@ -43,14 +58,44 @@ impl Footprint {
         stop.is_due()
     }
 
+    /// Whether this many more bytes would stay within the limit.
+    pub fn has_room(&self, bytes: usize) -> bool {
+        let Some(limit) = self.limit else { return true };
+        self.unseen.set(self.unseen.get() + bytes as f64 / limit as f64);
+        1.0 >= if self.unseen.get() > UNSEEN_SHARE { self.share_with(bytes) } else { self.share() }
+    }
+
+    /// Whether the run may go on and allocate this much. If it has no room, it ends.
+    pub fn allows(&self, bytes: usize, stop: &Stop) -> bool {
+        if !self.has_room(bytes) {
+            stop.run_out_of_memory();
+        }
+        !stop.is_due()
+    }
+
     /// The share that is in use now, or 0 where the system does not tell.
     pub fn measure(&self) -> f64 {
+        self.share_with(0)
+    }
+
+    /// Takes a look, and gives the share that would be in use with this many more bytes.
+    fn share_with(&self, bytes: usize) -> f64 {
         let (Some(limit), Ok(own)) = (self.limit, sysinfo::get_current_pid()) else { return 0.0 };
         self.looked.set(self.created.elapsed().as_secs_f64());
         let (mut system, wanted) = (locked(&self.system), ProcessRefreshKind::nothing().without_tasks().with_memory());
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
-        let share = system.process(own).map_or(0.0, |process| process.memory() as f64 / limit as f64);
-        self.share.set(share);
-        share
+        let resident = system.process(own).map_or(0, |process| process.memory());
+        let address_spaces = self.address_space.and_then(|first| Some((first, AddressSpace::measure()?)));
+        let share = |bytes: u64| {
+            // Any array of the run may double next, which takes address space at once and memory only by degrees.
+            let of_addresses = address_spaces.map_or(0.0, |(first, now)| {
+                let grown = now.allocated.saturating_sub(first.allocated);
+                2.0 * grown.saturating_add(bytes) as f64 / (grown + now.free + 1) as f64
+            });
+            of_addresses.max(resident.saturating_add(bytes) as f64 / limit as f64)
+        };
+        self.share.set(share(0));
+        self.unseen.set(0.0);
+        share(bytes as u64)
     }
 }

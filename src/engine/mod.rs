@@ -34,6 +34,7 @@ mod tally;
 mod tree;
 mod tuning;
 
+pub(crate) use footprint::Footprint;
 pub use outcome::Status;
 pub(crate) use outcome::{Ending, Event, Outcome};
 pub(crate) use separation::{Inequality, Separation};
@@ -48,10 +49,10 @@ use send_wrapper::SendWrapper;
 
 use self::crew::{Crew, locked};
 use self::effort::Effort;
-use self::footprint::Footprint;
 use self::run::{Means, Run};
 use self::standing::Incumbent;
 use self::tree::SearchResult;
+use crate::budget::Budget;
 use crate::ir::{Problem, Solution};
 use crate::presolve::{Formulation, Goal, Techniques, endless_variable, has_indivisible_row, presolve_until};
 use crate::verify;
@@ -75,7 +76,9 @@ pub(crate) fn solve(
         watched: watched.copied().filter(|variable| problem.variables[variable.index()].mapped).collect(),
         ..Goal::default()
     };
-    if let Some(variable) = endless_variable(problem, &goal.watched) {
+    if let Some(variable) =
+        endless_variable(problem, &goal.watched, &Budget::new(&|bytes| footprint.allows(bytes, stop)))
+    {
         let name = &problem.names[problem.variables[variable.index()].name];
         return Err(format!("a separator cannot watch `{name}`: a path can add to it without end"));
     }
@@ -140,7 +143,9 @@ fn pursue(
         no_slope: switches.has(Switch::NoSlope),
         no_big_m: switches.has(Switch::NoBigMTightening) || settings.relax,
     };
-    let Some(formulation) = presolve_until(problem, goal, techniques, &|| footprint.is_due(stop)) else {
+    let Some(formulation) =
+        presolve_until(problem, goal, techniques, &Budget::new(&|bytes| footprint.allows(bytes, stop)))
+    else {
         let ending = stop.reason().unwrap_or(Ending::Interrupted);
         let admits = |objectives: &Vec<f64>| {
             settings

@@ -207,6 +207,10 @@ impl Pace for Run<'_> {
         self.footprint.share()
     }
 
+    fn allows(&self, bytes: usize) -> bool {
+        self.footprint.allows(bytes, self.stop)
+    }
+
     fn is_due(&self, work: Work) -> bool {
         self.companion.keep_up(self, self.effort.total() + work);
         self.footprint.is_due(self.stop)

@@ -1,6 +1,9 @@
 //! Finds the resources that limit how many sets an unbroken run of a path can visit, which gives capacity cuts.
 
+use std::collections::BTreeMap;
+
 use super::{Fleet, Network, Role, SetFacts, Sites};
+use crate::budget::Budget;
 use crate::ir::{NameId, Problem};
 use crate::ordered::Ordered;
 
@@ -25,37 +28,42 @@ impl Capacity {
 }
 
 /// Resources of different graphs are paired by name, but what is derived holds for any pairing.
-pub(super) fn detect(problem: &Problem, fleets: &mut [Fleet], sites: Sites, sets: &[SetFacts]) -> Vec<Capacity> {
-    let name_of = |fleet: &Fleet, position: usize| match fleet.network.resources[position].role {
-        Role::Declared(resource) => Some(problem.graph(fleet.graphs[0]).resources[resource.index()].name),
-        Role::Position | Role::Visits => None,
-    };
-    let position_of = |fleet: &Fleet, name: NameId| {
-        let is_named = |position| name_of(fleet, position).is_some_and(|own| problem.names[own] == problem.names[name]);
-        (0..fleet.network.resources.len()).find(|&position| is_named(position))
-    };
-    let mut names: Vec<NameId> = (fleets.iter())
-        .flat_map(|fleet| (0..fleet.network.resources.len()).filter_map(|position| name_of(fleet, position)))
-        .collect();
-    names.sort_by_key(|&name| &problem.names[name]);
-    names.dedup_by_key(|name| &problem.names[*name]);
-
-    let mut capacities: Vec<Capacity> = (names.into_iter())
-        .filter_map(|name| {
-            let holders = fleets.iter().filter_map(|fleet| Some((&fleet.network, position_of(fleet, name)?)));
-            Some(Capacity { name, demands: demands(&holders.collect::<Vec<_>>(), sites, sets)? })
-        })
-        .collect();
+pub(super) fn detect(
+    problem: &Problem,
+    fleets: &mut [Fleet],
+    sites: Sites,
+    sets: &[SetFacts],
+    budget: &Budget<'_>,
+) -> Option<Vec<Capacity>> {
+    // By name: the fleets that have the resource, each with its position there.
+    let mut holders: BTreeMap<&str, (NameId, Vec<(usize, usize)>)> = BTreeMap::new();
+    for (own, fleet) in fleets.iter().enumerate() {
+        for (position, resource) in fleet.network.resources.iter().enumerate() {
+            let Role::Declared(resource) = resource.role else { continue };
+            let name = problem.graph(fleet.graphs[0]).resources[resource.index()].name;
+            budget.reserve(128)?;
+            let (_, known) = holders.entry(&problem.names[name]).or_insert((name, Vec::new()));
+            known.extend(known.last().is_none_or(|last| last.0 != own).then_some((own, position)));
+        }
+    }
+    let mut capacities = Vec::new();
+    for (name, known) in holders.values() {
+        let networks: Vec<_> = known.iter().map(|&(fleet, position)| (&fleets[fleet].network, position)).collect();
+        budget.work(networks.iter().map(|holder| holder.0.arc_count()).sum())?;
+        budget.reserve(8 * sites.sets)?;
+        capacities.extend(demands(&networks, sites, sets).map(|demands| Capacity { name: *name, demands }));
+    }
     capacities.sort_by_key(|capacity| Ordered(-capacity.total_demand()));
     let tightest = capacities.first().map_or(0.0, Capacity::total_demand);
     let weak = |capacity: &Capacity| capacity.total_demand() <= (LEAST_TIGHTNESS * tightest).max(1.0);
     // The first stays even if it is weak: it still gives the cuts against subtours.
     capacities.truncate(capacities.iter().position(weak).unwrap_or(usize::MAX).clamp(1, MAX_CAPACITIES));
 
-    for fleet in fleets {
+    for (own, fleet) in fleets.iter_mut().enumerate() {
         let mut refills = vec![0; fleet.network.arc_count()];
         for (bit, capacity) in capacities.iter().enumerate() {
-            let position = position_of(fleet, capacity.name);
+            let (_, known) = &holders[&problem.names[capacity.name]];
+            let position = known.binary_search_by_key(&own, |holder| holder.0).ok().map(|found| known[found].1);
             for (arc, refills) in refills.iter_mut().enumerate() {
                 let may_fall = position.is_none_or(|position| fleet.network.transfers(arc)[position].gain < 0.0);
                 *refills |= u8::from(may_fall) << bit;
@@ -63,7 +71,7 @@ pub(super) fn detect(problem: &Problem, fleets: &mut [Fleet], sites: Sites, sets
         }
         fleet.network.refills = refills;
     }
-    capacities
+    Some(capacities)
 }
 
 /// `None` if the resource is unbounded, or no arc leads straight from one set to another.

@@ -5,6 +5,7 @@
 use super::fold::merge_terms;
 use super::network::{ArcParts, Arcs};
 use super::{Network, Sites, Transfer};
+use crate::budget::Budget;
 use crate::signature::{Entry, add_up};
 use crate::tolerance::REORDERED_SUM;
 
@@ -22,7 +23,7 @@ struct Chain {
 }
 
 /// Contracts a separable network if that keeps it small, and says whether it did.
-pub(super) fn contract(network: &mut Network, sites: Sites, is_in_a_row: &[bool]) -> bool {
+pub(super) fn contract(network: &mut Network, sites: Sites, is_in_a_row: &[bool], budget: &Budget<'_>) -> Option<bool> {
     let mut search = Search {
         network,
         sites,
@@ -33,16 +34,16 @@ pub(super) fn contract(network: &mut Network, sites: Sites, is_in_a_row: &[bool]
     };
     let mut arcs = Arcs::default();
     for tail in (0..network.vertex_count()).filter(|&vertex| !sites.is_stop(network.sites[vertex])) {
-        if !search.explore(tail) {
-            return false;
+        if !search.explore(tail, budget)? {
+            return Some(false);
         }
-        search.emit(tail, &mut arcs);
+        search.emit(tail, &mut arcs, budget)?;
         if arcs.tails.len() > MAX_GROWTH * (network.arc_count() + 100) {
-            return false;
+            return Some(false);
         }
     }
-    network.set_arcs(arcs);
-    true
+    network.set_arcs(arcs, budget)?;
+    Some(true)
 }
 
 struct Search<'a> {
@@ -58,7 +59,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Finds the chains from `tail`, unless there are too many.
-    fn explore(&mut self, tail: usize) -> bool {
+    fn explore(&mut self, tail: usize, budget: &Budget<'_>) -> Option<bool> {
         let network = self.network;
         self.chains.clear();
         self.transfers.clear();
@@ -67,15 +68,19 @@ impl Search<'_> {
         let mut next = 0;
         while let Some(chain) = self.chains.get(next) {
             let end = network.head(chain.arc);
+            budget.work(
+                network.resources.len()
+                    * if self.sites.is_stop(network.sites[end]) { network.outgoing[end].len() } else { 1 },
+            )?;
             if !chain.is_dominated && self.sites.is_stop(network.sites[end]) {
                 network.outgoing[end].iter().for_each(|&arc| self.extend(tail, Some(next), arc as usize));
             }
             if self.chains.len() > 8 * MAX_GROWTH * network.vertex_count() {
-                return false;
+                return Some(false);
             }
             next += 1;
         }
-        true
+        Some(true)
     }
 
     fn extend(&mut self, tail: usize, parent: Option<usize>, arc: usize) {
@@ -132,7 +137,7 @@ impl Search<'_> {
     }
 
     /// Adds an arc for each undominated chain that ends outside the stops.
-    fn emit(&self, tail: usize, arcs: &mut Arcs) {
+    fn emit(&self, tail: usize, arcs: &mut Arcs, budget: &Budget<'_>) -> Option<()> {
         let network = self.network;
         let (mut path, mut origins, mut stops, mut maps) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for head in (0..network.vertex_count()).filter(|&vertex| !self.sites.is_stop(network.sites[vertex])) {
@@ -148,7 +153,7 @@ impl Search<'_> {
                 maps.clear();
                 maps.extend(path.iter().flat_map(|&arc| &network.arcs.maps[arc]));
                 merge_terms(&mut maps);
-                arcs.push(ArcParts {
+                let arc = ArcParts {
                     tail: tail as u32,
                     head: head as u32,
                     cost: self.chains[chain].cost,
@@ -158,8 +163,11 @@ impl Search<'_> {
                     stops: &stops,
                     maps: &maps,
                     ..ArcParts::default()
-                });
+                };
+                budget.reserve(arc.bytes())?;
+                arcs.push(arc);
             }
         }
+        Some(())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::tighten::least_values;
 use super::{Network, Role, SINK, SOURCE};
+use crate::budget::Budget;
 use crate::tolerance::DERIVED_LIMIT;
 
 pub(crate) type Bits = u128;
@@ -41,10 +42,11 @@ impl Flip {
 }
 
 /// The two slots of each resource that can be a flag. The main resource is never one.
-pub(super) fn candidates(network: &Network) -> Vec<[usize; 2]> {
+pub(super) fn candidates(network: &Network, budget: &Budget<'_>) -> Option<Vec<[usize; 2]>> {
     let resources = &network.resources;
     let twins = |upper: usize| {
-        let lower = (upper + 1..resources.len()).find(|&other| resources[other].role == resources[upper].role)?;
+        let lower = Some(upper + 1)
+            .filter(|&next| resources.get(next).is_some_and(|next| next.role == resources[upper].role))?;
         matches!(resources[upper].role, Role::Declared(_)).then_some([upper, lower])
     };
     let is_flag = |&slots: &[usize; 2]| {
@@ -59,7 +61,8 @@ pub(super) fn candidates(network: &Network) -> Vec<[usize; 2]> {
         is_binary && only_flips && final_values(network, slots) != [true; 2]
     };
     let pairs = (1..resources.len()).filter_map(twins).filter(|_| network.is_separable());
-    pairs.filter(is_flag).take(Bits::BITS as usize).collect()
+    let flags = pairs.map(|slots| budget.work(network.arc_count()).map(|()| slots));
+    flags.filter(|slots| slots.as_ref().is_none_or(is_flag)).take(Bits::BITS as usize).collect()
 }
 
 /// Whether the arc can be taken with the flag off, and with it on.
@@ -83,7 +86,8 @@ fn final_values(network: &Network, slots: [usize; 2]) -> [bool; 2] {
 }
 
 /// The last `count` pairs of resources must be candidates.
-pub(super) fn describe(network: &Network, count: usize) -> Flags {
+pub(super) fn describe(network: &Network, count: usize, budget: &Budget<'_>) -> Option<Flags> {
+    budget.reserve(size_of::<Flip>() * network.arc_count() + 16 * count * network.vertex_count())?;
     let (first, vertices) = (network.resources.len() - 2 * count, network.vertex_count());
     let (arcs, deadlines) = (vec![Flip::default(); network.arc_count()], [(); 2].map(|()| vec![0.0; vertices * count]));
     let mut flags = Flags { first, count, last: 0, arcs, deadlines };
@@ -101,8 +105,8 @@ pub(super) fn describe(network: &Network, count: usize) -> Flags {
         let before = flipping().map(|arc| (network.tail(arc), -main(arc).limit));
         let after = flipping().map(|arc| (network.head(arc), main(arc).floor));
         let opposites = [
-            least_values(network, SINK, before, |arc| main(arc).reversed()),
-            least_values(network, SOURCE, after, main),
+            least_values(network, SINK, before, |arc| main(arc).reversed(), budget)?,
+            least_values(network, SOURCE, after, main, budget)?,
         ];
         for (deadlines, opposite) in flags.deadlines.iter_mut().zip(opposites) {
             // Sums in the other direction round differently.
@@ -110,5 +114,5 @@ pub(super) fn describe(network: &Network, count: usize) -> Flags {
             (0..vertices).for_each(|vertex| deadlines[vertex * count + flag] = deadline(opposite[vertex]));
         }
     }
-    flags
+    Some(flags)
 }

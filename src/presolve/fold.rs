@@ -6,7 +6,11 @@ use super::body::Folder;
 use super::network::{ArcParts, Arcs};
 use super::objective::Prices;
 use super::{Link, Network, NetworkResource, Role, SINK, SOURCE, Sites, Transfer};
+use crate::budget::Budget;
 use crate::ir::{ArcId, Body, Graph, GraphId, Problem, Statement, VertexId};
+
+/// What folding holds for each resource, besides the arcs.
+const BYTES_PER_RESOURCE: usize = 400;
 
 /// Gives the stops of all graphs their sites: vertices of one name share one.
 pub(super) struct SiteTable<'a> {
@@ -39,12 +43,20 @@ impl<'a> SiteTable<'a> {
     }
 }
 
-pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table: &mut SiteTable<'a>) -> Network {
+pub(super) fn fold<'a>(
+    problem: &'a Problem,
+    id: GraphId,
+    prices: &Prices,
+    table: &mut SiteTable<'a>,
+    budget: &Budget<'_>,
+) -> Option<Network> {
     let graph = problem.graph(id);
+    budget.reserve(BYTES_PER_RESOURCE * graph.resources.len())?;
     let own_sets = vertex_sets(graph);
     let mut builder = Builder {
         graph,
         prices,
+        budget,
         path_price: prices.graphs[id.index()],
         sites: vec![table.sites().terminal(); 2],
         site_kinds: table.sites(),
@@ -68,12 +80,12 @@ pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table
     // A source or sink that packs a set becomes an inner vertex next to the network's own.
     let (mut start, mut start_body) = (SOURCE as u32, graph.vertex(graph.source).body);
     if own_sets[graph.source.index()].is_some() {
-        builder.add_arc(start, inner[graph.source.index()], [start_body, Body::default(), Body::default()], None);
+        builder.add_arc(start, inner[graph.source.index()], [start_body, Body::default(), Body::default()], None)?;
         (start, start_body) = (inner[graph.source.index()], Body::default());
     }
     let mut end = SINK as u32;
     if own_sets[graph.sink.index()].is_some() {
-        builder.add_arc(inner[graph.sink.index()], end, [Body::default(); 3], None);
+        builder.add_arc(inner[graph.sink.index()], end, [Body::default(); 3], None)?;
         end = inner[graph.sink.index()];
     }
 
@@ -87,14 +99,14 @@ pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table
         let origin = Some(ArcId::new(position));
         let taken_over = packed_set(graph, head_body).is_none() && own_sets[arc.head.index()].is_some();
         match packed_set(graph, arc.body).filter(|_| !taken_over) {
-            None => builder.add_arc(tail, head, [first_body, arc.body, head_body], origin),
+            None => builder.add_arc(tail, head, [first_body, arc.body, head_body], origin)?,
             Some(set) => {
-                let gate = *gates.entry((head, set)).or_insert_with(|| {
-                    let gate = builder.add_vertex(set);
-                    builder.add_arc(gate, head, [Body::default(), Body::default(), head_body], None);
-                    gate
-                });
-                builder.add_arc(tail, gate, [first_body, arc.body, Body::default()], origin);
+                let gate = *gates.entry((head, set)).or_insert(builder.sites.len() as u32);
+                if gate as usize == builder.sites.len() {
+                    builder.add_vertex(set);
+                    builder.add_arc(gate, head, [Body::default(), Body::default(), head_body], None)?;
+                }
+                builder.add_arc(tail, gate, [first_body, arc.body, Body::default()], origin)?;
             }
         }
     }
@@ -111,8 +123,8 @@ pub(super) fn fold<'a>(problem: &'a Problem, id: GraphId, prices: &Prices, table
         })
         .collect();
     let mut network = Network { sites: builder.sites, resources, ..Network::default() };
-    network.set_arcs(builder.arcs);
-    network
+    network.set_arcs(builder.arcs, budget)?;
+    Some(network)
 }
 
 fn packed_set(graph: &Graph, body: Body) -> Option<u32> {
@@ -133,9 +145,10 @@ fn vertex_sets(graph: &Graph) -> Vec<Option<u32>> {
     sets.map(|(vertex, shared)| packed_set(graph, vertex.body).or(shared.flatten())).collect()
 }
 
-struct Builder<'a> {
+struct Builder<'a, 'b> {
     graph: &'a Graph,
     prices: &'a Prices,
+    budget: &'a Budget<'b>,
     path_price: f64,
     sites: Vec<u32>,
     site_kinds: Sites,
@@ -149,7 +162,7 @@ struct Builder<'a> {
     gains: Vec<f64>,
 }
 
-impl Builder<'_> {
+impl Builder<'_, '_> {
     fn add_vertex(&mut self, site: u32) -> u32 {
         self.sites.push(site);
         self.gains.push(0.0);
@@ -157,17 +170,19 @@ impl Builder<'_> {
     }
 
     /// Adds an arc that runs three bodies, of which the second is the arc's own, if a path could take it.
-    fn add_arc(&mut self, tail: u32, head: u32, bodies: [Body; 3], origin: Option<ArcId>) {
+    fn add_arc(&mut self, tail: u32, head: u32, bodies: [Body; 3], origin: Option<ArcId>) -> Option<()> {
+        self.budget
+            .work(self.folder.slots.len() + bodies.iter().map(|&body| self.graph.body(body).len()).sum::<usize>())?;
         let site = self.sites[head as usize];
         if self.site_kinds.is_set(site) && site == self.sites[tail as usize] {
-            return;
+            return Some(());
         }
         self.folder.reset();
         self.maps.clear();
         self.gain = 0.0;
         let costs = bodies.map(|body| self.run(body));
         if !self.folder.is_feasible() {
-            return;
+            return Some(());
         }
         let visit_price = self.prices.sets.get(site as usize).copied().unwrap_or(0.0);
         let path_price = if head as usize == SINK { self.path_price } else { 0.0 };
@@ -178,7 +193,7 @@ impl Builder<'_> {
         self.links.clear();
         self.links.extend(self.folder.links());
         merge_terms(&mut self.maps);
-        self.arcs.push(ArcParts {
+        let arc = ArcParts {
             tail,
             head,
             cost: costs.iter().sum::<f64>() + visit_price + path_price,
@@ -190,7 +205,8 @@ impl Builder<'_> {
             origins: origin.as_slice(),
             stops: &[],
             maps: &self.maps,
-        });
+        };
+        self.budget.reserve(arc.bytes()).map(|()| self.arcs.push(arc))
     }
 
     /// Runs a body and gives its share of the objective.

@@ -38,8 +38,13 @@ pub(crate) use scale::Scale;
 pub(crate) use slope::Slope;
 pub(crate) use transfer::{Link, Transfer};
 
+use self::tighten::tighten;
+use crate::budget::Budget;
 use crate::ir::{GraphId, Objective, Problem, VariableId};
 use crate::lists::Lists;
+
+/// What even the smallest network takes, in its many short arrays.
+const BYTES_PER_NETWORK: usize = 2000;
 
 /// Minimise the cost of paths and free variables, subject to the rows. No path repeats a set.
 #[derive(Clone, Debug)]
@@ -138,49 +143,33 @@ pub(crate) struct Techniques {
 }
 
 pub(crate) fn presolve(problem: &Problem, goal: &Goal, techniques: Techniques) -> Formulation {
-    presolve_until(problem, goal, techniques, &|| false).expect("nothing stops it")
+    presolve_until(problem, goal, techniques, &Budget::unlimited()).expect("nothing stops it")
 }
 
-/// The same as `presolve`, but gives up between two passes once `is_due`.
+/// The same as `presolve`, but gives up once the budget is spent.
 pub(crate) fn presolve_until(
     problem: &Problem,
     goal: &Goal,
     techniques: Techniques,
-    is_due: &dyn Fn() -> bool,
+    budget: &Budget<'_>,
 ) -> Option<Formulation> {
-    let go_on = || (!is_due()).then_some(());
-    let tighten = |network: &mut Network| go_on().map(|()| tighten::tighten(network)).and_then(|()| go_on());
+    budget.poll()?;
     let prices = objective::Prices::new(problem, goal);
     let mut site_table = fold::SiteTable::new(problem);
-    let graphs = (0..problem.graphs.len()).map(GraphId::new);
-    let fold = |graph| go_on().map(|()| fold::fold(problem, graph, &prices, &mut site_table));
-    let mut networks: Vec<Network> = graphs.map(fold).collect::<Option<_>>()?;
+    let mut networks = Vec::new();
+    for graph in (0..problem.graphs.len()).map(GraphId::new) {
+        budget.reserve(BYTES_PER_NETWORK)?;
+        let mut network = fold::fold(problem, graph, &prices, &mut site_table, budget)?;
+        tighten(&mut network, budget)?;
+        networks.push(network);
+    }
     let sites = site_table.sites();
-    networks.iter_mut().try_for_each(tighten)?;
 
-    let table = rows::RowTable::new(problem, goal, &prices, &networks, sites, techniques);
+    let table = rows::RowTable::new(problem, goal, &prices, &networks, sites, techniques, budget)?;
     let is_in_a_row = table.holds_variable();
     for (position, network) in networks.iter_mut().enumerate() {
-        network.is_acyclic = cycles::is_acyclic(network);
-        let has_stops = network.sites.iter().any(|&site| sites.is_stop(site));
-        let may_contract = has_stops && !network.is_acyclic && network.is_separable() && !techniques.no_contraction;
-        if may_contract && contract::contract(network, sites, &is_in_a_row) {
-            tighten(network)?;
-            network.is_acyclic = cycles::is_acyclic(network);
-        }
-        resources::arrange(network, sites);
-        tighten(network)?;
-        let pairs = if techniques.no_flags { Vec::new() } else { flags::candidates(network) };
-        if !pairs.is_empty() {
-            let others = (0..network.resources.len()).filter(|resource| !pairs.as_flattened().contains(resource));
-            resources::reorder(network, &others.chain(pairs.concat()).collect::<Vec<_>>());
-            tighten(network)?;
-            network.flags = Some(flags::describe(network, pairs.len()));
-        }
-        network.slope = slope::detect(network).filter(|_| !techniques.no_slope);
-        network.main_suffices = network.is_separable() && resources::main_bounds_all_cycles(network);
-        network.is_silent = silent_arcs(network, sites, &is_in_a_row);
-        (network.vertex_terms, network.arc_terms) = table.terms(network, GraphId::new(position), sites);
+        prepare(network, sites, &is_in_a_row, techniques, budget)?;
+        (network.vertex_terms, network.arc_terms) = table.terms(network, GraphId::new(position), sites, budget)?;
     }
 
     let sets: Vec<SetFacts> = (problem.packing_sets.iter().zip(&table.is_required))
@@ -188,34 +177,67 @@ pub(crate) fn presolve_until(
         .collect();
     let mut free = table.free_variables(problem, &prices);
     let mut rows = table.rows;
+    budget.reserve(size_of::<Fleet>() * networks.len())?;
     let mut fleets = fleets::merge(problem, networks);
+    budget.poll()?;
     fleets::limit_paths(&mut fleets, &mut rows, &free, &sets, prices.cost);
-    let scale = Scale::apply(problem, goal, &prices, site_table.cancellation(), &mut fleets, &mut free);
-    go_on()?;
-    let capacities = capacity::detect(problem, &mut fleets, sites, &sets);
-    let neighbours = neighbours::nearest(&fleets, sites);
-    go_on()?;
+    let scale = Scale::apply(problem, goal, &prices, site_table.cancellation(), &mut fleets, &mut free, budget)?;
+    let capacities = capacity::detect(problem, &mut fleets, sites, &sets, budget)?;
+    let neighbours = neighbours::nearest(&fleets, sites, budget)?;
     if !techniques.no_symmetry {
-        fleets.iter_mut().for_each(|fleet| symmetry::detect(&mut fleet.network, sites, scale.step));
+        fleets.iter_mut().try_for_each(|fleet| symmetry::detect(&mut fleet.network, sites, scale.step, budget))?;
     }
     let path_costs = PathCosts::new(&fleets, &sets, &free, scale.payment);
     Some(Formulation { fleets, sites, sets, rows, free, scale, capacities, path_costs, neighbours })
 }
 
-/// One of these variables that some silent arc maps, and that no row may therefore hold.
-pub(crate) fn endless_variable(problem: &Problem, variables: &[VariableId]) -> Option<VariableId> {
+/// Gives a folded network the form in which it is priced.
+fn prepare(
+    network: &mut Network,
+    sites: Sites,
+    is_in_a_row: &[bool],
+    techniques: Techniques,
+    budget: &Budget<'_>,
+) -> Option<()> {
+    network.is_acyclic = cycles::is_acyclic(network);
+    let has_stops = network.sites.iter().any(|&site| sites.is_stop(site));
+    let may_contract = has_stops && !network.is_acyclic && network.is_separable() && !techniques.no_contraction;
+    if may_contract && contract::contract(network, sites, is_in_a_row, budget)? {
+        tighten(network, budget)?;
+        network.is_acyclic = cycles::is_acyclic(network);
+    }
+    resources::arrange(network, sites, budget)?;
+    tighten(network, budget)?;
+    let pairs = if techniques.no_flags { Vec::new() } else { flags::candidates(network, budget)? };
+    if !pairs.is_empty() {
+        let others = (0..network.resources.len()).filter(|resource| !pairs.as_flattened().contains(resource));
+        resources::reorder(network, &others.chain(pairs.concat()).collect::<Vec<_>>(), budget)?;
+        tighten(network, budget)?;
+        network.flags = Some(flags::describe(network, pairs.len(), budget)?);
+    }
+    budget.reserve(if network.has_programs() { 16 * network.arc_count() } else { 0 })?;
+    network.slope = slope::detect(network).filter(|_| !techniques.no_slope);
+    network.main_suffices = network.is_separable() && resources::main_bounds_all_cycles(network, budget)?;
+    network.is_silent = silent_arcs(network, sites, is_in_a_row, budget)?;
+    Some(())
+}
+
+/// One of these variables that some silent arc maps, and that no row may therefore hold. A spent budget finds none.
+pub(crate) fn endless_variable(problem: &Problem, variables: &[VariableId], budget: &Budget<'_>) -> Option<VariableId> {
     variables.first()?;
-    let formulation = presolve(problem, &Goal::default(), Techniques { no_contraction: true, ..Techniques::default() });
+    let techniques = Techniques { no_contraction: true, ..Techniques::default() };
+    let formulation = presolve_until(problem, &Goal::default(), techniques, budget)?;
     let networks = formulation.fleets.iter().map(|fleet| &fleet.network);
     let silent = networks.flat_map(|network| network.arcs.maps.iter().zip(&network.is_silent).filter(|arc| *arc.1));
     silent.flat_map(|(maps, _)| maps).map(|term| VariableId(term.0)).find(|variable| variables.contains(variable))
 }
 
 /// The arcs on cycles of stops that no resource bounds. The language keeps such a cycle from lowering the cost.
-fn silent_arcs(network: &Network, sites: Sites, is_in_a_row: &[bool]) -> Vec<bool> {
+fn silent_arcs(network: &Network, sites: Sites, is_in_a_row: &[bool], budget: &Budget<'_>) -> Option<Vec<bool>> {
     let progress = resources::progress(network);
-    cycles::on_cycles(network, |arc| {
+    let is_included = |arc: usize| {
         let maps_to_a_row = network.arcs.maps[arc].iter().any(|term| is_in_a_row[term.0 as usize]);
         sites.is_stop(network.sites[network.head(arc)]) && !progress[arc] && !maps_to_a_row
-    })
+    };
+    cycles::on_cycles(network, is_included, budget)
 }

@@ -1,13 +1,14 @@
 //! The packing sets nearest to each packing set.
 
 use super::{Fleet, Sites};
+use crate::budget::Budget;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 
 const NEIGHBOURS: usize = 24;
 
 /// By set, nearest first. Nearness is the way there and back; sets joined in one direction only come last.
-pub(super) fn nearest(fleets: &[Fleet], sites: Sites) -> Lists<u32> {
+pub(super) fn nearest(fleets: &[Fleet], sites: Sites, budget: &Budget<'_>) -> Option<Lists<u32>> {
     let networks = || fleets.iter().map(|fleet| &fleet.network);
     let has_lengths = networks().any(|network| network.arcs.lengths.iter().any(|&length| length != 0.0));
     let vertices = networks().flat_map(|network| {
@@ -34,6 +35,7 @@ pub(super) fn nearest(fleets: &[Fleet], sites: Sites) -> Lists<u32> {
                 }
             }
         }
+        budget.work(16 * near.len())?;
         near.sort_by_cached_key(|&other| {
             let [there, back] = ways[other as usize];
             (Ordered(there + back), Ordered(there.min(back)), other)
@@ -41,5 +43,5 @@ pub(super) fn nearest(fleets: &[Fleet], sites: Sites) -> Lists<u32> {
         lists.push_slice(&near[..near.len().min(NEIGHBOURS)]);
         near.drain(..).for_each(|other| ways[other as usize] = [f64::INFINITY; 2]);
     }
-    lists
+    Some(lists)
 }

@@ -2,6 +2,7 @@
 
 use super::program::{self, Instruction};
 use super::{Flags, Link, Slope, Transfer};
+use crate::budget::Budget;
 use crate::ir::{ArcId, GraphId, ResourceId};
 use crate::lists::Lists;
 
@@ -49,7 +50,7 @@ pub(crate) struct NetworkResource {
     pub slack: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Declared(ResourceId),
     /// The vertex's place in a topological order.
@@ -112,7 +113,39 @@ pub(super) struct ArcParts<'a> {
     pub maps: &'a [(u32, f64)],
 }
 
+impl ArcParts<'_> {
+    /// What the arc takes in `Arcs`.
+    pub fn bytes(&self) -> usize {
+        let lists = size_of_val(self.transfers) + size_of_val(self.links) + size_of_val(self.program);
+        48 + lists + size_of_val(self.origins) + size_of_val(self.stops) + size_of_val(self.maps)
+    }
+}
+
 impl Arcs {
+    /// Keeps the marked arcs, in place.
+    pub(super) fn retain(&mut self, is_kept: &[bool], budget: &Budget<'_>) -> Option<()> {
+        fn retain<T>(items: &mut Vec<T>, is_kept: &[bool], budget: &Budget<'_>) -> Option<()> {
+            let width = items.len() / is_kept.len();
+            let mut marks = is_kept.iter().flat_map(|&is_kept| std::iter::repeat_n(is_kept, width));
+            items.retain(|_| marks.next() == Some(true));
+            items.shrink_to_fit();
+            budget.work(is_kept.len())
+        }
+        retain(&mut self.tails, is_kept, budget)?;
+        retain(&mut self.heads, is_kept, budget)?;
+        retain(&mut self.costs, is_kept, budget)?;
+        retain(&mut self.lengths, is_kept, budget)?;
+        retain(&mut self.transfers, is_kept, budget)?;
+        retain(&mut self.least_payments, is_kept, budget)?;
+        self.links.retain(is_kept);
+        self.programs.retain(is_kept);
+        budget.work(is_kept.len())?;
+        self.origins.retain(is_kept);
+        self.stops.retain(is_kept);
+        self.maps.retain(is_kept);
+        budget.work(is_kept.len())
+    }
+
     pub(super) fn push(&mut self, arc: ArcParts<'_>) {
         self.tails.push(arc.tail);
         self.heads.push(arc.head);
@@ -221,25 +254,10 @@ impl Network {
         Some(paid)
     }
 
-    pub(super) fn parts(&self, arc: usize) -> ArcParts<'_> {
-        let arcs = &self.arcs;
-        ArcParts {
-            tail: arcs.tails[arc],
-            head: arcs.heads[arc],
-            cost: arcs.costs[arc],
-            length: arcs.lengths[arc],
-            transfers: self.transfers(arc),
-            links: &arcs.links[arc],
-            program: &arcs.programs[arc],
-            least_payment: arcs.least_payments[arc],
-            origins: &arcs.origins[arc],
-            stops: &arcs.stops[arc],
-            maps: &arcs.maps[arc],
-        }
-    }
-
     /// Replaces the arcs, and drops the inner vertices that none of them enters or leaves.
-    pub(super) fn set_arcs(&mut self, mut arcs: Arcs) {
+    pub(super) fn set_arcs(&mut self, mut arcs: Arcs, budget: &Budget<'_>) -> Option<()> {
+        (self.outgoing, self.incoming) = Default::default();
+        budget.reserve(8 * arcs.tails.len())?;
         let mut is_used = vec![false; self.vertex_count()];
         for vertex in arcs.tails.iter().chain(&arcs.heads).map(|&vertex| vertex as usize).chain([SOURCE, SINK]) {
             is_used[vertex] = true;
@@ -253,6 +271,7 @@ impl Network {
         let by_end = |ends: &[u32]| Lists::grouped(sites.len(), ends.iter().map(|&end| end as usize).zip(0..));
         (self.outgoing, self.incoming) = (by_end(&arcs.tails), by_end(&arcs.heads));
         (self.sites, self.arcs) = (sites, arcs);
+        Some(())
     }
 }
 

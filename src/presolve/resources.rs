@@ -2,6 +2,7 @@
 
 use super::cycles::{components, on_cycles};
 use super::{Network, NetworkResource, Role, Sites, Transfer};
+use crate::budget::Budget;
 use crate::ordered::Ordered;
 
 /// A gain below this share of the resource's range does not keep a cycle short.
@@ -13,22 +14,25 @@ const LOOSE_MAIN: f64 = 3.0;
 /// How many of the shortest arcs into a vertex tell what a visit typically takes.
 const TYPICAL_ARCS: usize = 4;
 
-pub(super) fn arrange(network: &mut Network, sites: Sites) {
+pub(super) fn arrange(network: &mut Network, sites: Sites, budget: &Budget<'_>) -> Option<()> {
     let is_separable = network.is_separable();
+    budget.work(network.arcs.transfers.len())?;
     let mut order: Vec<usize> = (0..network.resources.len())
         .filter(|&resource| !is_separable || transfers(network, resource).any(|transfer| transfer.limit.is_finite()))
         .collect();
     if network.is_acyclic {
-        let positions = components(network, |_| true);
+        let positions = components(network, |_| true, budget)?;
         let (start, end) = (0.0, network.vertex_count() as f64);
         let added =
-            add(network, NetworkResource { role: Role::Position, start, end, slack: None }, |network, arc| Transfer {
-                gain: 0.0,
-                floor: f64::from(positions[network.head(arc)]),
-                limit: f64::from(positions[network.tail(arc)]),
-            });
+            add(network, NetworkResource { role: Role::Position, start, end, slack: None }, budget, |network, arc| {
+                Transfer {
+                    gain: 0.0,
+                    floor: f64::from(positions[network.head(arc)]),
+                    limit: f64::from(positions[network.tail(arc)]),
+                }
+            })?;
         order.insert(0, added);
-        return reorder(network, &order);
+        return reorder(network, &order, budget);
     }
 
     let set_count = distinct_sets(network, sites, |_| true);
@@ -39,22 +43,27 @@ pub(super) fn arrange(network: &mut Network, sites: Sites) {
     if let Some((main, _)) = main {
         order.retain(|&resource| resource != main);
         order.insert(0, main);
+        budget.work(network.arcs.transfers.len())?;
         let progress = progress(network);
-        for (arc, is_on_cycle) in on_cycles(network, |arc| !progress[arc]).into_iter().enumerate() {
+        for (arc, is_on_cycle) in on_cycles(network, |arc| !progress[arc], budget)?.into_iter().enumerate() {
             is_counted[network.head(arc)] |= is_on_cycle;
         }
     }
     let most = distinct_sets(network, sites, |vertex| is_counted[vertex]) as f64;
     if most > 0.0 || main.is_none() {
-        let added =
-            add(network, NetworkResource { role: Role::Visits, start: 0.0, end: most, slack: None }, |network, arc| {
+        let added = add(
+            network,
+            NetworkResource { role: Role::Visits, start: 0.0, end: most, slack: None },
+            budget,
+            |network, arc| {
                 let head = network.head(arc);
                 let gain = f64::from(is_counted[head] && sites.is_set(network.sites[head]));
                 Transfer { gain, floor: 0.0, limit: most - gain }
-            });
+            },
+        )?;
         order.insert(if main.is_some() { order.len() } else { 0 }, added);
     }
-    reorder(network, &order);
+    reorder(network, &order, budget)
 }
 
 /// For each arc, whether it uses up a fair share of a bounded resource that never falls.
@@ -72,9 +81,9 @@ fn uses_up(network: &Network, arc: usize, resource: usize) -> bool {
 }
 
 /// Whether a main resource that the model declares keeps all paths short.
-pub(super) fn main_bounds_all_cycles(network: &Network) -> bool {
-    matches!(network.resources[0].role, Role::Declared(_))
-        && !on_cycles(network, |arc| !uses_up(network, arc, 0)).contains(&true)
+pub(super) fn main_bounds_all_cycles(network: &Network, budget: &Budget<'_>) -> Option<bool> {
+    let is_declared = matches!(network.resources[0].role, Role::Declared(_));
+    Some(is_declared && !on_cycles(network, |arc| !uses_up(network, arc, 0), budget)?.contains(&true))
 }
 
 fn transfers(network: &Network, resource: usize) -> impl Iterator<Item = Transfer> {
@@ -112,24 +121,43 @@ fn visits_allowed(network: &Network, resource: usize) -> Option<f64> {
 }
 
 /// Appends a resource and gives its position.
-fn add(network: &mut Network, resource: NetworkResource, transfer: impl Fn(&Network, usize) -> Transfer) -> usize {
+fn add(
+    network: &mut Network,
+    resource: NetworkResource,
+    budget: &Budget<'_>,
+    transfer: impl Fn(&Network, usize) -> Transfer,
+) -> Option<usize> {
+    let count = network.resources.len();
     let extended = |arc| network.transfers(arc).iter().copied().chain([transfer(network, arc)]);
-    network.arcs.transfers = (0..network.arc_count()).flat_map(extended).collect();
+    network.arcs.transfers = collect_transfers(network.arc_count(), count + 1, extended, budget)?;
     network.resources.push(resource);
-    network.resources.len() - 1
+    Some(count)
+}
+
+/// A new table with `width` transfers for each arc.
+fn collect_transfers<I: Iterator<Item = Transfer>>(
+    arcs: usize,
+    width: usize,
+    of_arc: impl Fn(usize) -> I,
+    budget: &Budget<'_>,
+) -> Option<Vec<Transfer>> {
+    budget.reserve(size_of::<Transfer>() * arcs * width)?;
+    let mut transfers = Vec::with_capacity(arcs * width);
+    (0..arcs).try_for_each(|arc| budget.work(width).map(|()| transfers.extend(of_arc(arc))))?;
+    Some(transfers)
 }
 
 /// Keeps the resources in `order`. The windows must be computed again.
-pub(super) fn reorder(network: &mut Network, order: &[usize]) {
+pub(super) fn reorder(network: &mut Network, order: &[usize], budget: &Budget<'_>) -> Option<()> {
     let mut positions = vec![u32::MAX; network.resources.len()];
     order.iter().zip(0..).for_each(|(&resource, position)| positions[resource] = position);
     let old = &*network;
-    let transfers =
-        (0..old.arc_count()).flat_map(|arc| order.iter().map(move |&resource| old.transfers(arc)[resource]));
-    network.arcs.transfers = transfers.collect();
+    let reordered = |arc| order.iter().map(move |&resource| old.transfers(arc)[resource]);
+    network.arcs.transfers = collect_transfers(old.arc_count(), order.len(), reordered, budget)?;
     network.resources = order.iter().map(|&resource| network.resources[resource]).collect();
     let linked = network.arcs.links.items_mut().iter_mut().flat_map(|link| [&mut link.from, &mut link.to]);
     let programmed = network.arcs.programs.items_mut().iter_mut().filter_map(|instruction| instruction.resource_mut());
     linked.chain(programmed).for_each(|resource| *resource = positions[*resource as usize]);
     network.windows.clear();
+    Some(())
 }

@@ -5,6 +5,7 @@ use super::fold::merge_terms;
 use super::objective::Prices;
 use super::scale::size_at;
 use super::{FreeVariable, Goal, ModelRow, Network, SINK, SOURCE, Sites, Techniques};
+use crate::budget::Budget;
 use crate::ir::{GraphId, Problem, Quantity, SetId, Term, VariableId};
 use crate::lists::Lists;
 use crate::sparse::Accumulator;
@@ -62,7 +63,10 @@ impl RowTable {
         networks: &[Network],
         sites: Sites,
         techniques: Techniques,
-    ) -> Self {
+        budget: &Budget<'_>,
+    ) -> Option<Self> {
+        let maps: usize = networks.iter().map(|network| network.arcs.maps.items().len()).sum();
+        budget.reserve(96 * problem.terms.len() + 64 * problem.variables.len() + 8 * maps)?;
         let mut draft = Draft { factors: small_factors(problem, networks), ..Draft::default() };
         let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, sites));
         for constraint in &problem.constraints {
@@ -107,7 +111,7 @@ impl RowTable {
         }
         let mut table = Self::from_draft(problem, &draft);
 
-        let (is_required, is_limited) = table.set_facts(problem, networks, sites);
+        let (is_required, is_limited) = table.set_facts(problem, networks, sites, budget)?;
         for set in (0..sites.sets).filter(|&set| !is_limited[set] && !problem.packing_sets[set].per_path) {
             draft.add(
                 &[Term { quantity: Quantity::Visits(SetId::new(set)), coefficient: 1.0 }],
@@ -117,7 +121,7 @@ impl RowTable {
         }
         table = Self::from_draft(problem, &draft);
         table.is_required = is_required;
-        table
+        Some(table)
     }
 
     fn from_draft(problem: &Problem, draft: &Draft) -> Self {
@@ -160,7 +164,13 @@ impl RowTable {
 
     /// For each set: whether a row demands a visit, and whether one allows at most one. Only rows that count the
     /// visits to that set and nothing else are looked at, however they are written.
-    fn set_facts(&self, problem: &Problem, networks: &[Network], sites: Sites) -> (Vec<bool>, Vec<bool>) {
+    fn set_facts(
+        &self,
+        problem: &Problem,
+        networks: &[Network],
+        sites: Sites,
+        budget: &Budget<'_>,
+    ) -> Option<(Vec<bool>, Vec<bool>)> {
         #[derive(Clone, Copy, PartialEq)]
         enum Shape {
             Empty,
@@ -172,7 +182,7 @@ impl RowTable {
         let free = problem.variables.iter().zip(self.by_variable.iter()).filter(|(variable, _)| !variable.mapped);
         free.flat_map(|(_, terms)| terms).for_each(|term| shapes[term.0 as usize] = Shape::Other);
         for (position, network) in networks.iter().enumerate() {
-            let (vertex_terms, arc_terms) = self.terms(network, GraphId::new(position), sites);
+            let (vertex_terms, arc_terms) = self.terms(network, GraphId::new(position), sites, budget)?;
             arc_terms.items().iter().for_each(|term| shapes[term.0 as usize] = Shape::Other);
             for (terms, &site) in vertex_terms.iter().zip(&network.sites) {
                 vertices_of_set[site as usize] += 1;
@@ -197,11 +207,18 @@ impl RowTable {
                 is_limited[set as usize] |= a.max(b) <= 1.0 && vertices == vertices_of_set[set as usize];
             }
         }
-        (is_required, is_limited)
+        Some((is_required, is_limited))
     }
 
     /// A network's terms by vertex and by arc. What all arcs into or out of a vertex share goes to the vertex.
-    pub fn terms(&self, network: &Network, graph: GraphId, sites: Sites) -> (Terms, Terms) {
+    pub fn terms(
+        &self,
+        network: &Network,
+        graph: GraphId,
+        sites: Sites,
+        budget: &Budget<'_>,
+    ) -> Option<(Terms, Terms)> {
+        budget.work(self.rows.len())?;
         let (mut sum, mut entries) = (Accumulator::new(self.rows.len()), Vec::new());
         let mut arc_terms = Lists::default();
         for maps in network.arcs.maps.iter() {
@@ -209,6 +226,7 @@ impl RowTable {
                 self.by_variable[variable as usize].iter().for_each(|&(row, value)| sum.add(row, factor * value));
             }
             sum.drain_sorted(&mut entries);
+            budget.reserve(4 + size_of_val(&entries[..]))?;
             arc_terms.push_slice(&entries);
         }
 
@@ -221,12 +239,14 @@ impl RowTable {
         order.sort_by_key(|&vertex| !sites.is_set(network.sites[vertex]));
         for vertex in order {
             for arcs in [&network.incoming[vertex], &network.outgoing[vertex]] {
+                budget.work(arcs.len())?;
                 vertex_terms[if vertex == SOURCE { SINK } else { vertex }].extend(take_shared(&mut arc_terms, arcs));
             }
         }
         vertex_terms.iter_mut().for_each(merge_terms);
+        budget.reserve(4 * network.arc_count() + size_of_val(arc_terms.items()))?;
         let rest = arc_terms.iter().map(|terms| terms.iter().copied().filter(|term| term.1 != 0.0));
-        (vertex_terms.into_iter().collect(), rest.collect())
+        Some((vertex_terms.into_iter().collect(), rest.collect()))
     }
 }
 

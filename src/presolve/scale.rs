@@ -3,6 +3,7 @@
 use super::objective::Prices;
 use super::step::objective_step;
 use super::{Fleet, FreeVariable, Goal, Instruction, Network};
+use crate::budget::Budget;
 use crate::ir::Problem;
 use crate::tolerance::{
     BOUND_ROUNDINGS, FINEST_STEP, MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, MIN_SCALED_STEP, NOISE, OPTIMALITY,
@@ -52,15 +53,17 @@ impl Scale {
         cancellation: f64,
         fleets: &mut [Fleet],
         free: &mut [FreeVariable],
-    ) -> Self {
+        budget: &Budget<'_>,
+    ) -> Option<Self> {
         let networks: Vec<&Network> = fleets.iter().map(|fleet| &fleet.network).collect();
         let arc_costs = || networks.iter().flat_map(|network| network.arcs.costs.iter().copied());
         let free_costs: Vec<f64> = free.iter().map(|variable| variable.cost).collect();
-        let typical = typical_cost(&networks, &free_costs, prices.cost);
+        let typical = typical_cost(&networks, &free_costs, prices.cost, budget)?;
         let unavoidable = networks.iter().map(|network| unavoidable_cost(network)).fold(typical, f64::max);
         let of_arcs = arc_costs().fold(typical, |most, cost| cost.abs().max(most)).min(WIDE_SPREAD * unavoidable);
         let largest = free_costs.iter().fold(of_arcs, |most, cost| cost.abs().max(most));
 
+        budget.poll()?;
         let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::Pay);
         let has_payments = prices.cost != 0.0 && networks.iter().any(pays);
         let is_discrete = !has_payments && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
@@ -73,7 +76,7 @@ impl Scale {
         let scaled = |cost: &mut f64| *cost = (*cost * factor).min(CLP_COST);
         fleets.iter_mut().flat_map(|fleet| &mut fleet.network.arcs.costs).for_each(scaled);
         free.iter_mut().for_each(|variable| variable.cost *= factor);
-        Self {
+        Some(Self {
             factor: problem.sense.sign() * factor,
             constant: goal.objective(problem).map_or(0.0, |objective| objective.constant),
             payment: prices.cost * factor,
@@ -82,7 +85,7 @@ impl Scale {
             largest: largest.min(WIDE_SPREAD * WIDE_SPREAD * unavoidable) * factor,
             cancellation: cancellation * factor,
             precision: f64::EPSILON * (BOUND_ROUNDINGS + problem.packing_sets.len() as f64),
-        }
+        })
     }
 
     pub fn to_model(&self, scaled: f64) -> f64 {
@@ -132,7 +135,8 @@ impl Scale {
 }
 
 /// The size of the costs that tell one solution from another. `payment` is the price of what programs pay.
-fn typical_cost(networks: &[&Network], free: &[f64], payment: f64) -> f64 {
+fn typical_cost(networks: &[&Network], free: &[f64], payment: f64, budget: &Budget<'_>) -> Option<f64> {
+    budget.reserve(8 * networks.iter().map(|network| network.arc_count()).sum::<usize>())?;
     let cost = |network: &Network, arc: usize| network.arcs.costs[arc] + payment * network.arcs.least_payments[arc];
     let arcs = || networks.iter().flat_map(|&network| (0..network.arc_count()).map(move |arc| (network, arc)));
     let costs = || arcs().map(|(network, arc)| cost(network, arc));
@@ -143,6 +147,8 @@ fn typical_cost(networks: &[&Network], free: &[f64], payment: f64) -> f64 {
     // Fixed costs and prizes may be on most arcs, and must not drown what tells one path from another.
     let lengths = networks.iter().flat_map(|network| &network.arcs.lengths).map(|&length| f64::from(length));
     let small = [size_at(0.1, costs()), size_at(0.5, lengths)].into_iter().flatten().map(|size| SPREAD * size);
+
+    budget.poll()?;
 
     // Nor must "no road" on nearly all arcs, a constant on all of them, or penalties on most variables.
     let entering = || {
@@ -155,7 +161,11 @@ fn typical_cost(networks: &[&Network], free: &[f64], payment: f64) -> f64 {
         costs.map(move |cost| cost - least).filter(move |&excess| excess > NOISE * least.abs() || excess >= 1.0)
     });
     let decisive = [size_at(0.75, nearest), size_at(0.1, excesses), size_at(0.0, free.iter().copied())];
-    small.chain(decisive.into_iter().flatten().map(|size| WIDE_SPREAD * size)).fold(median.unwrap_or(1.0), f64::min)
+    Some(
+        small
+            .chain(decisive.into_iter().flatten().map(|size| WIDE_SPREAD * size))
+            .fold(median.unwrap_or(1.0), f64::min),
+    )
 }
 
 /// What an arc's program pays at the highest values that get over the arc.

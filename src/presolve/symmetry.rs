@@ -1,19 +1,21 @@
 //! Finds out whether every path has a reverse that is just as good, so that one direction of labeling serves for both.
 
 use super::{Mirror, Network, SINK, SOURCE, Sites, Transfer};
+use crate::budget::Budget;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::tolerance::{EXACT, REORDERED_SUM};
 
 /// Sets `network.mirror` if it can, and then centres each window on zero, which makes the two directions alike.
 /// `step` is that of the costs, if they have one.
-pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>) {
+pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>, budget: &Budget<'_>) -> Option<()> {
     if !network.is_separable() || network.is_acyclic || network.flags.is_some() || !can_be_centred(network) {
-        return;
+        return Some(());
     }
+    budget.reserve(8 * network.arc_count())?;
     let mirror = [false, true].into_iter().find_map(|swaps_twins| {
         let vertices = mirror_vertices(network, sites, swaps_twins);
-        let (arcs, stops) = (mirror_arcs(network, &vertices)?, &network.arcs.stops);
+        let (arcs, stops) = (mirror_arcs(network, &vertices, budget)?, &network.arcs.stops);
         let keeps_stops = !network.is_silent.contains(&true)
             && arcs.iter().zip(stops.iter()).all(|(&image, own)| own.iter().eq(stops[image as usize].iter().rev()));
         let mirror = Mirror { vertices, arcs, keeps_stops };
@@ -25,17 +27,19 @@ pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>) {
             && mirror.preserves(network, &network.arcs.costs, step))
         .then_some(mirror)
     });
-    let Some(mirror) = mirror else { return };
+    let Some(mirror) = mirror else { return budget.poll() };
 
     for (arc, &image) in mirror.arcs.iter().enumerate() {
         network.refills[arc] |= network.refills[image as usize];
         network.is_silent[arc] |= network.is_silent[image as usize];
     }
     let count = network.resources.len();
-    let shared = &*network;
-    let transfers =
-        (0..shared.arc_count()).flat_map(|arc| (0..count).map(move |resource| centred(shared, arc, resource)));
-    network.arcs.transfers = transfers.collect();
+    for arc in 0..network.arc_count() {
+        budget.work(count)?;
+        for resource in 0..count {
+            network.arcs.transfers[arc * count + resource] = centred(network, arc, resource);
+        }
+    }
     for resource in 0..count {
         let (start, end) = (network.window(SOURCE, resource), network.window(SINK, resource));
         network.resources[resource].start = (start.lowest - start.highest) / 2.0;
@@ -48,6 +52,7 @@ pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>) {
         window.lowest = -window.highest;
     }
     network.mirror = Some(mirror);
+    Some(())
 }
 
 /// Whether all windows are finite, and so small that measuring from their centres is exact or within the slack.
@@ -103,11 +108,13 @@ fn mirror_vertices(network: &Network, sites: Sites, swaps_twins: bool) -> Vec<u3
     images
 }
 
-fn mirror_arcs(network: &Network, vertices: &[u32]) -> Option<Vec<u32>> {
+/// Each arc's image, if each has one that does the same to the resources backward, within their slack.
+fn mirror_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Option<Vec<u32>> {
     let mut sorted = network.outgoing.clone();
     for vertex in 0..network.vertex_count() {
         let key = |&arc: &u32| (network.head(arc as usize), Ordered(network.arcs.costs[arc as usize]));
         sorted.list_mut(vertex).sort_by_key(key);
+        budget.work(sorted[vertex].len())?;
     }
     let slacks: Vec<f64> = network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0)).collect();
     let is_reverse = |arc: usize, other: usize| {
@@ -119,6 +126,7 @@ fn mirror_arcs(network: &Network, vertices: &[u32]) -> Option<Vec<u32>> {
     let mut images = vec![u32::MAX; network.arc_count()];
     for arc in sorted.items().iter().map(|&arc| arc as usize) {
         if images[arc] == u32::MAX {
+            budget.work(8 * slacks.len())?;
             let (leaving, head) = (&sorted[vertices[network.head(arc)] as usize], vertices[network.tail(arc)] as usize);
             let first = leaving.partition_point(|&other| network.head(other as usize) < head);
             let parallel = leaving[first..].iter().map(|&other| other as usize);

@@ -1,10 +1,13 @@
 //! Narrows the resource windows to what source-to-sink paths can reach, and drops the arcs that none can use.
+//!
+//! Each resource is followed alone, by transfers that are exact or a relaxation. So a window holds the value of every
+//! feasible path, and no feasible path has an arc that is dropped. The limits are already widened against round-off.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::network::Arcs;
 use super::{Network, SINK, SOURCE, Transfer, Window};
+use crate::budget::Budget;
 use crate::ordered::Ordered;
 
 /// Dropping arcs narrows windows again, but little is left to gain after a few rounds.
@@ -13,19 +16,20 @@ const ROUNDS: usize = 3;
 /// A cycle that lowers a resource by small steps could keep the search busy for ever.
 const VISITS_PER_VERTEX: usize = 20;
 
-pub(super) fn tighten(network: &mut Network) {
+pub(super) fn tighten(network: &mut Network, budget: &Budget<'_>) -> Option<()> {
     for round in 1.. {
-        network.windows = windows(network);
-        let usable = usable_arcs(network);
+        network.windows = windows(network, budget)?;
+        let usable = usable_arcs(network, budget)?;
         if round > ROUNDS || usable.iter().all(|&usable| usable) {
             break;
         }
-        let mut arcs = Arcs::default();
-        (0..network.arc_count()).filter(|&arc| usable[arc]).for_each(|arc| arcs.push(network.parts(arc)));
-        network.set_arcs(arcs);
+        let mut arcs = std::mem::take(&mut network.arcs);
+        arcs.retain(&usable, budget)?;
+        network.set_arcs(arcs, budget)?;
     }
     let count = network.resources.len();
     for arc in 0..network.arc_count() {
+        budget.work(count)?;
         for resource in 0..count {
             let (from, to) = (network.window(network.tail(arc), resource), network.window(network.head(arc), resource));
             let transfer = &mut network.arcs.transfers[arc * count + resource];
@@ -35,40 +39,37 @@ pub(super) fn tighten(network: &mut Network) {
             }
         }
     }
+    Some(())
 }
 
-fn windows(network: &Network) -> Vec<Window> {
-    let by_resource: Vec<_> = (network.resources.iter().enumerate())
-        .map(|(position, resource)| {
-            let transfer = |arc| network.transfers(arc)[position];
-            let forward = least_values(network, SOURCE, [(SOURCE, resource.start)], transfer);
-            (forward, least_values(network, SINK, [(SINK, -resource.end)], |arc| transfer(arc).reversed()))
-        })
-        .collect();
-    (0..network.vertex_count())
-        .flat_map(|vertex| {
-            by_resource
-                .iter()
-                .map(move |(forward, backward)| Window { lowest: forward[vertex], highest: -backward[vertex] })
-        })
-        .collect()
+fn windows(network: &Network, budget: &Budget<'_>) -> Option<Vec<Window>> {
+    let count = network.resources.len();
+    budget.reserve(size_of::<Window>() * count * network.vertex_count())?;
+    let mut windows = vec![Window { lowest: 0.0, highest: 0.0 }; count * network.vertex_count()];
+    for (position, resource) in network.resources.iter().enumerate() {
+        let transfer = |arc| network.transfers(arc)[position];
+        let forward = least_values(network, SOURCE, [(SOURCE, resource.start)], transfer, budget)?;
+        let backward = least_values(network, SINK, [(SINK, -resource.end)], |arc| transfer(arc).reversed(), budget)?;
+        for (vertex, (lowest, opposite)) in forward.into_iter().zip(backward).enumerate() {
+            windows[vertex * count + position] = Window { lowest, highest: -opposite };
+        }
+    }
+    Some(windows)
 }
 
-fn usable_arcs(network: &Network) -> Vec<bool> {
-    let [from_source, to_sink] =
-        [SOURCE, SINK].map(|end| least_values(network, end, [(end, 0.0)], |_| Transfer::IDENTITY));
-    (0..network.arc_count())
-        .map(|arc| {
-            let (tail, head) = (network.tail(arc), network.head(arc));
-            from_source[tail].is_finite()
-                && to_sink[head].is_finite()
-                && network.transfers(arc).iter().enumerate().all(|(resource, transfer)| {
-                    let (lowest, highest) =
-                        (network.window(tail, resource).lowest, network.window(head, resource).highest);
-                    lowest < f64::INFINITY && lowest <= transfer.limit && transfer.apply(lowest) <= highest
-                })
-        })
-        .collect()
+fn usable_arcs(network: &Network, budget: &Budget<'_>) -> Option<Vec<bool>> {
+    let reached = |end| least_values(network, end, [(end, 0.0)], |_| Transfer::IDENTITY, budget);
+    let (from_source, to_sink) = (reached(SOURCE)?, reached(SINK)?);
+    let is_usable = |arc| {
+        let (tail, head) = (network.tail(arc), network.head(arc));
+        from_source[tail].is_finite()
+            && to_sink[head].is_finite()
+            && network.transfers(arc).iter().enumerate().all(|(resource, transfer)| {
+                let (lowest, highest) = (network.window(tail, resource).lowest, network.window(head, resource).highest);
+                lowest < f64::INFINITY && lowest <= transfer.limit && transfer.apply(lowest) <= highest
+            })
+    };
+    (0..network.arc_count()).map(|arc| budget.work(1 + network.resources.len()).map(|()| is_usable(arc))).collect()
 }
 
 /// A lower bound on the value at each vertex, from some starts in the direction that leads away from `origin`;
@@ -78,7 +79,8 @@ pub(super) fn least_values(
     origin: usize,
     starts: impl IntoIterator<Item = (usize, f64)>,
     transfer: impl Fn(usize) -> Transfer,
-) -> Vec<f64> {
+    budget: &Budget<'_>,
+) -> Option<Vec<f64>> {
     let (arcs_of, far_ends) = match origin {
         SOURCE => (&network.outgoing, &network.arcs.heads),
         _ => (&network.incoming, &network.arcs.tails),
@@ -93,6 +95,7 @@ pub(super) fn least_values(
             continue;
         }
         visits[vertex] += 1;
+        budget.work(1 + arcs_of[vertex].len())?;
         for &arc in &arcs_of[vertex] {
             let (transfer, next) = (transfer(arc as usize), far_ends[arc as usize] as usize);
             let reached = if visits[vertex] > VISITS_PER_VERTEX { transfer.floor } else { transfer.apply(value) };
@@ -102,5 +105,5 @@ pub(super) fn least_values(
             }
         }
     }
-    least
+    Some(least)
 }

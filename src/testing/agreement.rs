@@ -177,7 +177,7 @@ impl Case {
         };
         let is_decidable = !watched.is_empty()
             && self.answer != Answer::Unbounded
-            && endless_variable(&self.problem, &watched).is_none()
+            && endless_variable(&self.problem, &watched, &crate::budget::Budget::unlimited()).is_none()
             && is_bounded();
         let separation = Some(Separation { watched, oracle: Arc::new(move |_| lazy.clone()) });
         let result =

@@ -43,6 +43,9 @@ struct Searcher<'a> {
 
 impl<'a> Companion<'a> {
     pub fn begin(&self, run: &Run<'a>) {
+        if run.stop.is_due() || !run.footprint.has_room(Search::bytes(run.formulation)) {
+            return;
+        }
         let search = run.effort.aside(Task::Heuristics, || Search::new(run.formulation, run.settings.seed));
         self.is_present.store(search.is_some(), Relaxed);
         *locked(&self.searcher) = search.map(|search| Searcher { search, work: 0, fruitful_work: 0, known: None });

@@ -146,6 +146,13 @@ impl<'a> Adjacency<'a> {
         }
     }
 
+    /// What `new` allocates.
+    pub fn bytes(layout: &Layout<'_>) -> usize {
+        let words = layout.lanes.words;
+        let of_step = size_of::<Step>() + size_of::<Transfer>() * (layout.starts().count() - 1) + 8 * words;
+        of_step * layout.graph.edges.len() + 8 * 64 * (2 + words) * layout.graph.originals.len()
+    }
+
     /// The vertex at which this direction starts, and the one at which it ends.
     pub fn ends(&self) -> (usize, usize) {
         match self.direction {

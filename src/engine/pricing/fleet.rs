@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::adjacency::Adjacency;
 use super::graph::PricingGraph;
 use super::lanes::Lanes;
 use super::layout::Layout;
@@ -66,8 +67,10 @@ impl<'a> FleetPricer<'a> {
     {
         let wanted = if stage == Stage::Exact { TUNING.exact_columns } else { TUNING.heuristic_columns };
         let count = wanted.div_ceil(self.formulation.fleets.len().isqrt());
+        meter.reserve(PricingGraph::bytes(self.network(), &graphs.subgraphs[self.fleet]))?;
         let (layout, plan) = self.lay_out(graphs, prices, stage);
-        let tables = if self.switches.has(Switch::NoTables) { None } else { Tables::new(&layout) };
+        meter.reserve(Adjacency::bytes(&layout) * if layout.graph.mirror.is_some() { 1 } else { 2 })?;
+        let tables = if self.switches.has(Switch::NoTables) { None } else { Tables::new(&layout, meter) };
         meter.work += tables.as_ref().map_or(0, |tables| tables.work);
         meter.note(Technique::Tables, stage == Stage::Exact && tables.is_some());
         let tabled = tables

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Graphs, Prices};
+use super::{Graphs, Prices, Subgraph};
 use crate::lists::Lists;
 use crate::ordered::Ordered;
 use crate::presolve::{Mirror, Network, SINK, SOURCE};
@@ -55,6 +55,11 @@ impl<'a> PricingGraph<'a> {
         let mut graph = Self { network, originals, edges, mirror, prefix_ends: Vec::new() };
         graph.unfold_prefixes(fleet, prices);
         graph
+    }
+
+    /// What `new` allocates.
+    pub fn bytes(network: &Network, subgraph: &Subgraph) -> usize {
+        8 * network.arc_count() + size_of::<Edge>() * subgraph.arcs.len()
     }
 
     pub fn site(&self, vertex: usize) -> u32 {

@@ -30,6 +30,9 @@ pub(crate) trait Pace: Sync {
         self.memory_share() > TUNING.short_of_memory
     }
 
+    /// Whether the run may go on and allocate this much.
+    fn allows(&self, bytes: usize) -> bool;
+
     /// Hears how much work the job has done, and says whether the run must end.
     fn is_due(&self, work: Work) -> bool;
 }
@@ -53,6 +56,11 @@ impl<'a> Meter<'a> {
 
     pub(super) fn note(&self, technique: Technique, has_acted: bool) {
         self.pace.note(technique, has_acted);
+    }
+
+    /// Asks for memory before it is allocated.
+    pub(super) fn reserve(&self, bytes: usize) -> Result<(), Halt> {
+        if self.pace.allows(bytes) { Ok(()) } else { Err(Halt::Stopped) }
     }
 
     /// How many threads may share one labeling: a power of two. Each needs a copy of the labels.

@@ -311,6 +311,7 @@ impl<S: Shape> Session for Labels<'_, S> {
 
     fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
         let kernel = Kernel::new(self.layout.starts().count(), self.layout.lanes.words > 0, self.plan.allows_simd);
+        meter.reserve(2 * Adjacency::bytes(&self.layout))?;
         let terms = EdgeTerms::new(&self.layout.graph, request.fleet, self.layout.lanes.sites, request.prices);
         Enumeration { bounds: self, request, kernel, terms }.run(meter)
     }

@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 use super::adjacency::Direction;
 use super::graph::Edge;
 use super::layout::Layout;
+use super::meter::Meter;
 use crate::engine::effort::Work;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
@@ -53,11 +54,12 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub fn new(layout: &Layout<'_>) -> Option<Self> {
-        let (network, mut edges) = (layout.graph.network, layout.graph.edges.clone());
+    pub fn new(layout: &Layout<'_>, meter: &Meter<'_>) -> Option<Self> {
+        let network = layout.graph.network;
         if !network.is_acyclic || !network.is_separable() {
             return None;
         }
+        let mut edges = layout.graph.edges.clone();
         edges.sort_by_key(|edge| Ordered(network.transfers(edge.arc as usize)[0].limit));
         let range = |resource: usize| network.window(SINK, resource).highest - network.resources[resource].start;
         let gains = |resource: usize| edges.iter().map(move |edge| network.transfers(edge.arc as usize)[resource].gain);
@@ -90,8 +92,8 @@ impl Tables {
         // Each resource alone is blind to what the others rule out, so their sum gets a table too.
         let sum = (resources.len() > 1)
             .then(|| resources.iter().map(|&resource| rounded(resource, resources.len())).collect());
-        let table = |measure| Table::new(network, layout.graph.originals.len(), &edges, measure);
-        let tables: Vec<Table> = resources.iter().map(single).chain(sum).map(table).collect();
+        let table = |measure| Table::new(network, layout.graph.originals.len(), &edges, measure, meter);
+        let tables: Vec<Table> = resources.iter().map(single).chain(sum).map(table).collect::<Option<_>>()?;
         Some(Self {
             is_exact: is_alone
                 && is_whole(1)
@@ -159,10 +161,11 @@ fn is_never_raised(network: &Network, edges: &[Edge], resource: usize) -> bool {
 }
 
 impl Table {
-    fn new(network: &Network, vertices: usize, edges: &[Edge], measure: Measure) -> Self {
+    fn new(network: &Network, vertices: usize, edges: &[Edge], measure: Measure, meter: &Meter<'_>) -> Option<Self> {
         let mut table =
             Self { measure, levels: usize::MAX, climbs: Vec::new(), from_source: Vec::new(), to_sink: Vec::new() };
         table.levels = table.levels_within(|resource| network.window(SINK, resource).highest);
+        meter.reserve(16 * vertices * table.levels + size_of::<Climb>() * edges.len()).ok()?;
         let climb = |&edge: &Edge| {
             let transfers = network.transfers(edge.arc as usize);
             let gain: f64 = table.measure.iter().map(|&(resource, _, scale)| transfers[resource].gain * scale).sum();
@@ -188,7 +191,7 @@ impl Table {
             let [tail, head] = to_sink.get_disjoint_mut(rows(&edge)).expect("an acyclic network has no loop");
             lower(&mut tail[..end], &head[gain..], edge.cost);
         }
-        Self { climbs, from_source, to_sink, ..table }
+        Some(Self { climbs, from_source, to_sink, ..table })
     }
 
     #[inline]

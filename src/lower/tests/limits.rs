@@ -67,8 +67,10 @@ fn long_chains_are_not_deep() {
         problem(&format!("graph g {{ resource r in 0..5; source sink vertex h {{ {body} }} }} minimize 0;"), &[])
             .graphs
             .remove(0);
-    let [crate::ir::Statement::Require { value, limit }] = graph.statements[..] else { panic!() };
-    assert_eq!(graph.tolerance(value, limit), 5e-9);
+    let mut walk = crate::verify::Walk::new(&graph);
+    walk.resources[0] = 2.0;
+    let breach = walk.run(graph.vertices[0].body, &mut |_| {});
+    assert!(matches!(breach, Err(crate::verify::Breach::Require { value: 200_002.0, limit: 1.0, .. })));
 }
 
 /// A test's thread has the usual stack of 2 MB.

@@ -28,7 +28,7 @@ pub(crate) use plan::Plan;
 
 use crate::engine::Stop;
 use crate::engine::effort::Work;
-use crate::presolve::Formulation;
+use crate::presolve::{Formulation, Network, Transfer};
 use anneal::Annealer;
 use shape::Shape;
 
@@ -69,6 +69,16 @@ impl<'a> Search<'a> {
             _ => Box::new(Annealer::<32>::new(formulation, shape, seed)),
         };
         Some(Self { method, cheapest: f64::INFINITY })
+    }
+
+    /// About what `new` allocates: tables over all pairs of vertices.
+    pub fn bytes(formulation: &Formulation) -> usize {
+        let networks = formulation.fleets.iter().map(|fleet| &fleet.network);
+        let of_network = |network: &Network| {
+            let legs = network.vertex_count().pow(2).max(network.arc_count());
+            legs * (28 + size_of::<Transfer>() * network.resources.len().min(graph::WIDEST_TABLE))
+        };
+        4 * formulation.sites.sets.pow(2) + networks.map(of_network).sum::<usize>()
     }
 
     /// Goes on for about `budget`, and returns the work done. Each plan for `found` is cheaper than the one before.

@@ -1,5 +1,7 @@
 //! What the search makes of a formulation's resources and sets, across all fleets.
 
+use rustc_hash::FxHashMap;
+
 use super::tuning::TUNING;
 use crate::lists::Lists;
 use crate::ordered::Ordered;
@@ -23,7 +25,7 @@ impl Shape {
     pub fn new(formulation: &Formulation) -> Self {
         let sets = formulation.sites.sets;
         let (mut partners, mut is_delivery) = (vec![NONE; sets], vec![false; sets]);
-        let (mut kinds, mut slots) = (Vec::new(), Vec::new());
+        let (mut kinds, mut slots) = (FxHashMap::default(), Vec::new());
         for network in formulation.fleets.iter().map(|fleet| &fleet.network) {
             let mut own = vec![NONE; network.resources.len()];
             for (resource, role) in network.resources.iter().map(|resource| resource.role).enumerate() {
@@ -31,7 +33,11 @@ impl Shape {
                 if !matches!(role, Role::Declared(_)) {
                     continue;
                 }
-                let twin = (0..own.len()).find(|&other| other != resource && network.resources[other].role == role);
+                // The two sides of an exact resource stand together, unless one is the main resource.
+                let mut others = if resource == 0 { 1..own.len() } else { resource - 1..resource + 2 }.chain([0]);
+                let twin = others.find(|&other| {
+                    other != resource && network.resources.get(other).is_some_and(|other| other.role == role)
+                });
                 let pair = twin.and_then(|twin| request(network, [resource, twin], sets));
                 let is_free = |set: u32, partner: u32| [NONE, partner].contains(&partners[set as usize]);
                 if let Some((pickup, delivery)) = pair.filter(|&(a, b)| is_free(a, b) && is_free(b, a)) {
@@ -40,10 +46,8 @@ impl Shape {
                     continue;
                 }
                 let kind = (role, twin.is_some_and(|twin| twin < resource));
-                own[resource] = kinds.iter().position(|&known| known == kind).unwrap_or_else(|| {
-                    kinds.push(kind);
-                    kinds.len() - 1
-                }) as u32;
+                let next = kinds.len() as u32;
+                own[resource] = *kinds.entry(kind).or_insert(next);
             }
             slots.push(own);
         }

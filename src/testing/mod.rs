@@ -1,9 +1,19 @@
 //! What the tests share: a generator of small models, and a brute-force solver to hold the engine against.
 
 mod agreement;
+mod audit;
 pub(crate) mod brute_force;
+mod case;
+mod census;
 pub(crate) mod generator;
+mod header;
+mod interpreter;
 mod invariance;
+mod precision;
+mod rational;
+mod regressions;
+mod soak;
+mod trial;
 
 use crate::check;
 use crate::data::Data;

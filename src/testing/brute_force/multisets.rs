@@ -6,20 +6,30 @@ use rustc_hash::FxBuildHasher;
 use super::TooLarge;
 use super::free::FreeVariables;
 use super::paths::Column;
-use super::rows::{EPSILON, Effect, Footprint, Rows};
+use super::rows::{Rows, Score};
 use crate::ir::Path;
+use crate::testing::rational::Rational;
 
 const MOST_MULTISETS: usize = 500_000;
 const MOST_COPIES: usize = 1000;
 
+/// All that the rules see of a multiset.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Footprint {
+    sets: u64,
+    /// A row that can no longer fail stays at the value from which that is so.
+    pub rows: Vec<Rational>,
+}
+
 #[derive(Clone)]
 pub(super) struct Multiset {
-    /// A row that can no longer fail stays at the value from which that is so.
-    pub effect: Effect,
+    pub score: Score,
     /// Further copies of one of its paths change no rule's verdict and improve the score.
     pub is_unbounded: bool,
     columns: Vec<usize>,
 }
+
+pub(super) type Multisets = IndexMap<Footprint, Multiset, FxBuildHasher>;
 
 impl Multiset {
     pub fn paths(&self, columns: &[Column]) -> Vec<Path> {
@@ -31,101 +41,133 @@ impl Multiset {
     }
 }
 
-/// A row that all paths push the same way, in the sign in which they push it up.
-struct OneWayRow {
-    row: usize,
-    sign: f64,
-    /// Above this the row fails, whatever the free variables are.
-    fails_above: f64,
-    /// From here on it holds, whatever they are.
-    holds_from: f64,
+/// What is known of the total that the paths add to a row.
+struct Outlook {
+    /// Outside these the row fails, whatever the free variables are.
+    lowest: Rational,
+    highest: Rational,
+    can_rise: bool,
+    can_fall: bool,
+    /// If paths push it one way only, it holds from here on, whatever the free variables are.
+    safe_above: Rational,
+    safe_below: Rational,
+    /// The last group of paths that changes it.
+    last_group: u32,
+}
+
+impl Outlook {
+    fn of_rows(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Vec<Self> {
+        let outlook = |(row, &(lower, upper)): (usize, &(Rational, Rational))| {
+            let (least, most) = free.reach(row);
+            Self {
+                lowest: -most + lower,
+                highest: -least + upper,
+                can_rise: false,
+                can_fall: false,
+                safe_above: if upper.is_finite() { Rational::INFINITY } else { (-least + lower).max(Rational::ZERO) },
+                safe_below: if lower.is_finite() { -Rational::INFINITY } else { (-most + upper).min(Rational::ZERO) },
+                last_group: 0,
+            }
+        };
+        let mut outlooks: Vec<_> = rows.limits.iter().enumerate().map(outlook).collect();
+        for column in columns {
+            for &(row, amount) in &column.effect.rows {
+                let outlook = &mut outlooks[row];
+                outlook.can_rise |= amount.is_positive();
+                outlook.can_fall |= !amount.is_positive();
+                outlook.last_group = outlook.last_group.max(group_of(column));
+            }
+        }
+        outlooks
+    }
+
+    /// The total to remember, unless the row is sure to fail.
+    fn remembered(&self, total: Rational) -> Option<Rational> {
+        match (self.can_rise, self.can_fall) {
+            (true, false) => (total <= self.highest).then(|| total.min(self.safe_above)),
+            (false, true) => (total >= self.lowest).then(|| total.max(self.safe_below)),
+            _ => Some(total),
+        }
+    }
+}
+
+/// Paths join in the order of their first set, so no multiset is built twice. Those that visit none come last.
+fn group_of(column: &Column) -> u32 {
+    column.sets.trailing_zeros()
 }
 
 struct Combiner<'a> {
     columns: &'a [Column],
-    one_way_rows: Vec<OneWayRow>,
-    best: IndexMap<Footprint, Multiset, FxBuildHasher>,
+    outlooks: Vec<Outlook>,
+    best: Multisets,
 }
 
-pub(super) fn all(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Result<Vec<Multiset>, TooLarge> {
-    let mut combiner = Combiner { columns, one_way_rows: one_way_rows(rows, free, columns), best: IndexMap::default() };
-    combiner.keep(Multiset { effect: rows.no_effect(), is_unbounded: false, columns: Vec::new() })?;
-
-    // Paths that visit packing sets join in the order of their first set, so no multiset is built twice.
-    for first_set in 0..u64::BITS {
-        let group: Vec<_> =
-            (0..columns.len()).filter(|&column| columns[column].effect.sets.trailing_zeros() == first_set).collect();
-        for position in 0..if group.is_empty() { 0 } else { combiner.best.len() } {
-            let multiset = combiner.best[position].clone();
-            for &column in group.iter().filter(|&&column| columns[column].effect.sets & multiset.effect.sets == 0) {
-                if let Some(larger) = combiner.with(&multiset, column) {
-                    combiner.keep(larger)?;
+pub(super) fn all(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Result<Multisets, TooLarge> {
+    let mut combiner = Combiner { columns, outlooks: Outlook::of_rows(rows, free, columns), best: IndexMap::default() };
+    let empty = Multiset { score: rows.no_effect.score.clone(), is_unbounded: false, columns: Vec::new() };
+    combiner.keep(Footprint { sets: 0, rows: vec![Rational::ZERO; rows.limits.len()] }, empty)?;
+    let members = |group| (0..columns.len()).filter(move |&column| group_of(&columns[column]) == group);
+    for group in 0..u64::BITS {
+        for column in members(group) {
+            for position in 0..combiner.best.len() {
+                if let Some((footprint, larger)) = combiner.with(combiner.at(position), column) {
+                    combiner.keep(footprint, larger)?;
                 }
             }
         }
+        for (row, outlook) in combiner.outlooks.iter().enumerate().filter(|(_, own)| own.last_group == group) {
+            combiner.best.retain(|footprint, _| (outlook.lowest..=outlook.highest).contains(&footprint.rows[row]));
+        }
     }
-    for column in (0..columns.len()).filter(|&column| columns[column].effect.sets == 0) {
+    for column in members(u64::BITS) {
         for position in 0..combiner.best.len() {
             combiner.add_copies(position, column)?;
         }
     }
-    Ok(combiner.best.into_values().collect())
-}
-
-fn one_way_rows(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Vec<OneWayRow> {
-    let one_way = |(row, &(lower, upper)): (usize, &(f64, f64))| {
-        let sign = [1.0, -1.0].into_iter().find(|sign| columns.iter().all(|c| sign * c.effect.rows[row] >= 0.0))?;
-        let (least, most) = free.reach(row);
-        let (lower, upper, least) = if sign > 0.0 { (lower, upper, least) } else { (-upper, -lower, -most) };
-        let holds_from = match (lower, upper) {
-            (f64::NEG_INFINITY, f64::INFINITY) => 0.0,
-            (_, f64::INFINITY) => (lower - least).max(0.0),
-            _ => f64::INFINITY,
-        };
-        Some(OneWayRow { row, sign, fails_above: upper - least + EPSILON, holds_from })
-    };
-    rows.limits.iter().enumerate().filter_map(one_way).collect()
+    Ok(combiner.best)
 }
 
 impl Combiner<'_> {
-    /// `multiset` and one more path, unless no solution contains that.
-    fn with(&self, multiset: &Multiset, column: usize) -> Option<Multiset> {
-        let (own, added) = (&multiset.effect, &self.columns[column].effect);
-        let value = |row: &OneWayRow| row.sign * (own.rows[row.row] + added.rows[row.row]);
-        if self.one_way_rows.iter().any(|row| value(row) > row.fails_above) {
+    fn at(&self, position: usize) -> (&Footprint, &Multiset) {
+        self.best.get_index(position).expect("no multiset goes while paths are added")
+    }
+
+    /// A multiset and one more path, unless no solution contains that.
+    fn with(&self, (footprint, multiset): (&Footprint, &Multiset), column: usize) -> Option<(Footprint, Multiset)> {
+        let Column { sets, effect, .. } = &self.columns[column];
+        if footprint.sets & sets != 0 {
             return None;
         }
-        let mut rows: Vec<_> = own.rows.iter().zip(&added.rows).map(|(own, added)| own + added).collect();
-        for row in &self.one_way_rows {
-            rows[row.row] = row.sign * value(row).min(row.holds_from);
+        let mut rows = footprint.rows.clone();
+        for &(row, amount) in &effect.rows {
+            rows[row] = self.outlooks[row].remembered(rows[row] + amount)?;
         }
-        Some(Multiset {
-            effect: Effect { sets: own.sets | added.sets, rows, score: own.score.plus(&added.score, 1.0) },
+        let larger = Multiset {
+            score: multiset.score.plus(&effect.score),
             is_unbounded: multiset.is_unbounded,
-            columns: multiset.columns.iter().copied().chain([column]).collect(),
-        })
+            columns: [&multiset.columns[..], &[column]].concat(),
+        };
+        Some((Footprint { sets: footprint.sets | sets, rows }, larger))
     }
 
     /// Adds copies of a path that visits no packing set, until a row fails or no row changes any more.
     fn add_copies(&mut self, position: usize, column: usize) -> Result<(), TooLarge> {
-        let mut multiset = self.best[position].clone();
+        let start = self.at(position);
+        let mut last = (start.0.clone(), start.1.clone());
         for _ in 0..MOST_COPIES {
-            let Some(mut larger) = self.with(&multiset, column) else { return Ok(()) };
-            if larger.effect.footprint() == multiset.effect.footprint() {
-                larger.is_unbounded |= larger.effect.score.is_below(&multiset.effect.score);
-                return self.keep(larger);
+            let Some((footprint, mut larger)) = self.with((&last.0, &last.1), column) else { return Ok(()) };
+            if footprint == last.0 {
+                larger.is_unbounded |= larger.score < last.1.score;
+                return self.keep(footprint, larger);
             }
-            self.keep(larger.clone())?;
-            multiset = larger;
+            self.keep(footprint.clone(), larger.clone())?;
+            last = (footprint, larger);
         }
         Err(TooLarge("nothing that brute force understands limits the copies of a path"))
     }
 
-    fn keep(&mut self, multiset: Multiset) -> Result<(), TooLarge> {
-        let footprint = multiset.effect.footprint();
-        let beats = |known: &Multiset| {
-            !known.is_unbounded && (multiset.is_unbounded || multiset.effect.score.is_below(&known.effect.score))
-        };
+    fn keep(&mut self, footprint: Footprint, multiset: Multiset) -> Result<(), TooLarge> {
+        let beats = |known: &Multiset| !known.is_unbounded && (multiset.is_unbounded || multiset.score < known.score);
         if self.best.get(&footprint).is_none_or(beats) {
             self.best.insert(footprint, multiset);
         }

@@ -5,58 +5,54 @@ use smallvec::{SmallVec, smallvec};
 
 use super::TooLarge;
 use crate::ir::{GraphId, Problem, Quantity, Statement, VariableId};
+use crate::testing::rational::Rational;
 
-/// Far below the steps of generated data, and far above the noise of its sums.
-pub(super) const EPSILON: f64 = 1e-9;
-
-/// The value of each objective, without its constant and turned so that less is better.
-#[derive(Clone, Debug)]
-pub(super) struct Score(pub SmallVec<[f64; 2]>);
+/// The value of each objective, without its constant and turned so that less is better. They compare by rank.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Score(pub SmallVec<[Rational; 2]>);
 
 impl Score {
-    pub fn plus(&self, other: &Self, times: f64) -> Self {
-        Self(self.0.iter().zip(&other.0).map(|(own, other)| own + times * other).collect())
+    pub fn plus(&self, other: &Self) -> Self {
+        let mut sum = self.clone();
+        sum.0.iter_mut().zip(&other.0).for_each(|(own, &other)| *own += other);
+        sum
     }
 
-    /// Compares by rank. Sums that differ only by noise are equal, so that the next rank decides.
-    pub fn is_below(&self, other: &Self) -> bool {
-        let differs = |&(a, b): &(&f64, &f64)| (a - b).abs() > 1e-11 + 1e-13 * a.abs();
-        self.0.iter().zip(&other.0).find(differs).is_some_and(|(own, other)| own < other)
+    pub fn add(&mut self, other: &Self, times: Rational) {
+        self.0.iter_mut().zip(&other.0).for_each(|(own, &other)| *own += times * other);
     }
 }
 
-/// All that the master sees of a path or of a multiset of paths.
+/// Amounts by ascending row, without zeros.
+pub(super) type Entries = Vec<(usize, Rational)>;
+
+/// What something adds to the rows and to the objectives.
 #[derive(Clone, Debug)]
 pub(super) struct Effect {
-    /// One bit for each packing set that is visited.
-    pub sets: u64,
-    pub rows: Vec<f64>,
+    pub rows: Entries,
     pub score: Score,
 }
-
-/// Equal for effects that differ only in their score.
-pub(super) type Footprint = (u64, Vec<i64>);
 
 impl Effect {
-    pub fn footprint(&self) -> Footprint {
-        (self.sets, self.rows.iter().map(|value| (value / EPSILON).round() as i64).collect())
+    pub fn add(&mut self, other: &Self, times: Rational) {
+        self.score.add(&other.score, times);
+        for &(row, amount) in &other.rows {
+            match self.rows.binary_search_by_key(&row, |entry| entry.0) {
+                Ok(position) => self.rows[position].1 += times * amount,
+                Err(position) => self.rows.insert(position, (row, times * amount)),
+            }
+        }
+        self.rows.retain(|entry| !entry.1.is_zero());
     }
-}
-
-/// What one unit of a quantity adds.
-#[derive(Clone, Debug)]
-pub(super) struct Unit {
-    pub rows: Vec<(usize, f64)>,
-    pub score: Score,
 }
 
 pub(super) struct Rows {
     /// The lower and the upper limit of each row.
-    pub limits: Vec<(f64, f64)>,
+    pub limits: Vec<(Rational, Rational)>,
     /// The score of one unit of `cost`.
     pub cost: Score,
-    pub zero: Score,
-    units: FxHashMap<Quantity, Unit>,
+    pub no_effect: Effect,
+    units: FxHashMap<Quantity, Effect>,
 }
 
 impl Rows {
@@ -64,16 +60,16 @@ impl Rows {
         if problem.packing_sets.len() > 64 {
             return Err(TooLarge("more than 64 packing sets"));
         }
-        let sign = problem.sense.sign();
+        let turned = |price| Rational::written(problem.sense.sign() * price);
         let mut rows = Self {
             limits: Vec::new(),
-            cost: Score(problem.objectives.iter().map(|objective| sign * objective.cost_factor).collect()),
-            zero: Score(smallvec![0.0; problem.objectives.len()]),
+            cost: Score(problem.objectives.iter().map(|objective| turned(objective.cost_factor)).collect()),
+            no_effect: Effect { rows: Vec::new(), score: Score(smallvec![Rational::ZERO; problem.objectives.len()]) },
             units: FxHashMap::default(),
         };
         for (rank, objective) in problem.objectives.iter().enumerate() {
             for term in problem.terms(objective.sum) {
-                rows.unit_mut(term.quantity).score.0[rank] += sign * term.coefficient;
+                rows.unit_mut(term.quantity).score.0[rank] += turned(term.coefficient);
             }
         }
         for constraint in &problem.constraints {
@@ -101,28 +97,18 @@ impl Rows {
 
     fn add_row(&mut self, terms: impl IntoIterator<Item = (Quantity, f64)>, lower: f64, upper: f64) {
         let row = self.limits.len();
-        self.limits.push((lower, upper));
+        self.limits.push((Rational::written(lower), Rational::written(upper)));
         for (quantity, coefficient) in terms {
-            self.unit_mut(quantity).rows.push((row, coefficient));
+            self.unit_mut(quantity).rows.push((row, Rational::written(coefficient)));
         }
     }
 
-    fn unit_mut(&mut self, quantity: Quantity) -> &mut Unit {
-        self.units.entry(quantity).or_insert_with(|| Unit { rows: Vec::new(), score: self.zero.clone() })
+    fn unit_mut(&mut self, quantity: Quantity) -> &mut Effect {
+        self.units.entry(quantity).or_insert_with(|| self.no_effect.clone())
     }
 
-    pub fn unit(&self, quantity: Quantity) -> Unit {
-        self.units.get(&quantity).cloned().unwrap_or_else(|| Unit { rows: Vec::new(), score: self.zero.clone() })
-    }
-
-    pub fn no_effect(&self) -> Effect {
-        Effect { sets: 0, rows: vec![0.0; self.limits.len()], score: self.zero.clone() }
-    }
-
-    pub fn add(&self, effect: &mut Effect, quantity: Quantity, amount: f64) {
-        if let Some(unit) = self.units.get(&quantity) {
-            unit.rows.iter().for_each(|&(row, coefficient)| effect.rows[row] += amount * coefficient);
-            effect.score = effect.score.plus(&unit.score, amount);
-        }
+    /// What one unit of a quantity adds.
+    pub fn unit(&self, quantity: Quantity) -> &Effect {
+        self.units.get(&quantity).unwrap_or(&self.no_effect)
     }
 }

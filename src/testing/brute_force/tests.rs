@@ -1,6 +1,6 @@
 //! Problems that are small enough to solve by hand.
 
-use super::{Answer, solve};
+use super::{Answer, solve, solve_exactly};
 use crate::testing::problem;
 
 fn optimum(text: &str) -> Vec<f64> {
@@ -85,7 +85,26 @@ fn free_variables_are_tried_or_settled() {
 }
 
 #[test]
+fn real_variables_may_share_constraints() {
+    let reals = "var a: real; var b: real;";
+    let corner = "constraint k: a + 2 * b <= 4; constraint m: 3 * a + b <= 6;";
+    assert_eq!(optimum(&format!("{reals} maximize a + b; {corner}")), [2.8]);
+    assert_eq!(optimum(&format!("{reals} maximize a + 2 * b then a; {corner}")), [4.0, 1.6]);
+    assert_eq!(solve(&problem(&format!("{reals} maximize a; constraint k: a - b == 1;"))), Ok(Answer::Unbounded));
+    let beyond = format!("{reals} maximize a; {corner} constraint n: a + b >= 2.81;");
+    assert_eq!(solve(&problem(&beyond)), Ok(Answer::Infeasible));
+}
+
+#[test]
+fn a_huge_penalty_hides_no_small_cost() {
+    let model = "var a: bool; var b: bool; var c: bool; minimize 1e15 * a + 0.000002 * b + 0.000001 * c;
+                 constraint k: a == 1; constraint m: b + c == 1;";
+    let Ok(Answer::Optimal(values, _)) = solve_exactly(&problem(model)) else { panic!("there is an optimum") };
+    assert_eq!(values[0].to_string(), "1000000000000000.000001");
+}
+
+#[test]
 fn what_is_beyond_it_is_refused() {
-    assert!(solve(&problem("var a: real; var b: real; maximize a + b; constraint k: a + 2 * b <= 3;")).is_err());
+    assert!(solve(&problem("var a[1..4]: real; maximize a[1]; constraint k: sum(a[_]) <= 3;")).is_err());
     assert!(solve(&problem(&rolls(1, "constraint mixed: pieces - paths(roll) == 1;"))).is_err());
 }

@@ -1,15 +1,10 @@
 //! A model under construction, and its text.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::magnitudes::{Literal, Magnitudes};
 use super::{Dice, Features};
-
-/// What a cost or an amount of 1 is written as.
-#[derive(Clone, Copy)]
-pub(super) struct Units {
-    pub cost: f64,
-    pub resource: f64,
-}
 
 #[derive(Clone, Default)]
 pub(super) struct Body {
@@ -71,15 +66,18 @@ impl Graph {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Draft {
     pub features: Features,
-    pub units: Units,
+    pub magnitudes: Magnitudes,
+    pub kinds: BTreeSet<&'static str>,
     pub sets: usize,
     pub per_path: bool,
     pub variables: Vec<String>,
     pub graphs: Vec<Graph>,
     /// Terms to minimise beside `cost`, in units of cost.
     pub objective: Vec<(f64, String)>,
+    pub constant: f64,
     /// Terms to minimise before all else.
     pub first_objective: Vec<(f64, String)>,
     pub constraints: Vec<String>,
@@ -87,19 +85,25 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub fn new(features: Features, units: Units) -> Self {
-        Self {
-            features,
-            units,
-            sets: 0,
-            per_path: false,
-            variables: Vec::new(),
-            graphs: Vec::new(),
-            objective: Vec::new(),
-            first_objective: Vec::new(),
-            constraints: Vec::new(),
-            branching: Vec::new(),
-        }
+    pub fn new(features: Features, magnitudes: Magnitudes) -> Self {
+        Self { features, magnitudes, ..Self::default() }
+    }
+
+    /// The kinds that were noted on the way, and those that the graphs show.
+    pub fn all_kinds(self) -> BTreeSet<&'static str> {
+        let has_resource =
+            |start| self.graphs.iter().flat_map(|graph| &graph.resources).any(|own| own.starts_with(start));
+        let never = self.magnitudes.no_limit().to_string();
+        let has_huge_range = self.graphs.iter().flat_map(|graph| &graph.resources).any(|own| own.ends_with(&never));
+        let shown = [
+            ("an exact count or goods", has_resource("exact resource served") || has_resource("exact resource goods")),
+            ("a shifted origin of time", has_resource("resource time") && self.magnitudes.origin != 0.0),
+            ("a huge range", has_huge_range && self.magnitudes.never.is_some()),
+            ("graphs of different shapes", self.graphs.iter().any(|own| own.arcs.len() != self.graphs[0].arcs.len())),
+            ("ranked objectives", !self.first_objective.is_empty()),
+            ("sets per path", self.per_path),
+        ];
+        self.kinds.into_iter().chain(shown.into_iter().filter(|kind| kind.1).map(|kind| kind.0)).collect()
     }
 
     /// Whether no solution has more than a few paths. If not, brute force needs each constraint to be pushed one way
@@ -120,19 +124,19 @@ impl Draft {
             self.write_graph(&mut text, number, graph);
         }
         let (keyword, sign) = if dice.percent(20) { ("maximize", -1.0) } else { ("minimize", 1.0) };
-        let scaled = |terms: &[(f64, String)], factor: f64| -> Vec<_> {
-            terms.iter().map(|(coefficient, quantity)| (sign * factor * coefficient, quantity.clone())).collect()
-        };
-        let mut terms = scaled(&self.objective, self.units.cost);
+        let price = |cost: f64| self.magnitudes.cost(sign * cost);
+        let mut terms: Vec<_> = self.objective.iter().map(|(cost, name)| (price(*cost).0, name.clone())).collect();
         if !self.graphs.is_empty() {
             terms.insert(0, (sign * dice.pick(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 0.5, 0.3]), "cost".into()));
         }
         let mut objective = linear(&terms);
-        if dice.percent(15) {
-            let _ = write!(objective, " + {}", dice.pick(&[-100.0, 0.25, 7.0]) * self.units.cost);
+        let constant = self.constant + if dice.percent(15) { dice.pick(&[-100.0, 0.25, 7.0]) } else { 0.0 };
+        if constant != 0.0 {
+            let _ = write!(objective, " + {}", price(constant));
         }
         if !self.first_objective.is_empty() {
-            objective = format!("{} then {objective}", linear(&scaled(&self.first_objective, 1.0)));
+            let first: Vec<_> = self.first_objective.iter().map(|(cost, name)| (sign * cost, name.clone())).collect();
+            objective = format!("{} then {objective}", linear(&first));
         }
         let _ = writeln!(text, "{keyword} {objective};");
         for (number, constraint) in self.constraints.iter().enumerate() {
@@ -166,7 +170,7 @@ impl Draft {
     }
 
     fn body(&self, body: &Body) -> String {
-        let cost = (body.cost != 0.0).then(|| format!("cost += {}", body.cost * self.units.cost));
+        let cost = (body.cost != 0.0).then(|| format!("cost += {}", self.magnitudes.cost(body.cost)));
         let packs = body.packs.map(|set| format!("packs c[{}]", set + 1));
         let lines: Vec<_> = body.lines.iter().cloned().chain(cost).chain(packs).collect();
         if lines.is_empty() { ";".into() } else { format!(" {{ {}; }}", lines.join("; ")) }
@@ -184,7 +188,7 @@ pub(super) fn linear(terms: &[(f64, String)]) -> String {
             (false, true) => " - ",
         };
         if coefficient.abs() != 1.0 {
-            let _ = write!(text, "{} * ", coefficient.abs());
+            let _ = write!(text, "{} * ", Literal(coefficient.abs()));
         }
         text += quantity;
     }

@@ -3,18 +3,22 @@
 //! Side constraints count single arcs and vertices of single graphs, so they break the symmetry of a graph, tell
 //! identical graphs apart, and tell apart paths that visit the same sets.
 
-use super::Dice;
 use super::draft::{Draft, Graph, linear};
+use super::{Dice, reals};
 
 pub(super) fn add(dice: &mut Dice, draft: &mut Draft) {
+    let has_workloads = (1..=6).contains(&draft.sets) && !draft.per_path && draft.has_few_paths() && dice.percent(12);
+    if has_workloads {
+        reals::add_workloads(dice, draft);
+    }
     // Brute force would drown in the multisets of paths that no packing set limits.
-    let is_crowded = draft.sets == 0 || draft.per_path || draft.sets + draft.graphs.len() > 7;
+    let is_crowded = draft.sets == 0 || draft.per_path || draft.sets + draft.graphs.len() > 7 || has_workloads;
     if dice.percent(22) {
         map_arcs(dice, draft);
     }
     cover_sets(dice, draft);
     limit_fleet(dice, draft);
-    for number in 0..dice.weighted(&[60, 30, if is_crowded { 0 } else { 10 }]) {
+    for number in 0..dice.weighted(&[55, if has_workloads { 0 } else { 35 }, if is_crowded { 0 } else { 10 }]) {
         add_side_constraint(dice, draft, &format!("m{number}"));
     }
     if dice.percent(3) {
@@ -23,7 +27,7 @@ pub(super) fn add(dice: &mut Dice, draft: &mut Draft) {
         draft.objective.push((dice.pick(&[-1.0, 2.0]), "loose".into()));
     }
     add_branching(dice, draft);
-    if draft.features.ranked && dice.percent(50) {
+    if draft.features.ranked && dice.percent(20) {
         let by_visits = draft.sets > 0 && !draft.per_path && dice.percent(30);
         draft.first_objective = if by_visits { terms(-1.0, all_visits(draft)) } else { terms(1.0, all_paths(draft)) };
     }
@@ -79,20 +83,28 @@ fn cover_sets(dice: &mut Dice, draft: &mut Draft) {
         draft.variables.push(format!("mapped var y[1..{}]: {}", draft.sets, dice.pick(&["int", "bool", "real"])));
         visits = (1..=draft.sets).map(|set| format!("y[{set}]")).collect();
     }
-    let optional = dice.pick(&[0, 0, 0, 0, 0, 0, 30, 30, 100]);
+    let penalty = draft.magnitudes.penalty.filter(|_| dice.percent(70));
+    let optional = dice.pick(&[0, 0, 0, 0, 0, 0, 30, 30, 100, 100][if penalty.is_some() { 7..10 } else { 0..9 }]);
+    let is_uniform = dice.percent(60);
     let mut optional_visits = Vec::new();
     for (set, visit) in visits.into_iter().enumerate() {
         let prize = dice.number(0, 60) / dice.pick(&[1.0, 1.0, 2.0]);
+        let penalty = penalty.filter(|_| is_uniform || dice.percent(50));
+        let prize = penalty.unwrap_or(prize);
         if !dice.percent(optional) {
             let rules = if draft.per_path { ["== 1", ">= 1", "== 2"] } else { ["== 1", "== 1", ">= 1"] };
             draft.constraints.push(format!("{visit} {}", dice.pick(&rules)));
-        } else if dice.percent(30) {
+            continue;
+        }
+        draft.kinds.extend(penalty.map(|_| "a huge penalty"));
+        if dice.percent(30) {
             draft.variables.push(format!("var skip{set}: {}", dice.pick(&["bool", "real in 0..1"])));
             draft.constraints.push(format!("{visit} + skip{set} == 1"));
             draft.objective.push((prize, format!("skip{set}")));
         } else {
             draft.constraints.extend(draft.per_path.then(|| format!("{visit} <= 2")));
             draft.objective.push((-prize, visit.clone()));
+            draft.constant += penalty.unwrap_or(0.0);
             optional_visits.push(visit);
         }
     }
@@ -106,17 +118,20 @@ fn limit_fleet(dice: &mut Dice, draft: &mut Draft) {
     let paths = all_paths(draft);
     let total = linear(&terms(1.0, paths.clone()));
     if dice.percent(25) {
-        let is_huge = draft.features.scaled && draft.units.cost == 1.0 && dice.percent(50);
+        let is_huge = draft.features.scaled && draft.magnitudes.cost_unit == 1.0 && dice.percent(25);
         let fixed_cost = if is_huge { 1e7 } else { dice.pick(&[5.0, 10.0, 30.0, 7.5, -2.0]) };
+        let fixed_cost = draft.magnitudes.penalty.filter(|_| dice.percent(50)).unwrap_or(fixed_cost);
         draft.objective.extend(terms(fixed_cost, paths.clone()));
     }
     if dice.percent(12) {
         draft.constraints.push(format!("{total} {}", dice.pick(&["<= 3", "<= 4", "<= 3.5", "== 3", ">= 3"])));
     }
-    if paths.len() > 1 && dice.percent(30) {
+    let big_m = draft.magnitudes.big_m.filter(|_| draft.has_few_paths());
+    if paths.len() > 1 && dice.percent(if big_m.is_some() { 70 } else { 25 }) {
+        draft.kinds.extend(big_m.map(|_| "a big M"));
         for (graph, paths) in paths.iter().enumerate() {
             draft.variables.push(format!("var open{graph}: bool"));
-            draft.constraints.push(format!("{paths} <= {} * open{graph}", dice.number(2, 5)));
+            draft.constraints.push(format!("{paths} <= {} * open{graph}", big_m.unwrap_or(dice.number(2, 5))));
             draft.objective.push((dice.number(1, 20), format!("open{graph}")));
             draft.branching.extend(dice.percent(30).then(|| format!("open{graph}")));
         }
@@ -140,7 +155,9 @@ fn add_side_constraint(dice: &mut Dice, draft: &mut Draft, name: &str) {
     let kind = if factors[0] == 0.5 { "real" } else { "int" };
     let mut range = if factors.contains(&-1.0) && dice.percent(50) { " in -inf..inf".into() } else { String::new() };
     let limit = dice.number(1, 3);
-    match dice.weighted(&[4, 4, 2, 4, 2, 2, 3 * usize::from(has_few_paths)]) {
+    let if_few = |weight| if has_few_paths { weight } else { 0 };
+    let big_m = draft.magnitudes.big_m.unwrap_or(0.0);
+    match dice.weighted(&[4, 4, 3, 4, 2, 2, if_few(6), if_few(if big_m > 0.0 { 25 } else { 0 }), if_few(3)]) {
         0 => draft.constraints.push(format!("{name} <= {limit}")),
         1 => draft.constraints.push(format!("{name} >= {}", dice.number(1, 2))),
         2 => draft.constraints.push(format!("2 * {name} {}", dice.pick(&["== 2", "== 4", "<= 3", ">= 1", ">= 3"]))),
@@ -150,6 +167,14 @@ fn add_side_constraint(dice: &mut Dice, draft: &mut Draft, name: &str) {
             draft.variables.push(format!("var {name}_pairs: int in 0..3"));
             draft.constraints.push(format!("{name} {} 2 * {name}_pairs", dice.pick(&["==", "<="])));
             draft.objective.push((dice.number(0, 6), format!("{name}_pairs")));
+        }
+        6 => reals::add_deviation(dice, draft, name),
+        7 => {
+            draft.variables.push(format!("var {name}_waived: bool"));
+            let rule = [format!("<= {} + {big_m}", limit - 1.0), format!(">= {limit} - {big_m}")];
+            draft.constraints.push(format!("{name} {} * {name}_waived", dice.pick(&rule)));
+            draft.objective.push((dice.number(1, 15), format!("{name}_waived")));
+            draft.kinds.insert("a big M");
         }
         _ if dice.percent(70) => {
             draft.variables.push(format!("var {name}_excess: {}", dice.pick(&["real", "int"])));

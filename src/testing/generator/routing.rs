@@ -1,20 +1,8 @@
 //! The shapes of routing graphs: customers, streets to serve, and stops that pack nothing.
 
 use super::draft::{Body, Draft, Graph};
-use super::{Dice, fleet, resources};
-
-/// Sites 0 to 2 are depots, one for each variant of a graph.
-const DEPOTS: usize = 3;
-const SITES: usize = 16;
-
-/// What all graphs of a model share.
-pub(super) struct World {
-    pub demands: Vec<f64>,
-    costs: Vec<Vec<f64>>,
-    times: Vec<Vec<f64>>,
-    /// The sets are only counted by variables, so nothing but the load keeps a path from returning to a customer.
-    pub packs_nothing: bool,
-}
+use super::world::{DEPOTS, SITES, Style, World};
+use super::{Dice, chain, fleet, resources};
 
 /// A graph whose resources are still to come.
 pub(super) struct Layout<'a> {
@@ -57,64 +45,25 @@ impl Layout<'_> {
     }
 }
 
-pub(super) fn add(dice: &mut Dice, draft: &mut Draft) {
-    let packs_nothing = dice.percent(5);
-    draft.per_path = draft.features.per_path && !packs_nothing && dice.percent(30);
-    draft.sets = 3 + if packs_nothing || draft.per_path { dice.below(2) } else { dice.weighted(&[2, 2, 5, 3, 3]) };
-    let world = World::new(dice, draft.sets, packs_nothing);
-    draft.graphs = fleet(dice, |dice, depot| {
-        let mut layout = layout(dice, &world, depot);
-        resources::add(dice, &mut layout, draft.features, draft.units);
+pub(super) fn add(dice: &mut Dice, draft: &mut Draft, style: Style) {
+    draft.per_path = draft.features.per_path && style == Style::Varied && dice.percent(20);
+    draft.sets = match style {
+        Style::Tight => 7 + dice.weighted(&[5, 3, 2]),
+        Style::Varied if !draft.per_path => 3 + dice.weighted(&[2, 3, 5, 4, 2]),
+        _ => 3 + dice.below(2),
+    };
+    let world = World::new(dice, draft, style);
+    draft.graphs = fleet(dice, if draft.sets > 7 { 2 } else { 3 }, |dice, depot| {
+        let mut layout =
+            if style == Style::Tight { complete_layout(dice, &world, depot) } else { layout(dice, &world, depot) };
+        resources::add(dice, &mut layout, draft.features, draft.magnitudes);
         layout.graph
     });
-    if packs_nothing {
+    if style == Style::Unpacked {
         replace_sets_with_variables(dice, draft);
+    } else if draft.graphs.len() < 3 && !draft.per_path && dice.percent(6) {
+        chain::add_carrier(dice, draft);
     }
-}
-
-impl World {
-    fn new(dice: &mut Dice, sets: usize, packs_nothing: bool) -> Self {
-        // Depots far from a cluster of customers make full vehicles pay, and with them odd cycles.
-        let offset = dice.pick(&[0.0, 0.0, 12.0, 20.0]);
-        let side = dice.pick(&[2, 8, 12, 12]);
-        let points: Vec<_> = (0..SITES)
-            .map(|site| (dice.number(0, side) + if site < DEPOTS { offset } else { 0.0 }, dice.number(0, side)))
-            .collect();
-        let euclid = |steps: f64| {
-            let distance = |a: &(f64, f64), b: &(f64, f64)| ((a.0 - b.0).hypot(a.1 - b.1) * steps).round() / steps;
-            points.iter().map(|a| points.iter().map(|b| distance(a, b)).collect()).collect()
-        };
-        let costs = match dice.weighted(&[30, 20, 17, 17, 12, 4]) {
-            0 => euclid(1.0),
-            1 => euclid(dice.pick(&[2.0, 10.0, 100.0, 1e12])),
-            2 => random_matrix(dice, 0, offset, true),
-            3 => random_matrix(dice, 0, offset, false),
-            4 => {
-                let symmetric = dice.percent(50);
-                random_matrix(dice, -6, offset, symmetric)
-            }
-            _ => vec![vec![1.0; SITES]; SITES],
-        };
-        let times = match dice.weighted(&[6, 2, 1, 1]) {
-            0 => euclid(1.0),
-            1 => euclid(10.0),
-            kind => random_matrix(dice, 0, 0.0, kind == 2),
-        };
-        let (least, most) = if packs_nothing { (2, 4) } else { dice.pick(&[(1, 1), (2, 3), (3, 5), (1, 6), (0, 4)]) };
-        let step = dice.pick(&[1.0, 1.0, 1.0, 1.0, 0.5, 0.1]);
-        let demands = (0..sets).map(|_| dice.number(least, most) / (1.0 / step)).collect();
-        Self { demands, costs, times, packs_nothing }
-    }
-}
-
-/// It need not keep the triangle inequality. A way to or from a depot is longer by `offset`.
-fn random_matrix(dice: &mut Dice, least: i32, offset: f64, symmetric: bool) -> Vec<Vec<f64>> {
-    let drawn: Vec<Vec<f64>> = (0..SITES).map(|_| (0..SITES).map(|_| dice.number(least, 14)).collect()).collect();
-    let entry = |a: usize, b: usize| {
-        let drawn = if symmetric { drawn[a.min(b)][a.max(b)] } else { drawn[a][b] };
-        drawn + if (a < DEPOTS) != (b < DEPOTS) { offset } else { 0.0 }
-    };
-    (0..SITES).map(|a| (0..SITES).map(|b| entry(a, b)).collect()).collect()
 }
 
 /// Where a packing set is.
@@ -129,8 +78,8 @@ enum Placement {
     VertexAndStreet,
 }
 
-fn layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
-    use Placement::*;
+/// The source, and the sink if it is another vertex.
+fn depot_layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
     let mut layout = Layout {
         world,
         graph: Graph::default(),
@@ -143,8 +92,25 @@ fn layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
     if dice.percent(40) {
         layout.graph.sink = layout.add_vertex(if dice.percent(80) { depot } else { (depot + 1) % DEPOTS }, None);
     }
+    layout
+}
+
+fn complete_layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
+    let mut layout = depot_layout(dice, world, depot);
+    let customers: Vec<_> = (0..world.demands.len()).map(|set| layout.add_vertex(DEPOTS + set, Some(set))).collect();
+    for &tail in &customers {
+        layout.add_arc(0, tail, 0.0, None);
+        layout.add_arc(tail, layout.graph.sink, 0.0, None);
+        customers.iter().filter(|&&head| head != tail).for_each(|&head| layout.add_arc(tail, head, 0.0, None));
+    }
+    layout
+}
+
+fn layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
+    use Placement::*;
+    let mut layout = depot_layout(dice, world, depot);
     let style: &[Placement] = match dice.weighted(&[58, 10, 8, 9, 15]) {
-        _ if world.packs_nothing => &[Vertex],
+        _ if world.style == Style::Unpacked => &[Vertex],
         0 => &[Vertex],
         1 => &[Vertex, Vertex, TwoVertices],
         2 => &[ArcsIn],
@@ -167,7 +133,7 @@ fn layout<'a>(dice: &mut Dice, world: &'a World, depot: usize) -> Layout<'a> {
         streets.extend(matches!(placement, Street | VertexAndStreet).then_some(set));
     }
     let stops = if streets.len() + 1 >= sets { 2 + dice.below(2) } else { dice.weighted(&[55, 30, 15]) };
-    for stop in 0..if world.packs_nothing { 0 } else { stops } {
+    for stop in 0..if world.style == Style::Unpacked { 0 } else { stops } {
         let vertex = layout.add_vertex(if dice.percent(25) { 0 } else { SITES - 1 - stop }, None);
         layout.stops.push(vertex);
     }
@@ -194,7 +160,7 @@ fn connect(dice: &mut Dice, layout: &mut Layout, packed_on_entry: &[Option<usize
     let missing = dice.pick(&[0, 0, 0, 15, 40]);
     let [acyclic, one_way, loops] = [8, 30, 12].map(|chance| dice.percent(chance));
     let parallel = dice.pick(&[0, 0, 0, 0, 15]);
-    let refills = if layout.world.packs_nothing { 0 } else { dice.pick(&[0, 0, 0, 0, 0, 0, 0, 0, 30, 100]) };
+    let refills = if layout.world.style == Style::Unpacked { 0 } else { dice.pick(&[0, 0, 0, 0, 0, 0, 0, 0, 30, 100]) };
     for (position, &a) in inner.iter().enumerate() {
         if loops && dice.percent(50) {
             layout.add_arc(a, a, dice.number(-2, 3), packed_on_entry[a]);

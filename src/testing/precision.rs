@@ -1,0 +1,91 @@
+//! How close to an objective's optimum the engine promises to come.
+
+use super::audit::{Worth, is_free_real};
+use super::rational::Rational;
+use crate::ir::{Objective, Problem, Quantity, Statement};
+
+/// Up to this many steps, `optimal` is exact.
+const EXACT_STEPS: f64 = (1_u64 << 52) as f64;
+/// Beyond this many steps, floating point may fail to decide.
+const DECIDABLE_STEPS: f64 = 1e11;
+/// Costs with a finer step than this share of a typical one are rounded irrationals, and have none.
+const FINEST_STEP: f64 = 1e-10;
+/// With no step, `optimal` holds to this share of the optimum or that share of a typical cost.
+const SHARE_OF_OPTIMUM: f64 = 1e-9;
+const SHARE_OF_TYPICAL_COST: f64 = 1e-6;
+/// What adding up a reported value may lose, as a share of it.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Precision {
+    /// How far the value of an optimal solution may be from the optimum.
+    of_solution: f64,
+    /// The same for a reported number.
+    pub of_report: f64,
+    pub may_stay_open: bool,
+}
+
+impl Precision {
+    /// `optimum` is 0 for a problem that has none.
+    pub fn new(problem: &Problem, objective: &Objective, optimum: f64, typical_cost: f64) -> Self {
+        let (costs, is_discrete) = costs(problem, objective);
+        let step = costs.iter().fold(Rational::ZERO, |step, &cost| step.common_step(cost)).to_f64();
+        let step = Some(step).filter(|&step| is_discrete && step >= FINEST_STEP * typical_cost);
+        let is_exact = step.is_some_and(|step| optimum.abs() < EXACT_STEPS * step);
+        let tolerance = (SHARE_OF_OPTIMUM * optimum.abs()).max(SHARE_OF_TYPICAL_COST * typical_cost);
+        let of_report = step.filter(|_| is_exact).map_or(tolerance, |step| tolerance.min(step / 4.0));
+        let span = costs.iter().map(|cost| cost.abs().to_f64()).fold(optimum.abs(), f64::max);
+        Self {
+            of_solution: if is_exact { 0.0 } else { tolerance },
+            of_report: of_report + ROUNDING * optimum.abs(),
+            may_stay_open: span > DECIDABLE_STEPS * step.unwrap_or(tolerance),
+        }
+    }
+
+    pub fn accepts(&self, worth: Worth, optimum: Rational) -> bool {
+        worth.minus(optimum).abs() <= self.of_solution
+    }
+}
+
+/// All that a solution may pay, and whether it pays each a whole number of times.
+fn costs(problem: &Problem, objective: &Objective) -> (Vec<Rational>, bool) {
+    let statements = || problem.graphs.iter().flat_map(|graph| &graph.statements);
+    let mut costs = Vec::new();
+    let mut is_discrete = true;
+    for statement in statements().filter(|_| objective.cost_factor != 0.0) {
+        match *statement {
+            Statement::Cost(cost) => costs.push(Rational::written(objective.cost_factor) * Rational::written(cost)),
+            Statement::DependentCost(_) => is_discrete = false,
+            _ => {}
+        }
+    }
+    for term in problem.terms(objective.sum) {
+        let price = Rational::written(term.coefficient);
+        match term.quantity {
+            Quantity::Variable(id) if problem.variables[id.index()].mapped => {
+                costs.extend(statements().filter_map(|statement| match *statement {
+                    Statement::Maps { variable, factor } if variable == id => Some(price * Rational::written(factor)),
+                    _ => None,
+                }));
+            }
+            quantity => {
+                is_discrete &= !matches!(quantity, Quantity::Variable(id) if is_free_real(problem, id));
+                costs.push(price);
+            }
+        }
+    }
+    (costs, is_discrete)
+}
+
+#[test]
+fn a_step_leaves_no_tolerance_and_only_a_wide_span_may_stay_open() {
+    let precision = |kind: &str, penalty: &str, optimum| {
+        let problem = super::problem(&format!("var a: {kind}; var b: bool; minimize 0.5 * a + {penalty} * b;"));
+        let precision = Precision::new(&problem, &problem.objectives[0], optimum, 1.0);
+        (precision.of_solution, precision.may_stay_open)
+    };
+    assert_eq!(precision("int", "1e10", 1e10), (0.0, false));
+    assert_eq!(precision("int", "1e13", 1e13), (0.0, true));
+    assert_eq!(precision("real", "3", 2.0), (1e-6, false));
+    assert_eq!(precision("real", "1e13", 2.0), (1e-6, true));
+}

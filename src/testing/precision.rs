@@ -30,15 +30,16 @@ impl Precision {
     pub fn new(problem: &Problem, objective: &Objective, optimum: f64, typical_cost: f64) -> Self {
         let (costs, is_discrete) = costs(problem, objective);
         let step = costs.iter().fold(Rational::ZERO, |step, &cost| step.common_step(cost)).to_f64();
-        let step = Some(step).filter(|&step| is_discrete && step >= FINEST_STEP * typical_cost);
-        let is_exact = step.is_some_and(|step| optimum.abs() < EXACT_STEPS * step);
+        let step = Some(step).filter(|&step| step >= FINEST_STEP * typical_cost);
+        let is_exact = is_discrete && step.is_some_and(|step| optimum.abs() < EXACT_STEPS * step);
         let tolerance = (SHARE_OF_OPTIMUM * optimum.abs()).max(SHARE_OF_TYPICAL_COST * typical_cost);
         let of_report = step.filter(|_| is_exact).map_or(tolerance, |step| tolerance.min(step / 4.0));
         let span = costs.iter().map(|cost| cost.abs().to_f64()).fold(optimum.abs(), f64::max);
+        let resolution = step.map_or(tolerance, |step| if is_discrete { step } else { step.min(tolerance) });
         Self {
             of_solution: if is_exact { 0.0 } else { tolerance },
             of_report: of_report + ROUNDING * optimum.abs(),
-            may_stay_open: span > DECIDABLE_STEPS * step.unwrap_or(tolerance),
+            may_stay_open: span > DECIDABLE_STEPS * resolution,
         }
     }
 

@@ -94,7 +94,7 @@ impl Magnitudes {
             let size = dice.pick(sizes) / self.cost_unit;
             (dice.percent(chance) && size > 1e3).then_some(size)
         };
-        self.no_road = huge_cost(35, &[999_999.0, 1e9, 1e12, 1e15, 1e15]);
+        self.no_road = huge_cost(35, &[999_999.0, 1e9, 1e12, 1e14, 1e15, 1e15]);
         self.surcharge = huge_cost(20, &[1e6, 1e8, 1e9, 1e9, 1e11, 1e13]);
         self.penalty = huge_cost(30, &[1e6, 1e8, 1e9, 1e11, 1e13, 1e15]);
         self.big_m = dice.percent(40).then(|| dice.pick(&[1e4, 1e6, 1e7, 1e9]));

@@ -39,7 +39,9 @@ impl World {
             let distance = |a: &(f64, f64), b: &(f64, f64)| ((a.0 - b.0).hypot(a.1 - b.1) * steps).round() / steps;
             points.iter().map(|a| points.iter().map(|b| distance(a, b)).collect()).collect()
         };
-        let mut costs = match dice.weighted(&[28, 18, 17, 22, 11, 4]) {
+        // A huge entry may drown the differences between the two ways.
+        let asymmetric = if draft.magnitudes.no_road.is_some() { 120 } else { 22 };
+        let mut costs = match dice.weighted(&[28, 18, 17, asymmetric, 11, 4]) {
             0 => euclid(1.0),
             1 => euclid(dice.pick(&[2.0, 10.0, 100.0, 1e12])),
             2 => random_matrix(dice, 0, offset, true),
@@ -57,6 +59,7 @@ impl World {
         };
         if dice.percent(15) {
             skew(dice, &mut costs, &[0.01, 1.0, 2.0]);
+            draft.kinds.insert("skewed costs");
         }
         if dice.percent(15) {
             skew(dice, &mut times, &[0.1, 1.0]);
@@ -96,7 +99,7 @@ fn add_huge_costs(dice: &mut Dice, draft: &mut Draft, costs: &mut Matrix) {
         draft.kinds.insert("huge costs on all arcs");
     }
     let Some(no_road) = draft.magnitudes.no_road else { return };
-    let is_two_way = dice.percent(70);
+    let is_two_way = dice.percent(80);
     for _ in 0..=dice.below(3) {
         let tail = DEPOTS + dice.below(draft.sets);
         let head = if dice.percent(90) { DEPOTS + dice.below(draft.sets) } else { 0 };

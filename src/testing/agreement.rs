@@ -10,27 +10,92 @@ use super::generator::{Features, Generated, generate};
 use super::header::Header;
 use super::trial::Trial;
 use super::try_problem;
-use crate::engine::{Ending, Status};
+use crate::engine::{Ending, Technique};
 
 const MODELS: u64 = 2000;
 pub(super) const HANGS: &str = "it hangs, and ignores its deadline";
 
-/// A test on models that are nearly all infeasible, or all of one kind, would show little.
-const LEAST_KINDS: &[(&str, u64)] =
-    &[("answer: optimal", 1200), ("answer: infeasible", 100), ("answer: unbounded", 20)];
+/// About half of what there is. A test on models that are nearly all infeasible, or all alike, would show little.
+const LEAST_KINDS: &[(&str, u64)] = &[
+    ("answer: optimal", 1400),
+    ("answer: infeasible", 150),
+    ("answer: unbounded", 20),
+    ("model: routing", 450),
+    ("model: routing with no sets", 30),
+    ("model: tight routing", 200),
+    ("model: assignment", 90),
+    ("model: cutting", 60),
+    ("model: no graph", 150),
+    ("model: graphs of different shapes", 160),
+    ("model: sets per path", 100),
+    ("model: ranked objectives", 200),
+    ("model: cost ranked first", 40),
+    ("model: an exact count or goods", 230),
+    ("model: a free real, with no graph", 80),
+    ("model: a real in an equality, with graphs", 45),
+    ("model: a priced real in one row", 40),
+    ("model: skewed costs", 100),
+    ("model: a huge cost for no road", 120),
+    ("model: huge costs on all arcs", 75),
+    ("model: a huge penalty", 75),
+    ("model: a huge range", 80),
+    ("model: a shifted origin of time", 80),
+    ("model: a big M", 80),
+    ("run: switched", 120),
+    ("run: switched, on threads", 220),
+    ("run: relaxed", 80),
+    ("run: with a separator", 30),
+];
+
+/// In how many models a technique must act in the default run, and in another. `invariance.rs` has those that small
+/// models rarely reach.
+fn least_reach(technique: Technique) -> [u64; 2] {
+    match technique {
+        Technique::Contraction => [180, 80],
+        Technique::Symmetry => [40, 15],
+        Technique::Flags => [50, 20],
+        Technique::Slope => [25, 10],
+        Technique::ResourceRelaxation => [80, 30],
+        Technique::Tables => [250, 100],
+        Technique::PhaseOne => [140, 70],
+        Technique::LazyRows => [14, 7],
+        Technique::NgGrowth => [3, 15],
+        Technique::CapacityCuts => [8, 7],
+        Technique::KPathCuts => [1, 1],
+        Technique::RankOneCuts => [10, 10],
+        Technique::Fixing => [280, 80],
+        Technique::Enumeration => [350, 100],
+        Technique::PoolThinning => [35, 9],
+        Technique::PoolMip => [200, 60],
+        Technique::PlainMip => [140, 60],
+        Technique::FalseGap => [0, 8],
+        Technique::Branching => [4, 40],
+        Technique::PoolBranching => [5, 0],
+    }
+}
+
+fn reach_mark(technique: Technique, is_default: bool) -> String {
+    format!("{} runs reach: {}", if is_default { "default" } else { "other" }, technique.name())
+}
 
 #[test]
 fn the_engine_agrees_with_brute_force() {
     let mut census = Census::default();
-    let mut failures = Vec::new();
+    let mut faults = Vec::new();
     for seed in 0..MODELS {
         let Examination { marks, header } = examine(seed, Features::widest());
         census.add(marks);
-        failures.extend((!header.fault.is_empty()).then(|| format!("seed {seed}: {}", header.fault)));
+        faults.extend((!header.fault.is_empty()).then(|| format!("seed {seed}: {}", header.fault)));
     }
     println!("{census}");
-    assert!(failures.is_empty(), "{} models fail; the soak writes them out:\n{}", failures.len(), failures.join("\n"));
-    assert_eq!(census.shortfalls(LEAST_KINDS.iter().copied()), [""; 0]);
+    let mut least_counts: Vec<_> = LEAST_KINDS.iter().map(|&(mark, least)| (mark.to_owned(), least)).collect();
+    for technique in Technique::ALL {
+        least_counts.extend(
+            [true, false].map(|is_default| reach_mark(technique, is_default)).into_iter().zip(least_reach(technique)),
+        );
+    }
+    faults.extend(census.shortfalls(&least_counts));
+    assert!(faults.is_empty(), "{} faults; the soak writes out the models:\n{}", faults.len(), faults.join("\n"));
 }
 
 #[derive(Clone, Default)]
@@ -70,9 +135,8 @@ fn run_trials(seed: u64, model: &Generated, notes: &Mutex<Examination>) -> Resul
         if outcome.ending == Ending::Numerics {
             marks.push(format!("left open by numerics: {kind}"));
         }
-        if trial.is_default() && outcome.status == Status::Optimal && outcome.nodes > 1 && !problem.graphs.is_empty() {
-            marks.push("default: a tree".into());
-        }
+        let acted = Technique::ALL.into_iter().filter(|&technique| outcome.tally[technique] > 0);
+        marks.extend(acted.map(|technique| reach_mark(technique, trial.is_default())));
     }
     Ok(())
 }

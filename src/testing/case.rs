@@ -73,8 +73,6 @@ impl<'a> Case<'a> {
     pub fn new(problem: &'a Problem, verdict: &'a Verdict, typical_cost: f64) -> Self {
         let precisions = problem.objectives.iter().enumerate().map(|(rank, objective)| {
             let optimum = verdict.optima.get(rank).map_or(0.0, |optimum| optimum.to_f64());
-            // The generator ranks counts first.
-            let typical_cost = if rank + 1 == problem.objectives.len() { typical_cost } else { 1.0 };
             Precision::new(problem, objective, optimum, typical_cost)
         });
         Self { problem, verdict, auditor: Auditor::new(problem), precisions: precisions.collect() }
@@ -201,4 +199,12 @@ impl<'a> Case<'a> {
 
 fn stop() -> Stop {
     Stop::default().with_deadline(Some(Instant::now() + DEADLINE))
+}
+
+#[test]
+fn a_run_fails_against_any_answer_but_the_right_one() {
+    let problem = super::problem("var a: int in 0..9; minimize 2 * a + 1e10; constraint k: 2 * a >= 3;");
+    let passes = |answer: &str| Case::new(&problem, &answer.parse().unwrap(), 1.0).judge(&Trial::default()).is_ok();
+    assert!(passes("10000000004"));
+    assert_eq!(["10000000002", "10000000006", "infeasible", "unbounded"].map(passes), [false; 4]);
 }

@@ -16,9 +16,9 @@ impl Census {
     }
 
     /// Describes each mark that is rarer than it should be.
-    pub fn shortfalls<'a>(&self, least_counts: impl IntoIterator<Item = (&'a str, u64)>) -> Vec<String> {
-        let rare = least_counts.into_iter().filter(|&(mark, least)| self.count(mark) < least);
-        rare.map(|(mark, least)| format!("{mark}: {} of at least {least}", self.count(mark))).collect()
+    pub fn shortfalls(&self, least_counts: &[(String, u64)]) -> Vec<String> {
+        let rare = least_counts.iter().filter(|(mark, least)| self.count(mark) < *least);
+        rare.map(|(mark, least)| format!("only {} models, not {least}, have `{mark}`", self.count(mark))).collect()
     }
 }
 

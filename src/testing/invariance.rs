@@ -1,32 +1,39 @@
 //! On instances too large for brute force, no technique, seed, number of threads or order of the customers may change
 //! the optimum.
 
-use std::num::NonZeroUsize;
+use std::collections::BTreeSet;
 
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 
-use crate::engine::Switches;
-use crate::{BUNDLED, Data, Model, Options, Status};
+use crate::engine::Technique::*;
+use crate::engine::{self, Settings, Switches, Technique};
+use crate::{BUNDLED, Data, Model, Status, Stop};
 
-/// `VRPMC_INSTANCES=5` tries more instances of each model.
-fn check(name: &str, customers: usize, mut data: Value) {
+/// Default runs must reach the first list of techniques, and switched runs the second. `VRPMC_INSTANCES=5` tries more
+/// instances of each model.
+fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique]; 2]) {
     let model = Model::compile(name, BUNDLED.iter().find(|model| model.name == name).unwrap().text).unwrap();
-    let optimum = |data: &Value, options: &Options| {
+    let mut reached = [BTreeSet::new(), BTreeSet::new()];
+    let mut optimum = |data: &Value, settings: &Settings| {
         let mut read = Data::default();
         model.read_data(&mut read, "data.json", data.to_string().as_bytes(), None).unwrap();
-        let outcome = model.instantiate(&read).unwrap().solve(options).unwrap();
-        assert_eq!(outcome.status, Status::Optimal, "{name} with {options:?}");
-        outcome.objective().unwrap()
+        let instance = model.instantiate(&read).unwrap();
+        let outcome = engine::solve(instance.problem(), settings, &Stop::default(), &mut |_| {}).unwrap();
+        assert_eq!(outcome.status, Status::Optimal, "{name} with {settings:?}");
+        // Only a run on one thread repeats.
+        let acted = Technique::ALL.into_iter().filter(|&own| outcome.tally[own] > 0 && settings.threads <= 1);
+        reached[usize::from(settings.switches != Switches::default())].extend(acted);
+        outcome.objective.unwrap()
     };
     for seed in 0..std::env::var("VRPMC_INSTANCES").map_or(1, |count| count.parse().unwrap()) {
         let mut random = SmallRng::seed_from_u64(seed);
         let mut rows: Vec<Value> = (0..=customers).map(|id| row(name, id, &mut random)).collect();
         let table = if name == "bpp" { "items" } else { "sites" };
         data[table] = rows.clone().into();
-        let plain = || Options { threads: Some(NonZeroUsize::MIN), ..Options::default() };
+        let plain = Settings::default;
         let expected = optimum(&data, &plain());
         let agree = |found: f64, how: &str| {
             assert!((found - expected).abs() < 1e-4, "{name} {seed}, {how}: {found} for {expected}")
@@ -35,16 +42,19 @@ fn check(name: &str, customers: usize, mut data: Value) {
         // The heuristics would hide a technique that loses the optimum.
         let unaided = Switches::default().with("no-routing-search").unwrap();
         for switch in Switches::NAMES.iter().filter(|&&switch| switch != "prefixes-first") {
-            agree(optimum(&data, &Options { switches: unaided.with(switch).unwrap(), ..plain() }), switch);
+            agree(optimum(&data, &Settings { switches: unaided.with(switch).unwrap(), ..plain() }), switch);
         }
         for (threads, switch) in [(2, "eager-threads"), (8, "eager-threads"), (3, "no-enumeration")] {
-            let (threads, switches) = (NonZeroUsize::new(threads), unaided.with(switch).unwrap());
-            agree(optimum(&data, &Options { threads, switches, ..plain() }), &format!("{threads:?} threads"));
+            let switches = unaided.with(switch).unwrap();
+            agree(optimum(&data, &Settings { threads, switches, ..plain() }), &format!("{threads} threads"));
         }
-        agree(optimum(&data, &Options { seed: 1 + seed, ..plain() }), "another seed");
+        agree(optimum(&data, &Settings { seed: 1 + seed, ..plain() }), "another seed");
         rows[1..].shuffle(&mut random);
         data[table] = rows.into();
-        agree(optimum(&data, &Options::default()), "shuffled");
+        agree(optimum(&data, &Settings { threads: 4, ..plain() }), "shuffled");
+    }
+    for (wanted, reached) in to_reach.iter().zip(&reached) {
+        assert!(wanted.iter().all(|own| reached.contains(own)), "{name} reaches {reached:?}, not all of {wanted:?}");
     }
 }
 
@@ -55,42 +65,68 @@ fn row(model: &str, id: usize, random: &mut SmallRng) -> Value {
         (0, _) | (1, "mdvrpi") => "depot",
         _ => "customer",
     };
-    let (prize, weight) = (random.random_range(1..30), random.random_range(20..55));
+    let prize = random.random_range(1..30);
+    let weight = random.random_range(20..55);
     json!({"id": id, "kind": kind, "x": x, "y": y, "demand": demand, "ready": ready, "due": due, "service": 8,
         "prize": prize, "weight": weight})
 }
 
 #[test]
 fn with_a_capacity() {
-    check("cvrp", 24, json!({"depot": 0, "capacity": 32}));
+    check(
+        "cvrp",
+        24,
+        json!({"depot": 0, "capacity": 32}),
+        [&[Symmetry, Enumeration], &[CapacityCuts, KPathCuts, RankOneCuts, FalseGap]],
+    );
 }
 
 #[test]
 fn with_windows() {
-    check("vrptw", 26, json!({"depot": 0, "capacity": 40}));
+    check(
+        "vrptw",
+        26,
+        json!({"depot": 0, "capacity": 40}),
+        [&[CapacityCuts, KPathCuts, RankOneCuts], &[NgGrowth, Branching, PoolBranching]],
+    );
 }
 
 #[test]
 fn with_trips() {
-    check("cmtvrptw", 15, json!({"depot": 0, "capacity": 25, "vehicles": 3}));
+    check(
+        "cmtvrptw",
+        15,
+        json!({"depot": 0, "capacity": 25, "vehicles": 3}),
+        [&[Contraction, PoolThinning], &[ResourceRelaxation, KPathCuts]],
+    );
 }
 
 #[test]
 fn with_depots_and_refills() {
-    check("mdvrpi", 16, json!({"capacity": 20, "vehicles": 6, "max_duration": 190}));
+    check(
+        "mdvrpi",
+        16,
+        json!({"capacity": 20, "vehicles": 6, "max_duration": 190}),
+        [&[Contraction, CapacityCuts], &[KPathCuts, FalseGap]],
+    );
 }
 
 #[test]
 fn with_a_cost_that_depends_on_the_load() {
-    check("cumvrp", 15, json!({"depot": 0, "capacity": 30, "vehicles": 5}));
+    check("cumvrp", 15, json!({"depot": 0, "capacity": 30, "vehicles": 5}), [&[Slope, Fixing], &[Enumeration]]);
 }
 
 #[test]
 fn with_prizes() {
-    check("top", 22, json!({"depot": 0, "vehicles": 3, "max_duration": 95}));
+    check(
+        "top",
+        22,
+        json!({"depot": 0, "vehicles": 3, "max_duration": 95}),
+        [&[NgGrowth, RankOneCuts], &[FalseGap, Branching]],
+    );
 }
 
 #[test]
 fn with_bins() {
-    check("bpp", 36, json!({"capacity": 100}));
+    check("bpp", 36, json!({"capacity": 100}), [&[Tables], &[RankOneCuts, Branching]]);
 }

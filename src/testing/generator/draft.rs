@@ -78,7 +78,7 @@ pub(super) struct Draft {
     /// Terms to minimise beside `cost`, in units of cost.
     pub objective: Vec<(f64, String)>,
     pub constant: f64,
-    /// Terms to minimise before all else.
+    /// The terms of another objective, which is mostly ranked first.
     pub first_objective: Vec<(f64, String)>,
     pub constraints: Vec<String>,
     pub branching: Vec<String>,
@@ -112,7 +112,7 @@ impl Draft {
         self.graphs.iter().all(|graph| graph.max_paths.is_some() || !(self.per_path || graph.has_idle_path()))
     }
 
-    pub fn write(&self, dice: &mut Dice) -> String {
+    pub fn write(&mut self, dice: &mut Dice) -> String {
         let mut text = String::new();
         if self.sets > 0 {
             let _ = writeln!(text, "packing c[1..{}]{};", self.sets, if self.per_path { " per path" } else { "" });
@@ -134,11 +134,31 @@ impl Draft {
         if constant != 0.0 {
             let _ = write!(objective, " + {}", price(constant));
         }
+        let rules = self.rules(dice);
         if !self.first_objective.is_empty() {
-            let first: Vec<_> = self.first_objective.iter().map(|(cost, name)| (sign * cost, name.clone())).collect();
-            objective = format!("{} then {objective}", linear(&first));
+            let counts: Vec<_> = self.first_objective.iter().map(|(cost, name)| (sign * cost, name.clone())).collect();
+            let mut ranks = [linear(&counts), objective];
+            if self.has_plain_costs() && dice.percent(50) {
+                ranks.reverse();
+                self.kinds.insert("cost ranked first");
+            }
+            objective = ranks.join(" then ");
         }
-        let _ = writeln!(text, "{keyword} {objective};");
+        format!("{text}{keyword} {objective};\n{rules}")
+    }
+
+    /// Whether two values of the objective are equal or far more than its tolerance apart. Only then is there no doubt
+    /// about which solutions a later objective may choose from.
+    fn has_plain_costs(&self) -> bool {
+        let bodies = self.graphs.iter().flat_map(|own| own.vertices.iter().chain(own.arcs.iter().map(|arc| &arc.body)));
+        let mut costs = bodies.map(|body| body.cost).chain(self.objective.iter().map(|term| term.0));
+        self.magnitudes.cost_unit == 1.0
+            && self.magnitudes.resource_unit == 1.0
+            && costs.all(|cost| cost.abs() < 1e3 && (100.0 * cost - (100.0 * cost).round()).abs() < 1e-9)
+    }
+
+    fn rules(&self, dice: &mut Dice) -> String {
+        let mut text = String::new();
         for (number, constraint) in self.constraints.iter().enumerate() {
             let _ = writeln!(text, "constraint rule{number}: {constraint};");
         }

@@ -47,7 +47,8 @@ fn terms(coefficient: f64, quantities: Vec<String>) -> Vec<(f64, String)> {
 
 /// The papers' style: a variable for each arc or edge, which may carry the cost.
 fn map_arcs(dice: &mut Dice, draft: &mut Draft) {
-    let [by_edge, moves_cost] = [40, 70].map(|chance| dice.percent(chance));
+    let by_edge = dice.percent(40);
+    let moves_cost = dice.percent(70);
     let mut prices: Vec<(f64, String)> = Vec::new();
     for arc in draft.graphs.iter_mut().flat_map(|graph| &mut graph.arcs).filter(|arc| !arc.body.must_be_harmless) {
         let (a, b) = if by_edge && arc.tail > arc.head { (arc.head, arc.tail) } else { (arc.tail, arc.head) };

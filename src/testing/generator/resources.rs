@@ -123,7 +123,8 @@ fn add_load(dice: &mut Dice, layout: &mut Layout, magnitudes: Magnitudes) -> Sup
     let graph = &mut layout.graph;
     let demand = |body: &Body| body.packs.map(|set| demands[set]);
     for arc in &mut graph.arcs {
-        let (tail, head) = (demand(&graph.vertices[arc.tail]), demand(&graph.vertices[arc.head]));
+        let tail = demand(&graph.vertices[arc.tail]);
+        let head = demand(&graph.vertices[arc.head]);
         let of_ends = match (on_arcs, in_halves) {
             (_, true) => Some((tail.unwrap_or(0.0) + head.unwrap_or(0.0)) / 2.0),
             (true, _) => head,
@@ -155,7 +156,8 @@ fn add_refills(dice: &mut Dice, layout: &mut Layout, supply: &Supply, chance: u3
             refills = true;
         }
     }
-    let (refill, comes_first) = (supply.refill(dice), dice.percent(70));
+    let refill = supply.refill(dice);
+    let comes_first = dice.percent(70);
     for &arc in &layout.refill_arcs {
         let lines = &mut layout.graph.arcs[arc].body.lines;
         lines.insert(if comes_first { 0 } else { lines.len() }, refill.clone());
@@ -192,7 +194,8 @@ fn add_time(dice: &mut Dice, layout: &mut Layout, magnitudes: Magnitudes) {
     // No path that is feasible takes such an arc.
     let no_road = magnitudes.never.filter(|_| !is_open && magnitudes.origin >= 0.0).map(Literal);
     for position in 0..layout.graph.arcs.len() {
-        let (tail, head) = (layout.graph.arcs[position].tail, layout.graph.arcs[position].head);
+        let tail = layout.graph.arcs[position].tail;
+        let head = layout.graph.arcs[position].head;
         // Of parallel arcs, the later one is faster.
         let is_parallel = layout.graph.arcs[..position].iter().any(|arc| (arc.tail, arc.head) == (tail, head));
         let time = layout.time(tail, head) / if is_parallel { 2.0 } else { 1.0 };
@@ -257,7 +260,9 @@ fn add_dependence(dice: &mut Dice, layout: &mut Layout, supply: &Supply, has_tim
         ]);
     }
     for _ in 0..=dice.below(2) {
-        let (line, chance, comes_first) = (dice.pick(&choices), dice.pick(&[15, 40, 100]), dice.percent(50));
+        let line = dice.pick(&choices);
+        let chance = dice.pick(&[15, 40, 100]);
+        let comes_first = dice.percent(50);
         for body in layout.graph.open_bodies() {
             if dice.percent(chance) {
                 body.lines.insert(if comes_first { 0 } else { body.lines.len() }, line.clone());

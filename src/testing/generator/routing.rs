@@ -24,7 +24,8 @@ impl Layout<'_> {
 
     /// The longest that it takes between a depot and `vertex`, whichever depot this variant has.
     pub fn remoteness(&self, vertex: usize) -> f64 {
-        let (times, site) = (&self.world.times, self.sites[vertex]);
+        let times = &self.world.times;
+        let site = self.sites[vertex];
         let depots = (0..DEPOTS).filter(|_| site >= DEPOTS);
         depots.map(|depot| times[depot][site].max(times[site][depot])).fold(0.0, f64::max)
     }
@@ -158,7 +159,9 @@ fn connect(dice: &mut Dice, layout: &mut Layout, packed_on_entry: &[Option<usize
         layout.add_arc(0, sink, dice.number(-1, 5), None);
     }
     let missing = dice.pick(&[0, 0, 0, 15, 40]);
-    let [acyclic, one_way, loops] = [8, 30, 12].map(|chance| dice.percent(chance));
+    let acyclic = dice.percent(8);
+    let one_way = dice.percent(30);
+    let loops = dice.percent(12);
     let parallel = dice.pick(&[0, 0, 0, 0, 15]);
     let refills = if layout.world.style == Style::Unpacked { 0 } else { dice.pick(&[0, 0, 0, 0, 0, 0, 0, 0, 30, 100]) };
     for (position, &a) in inner.iter().enumerate() {
@@ -190,7 +193,8 @@ fn add_streets(dice: &mut Dice, layout: &mut Layout, streets: &[usize]) {
     let ends: Vec<_> = (0..layout.sites.len()).filter(is_end).collect();
     for &set in streets {
         let mut end = || if ends.is_empty() || dice.percent(10) { 0 } else { dice.pick(&ends) };
-        let (a, b) = (end(), end());
+        let a = end();
+        let b = end();
         let extra_cost = dice.number(0, 3);
         for (tail, head) in [(a, b), (b, a)].into_iter().take(if dice.percent(80) { 2 } else { 1 }) {
             layout.add_arc(tail, if head == 0 { layout.graph.sink } else { head }, extra_cost, Some(set));

@@ -80,7 +80,9 @@ impl<'a> Case<'a> {
 
     /// The outcome of a run that keeps every promise, or `None` if the trial does not suit the problem.
     pub fn judge(&self, trial: &Trial) -> Result<Option<Outcome>, String> {
-        if self.verdict.status != Status::Infeasible && is_plainly_infeasible(self.problem, &Stop::default()) {
+        if self.verdict.status != Status::Infeasible
+            && is_plainly_infeasible(self.problem, &Settings::default(), &Stop::default())
+        {
             return Err(format!("it is called plainly infeasible, but the answer is {}", self.verdict));
         }
         let outcome = if trial.separator {
@@ -123,7 +125,7 @@ impl<'a> Case<'a> {
         };
         let is_decidable = !watched.is_empty()
             && self.verdict.status != Status::Unbounded
-            && endless_variable(&problem, &watched).is_none()
+            && endless_variable(&problem, &watched, &crate::budget::Budget::unlimited()).is_none()
             && is_bounded();
         is_decidable.then(|| (problem, Separation { watched, oracle: Arc::new(move |_| lazy.clone()) }))
     }

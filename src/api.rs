@@ -4,7 +4,8 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use crate::data::{Data, File, Format};
+use crate::bind::{self, Data, File};
+use crate::data::Format;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::engine::{self, Ending, Settings, Status, Stop, Switches};
 use crate::ir::Problem;
@@ -64,13 +65,14 @@ impl Model {
     }
 
     /// Adds a file to `data`, over the files before it. With no `format`, the content and the model's names settle it.
-    /// A CSV file fills what its `name` says, as in `sites.csv`; sheets that the model has no use for are left out.
+    /// A CSV file fills what its `name` says, as in `sites.csv`. A file that fills nothing is refused by
+    /// [`instantiate`](Self::instantiate), unless [`Data::ignore`] names it.
     pub fn read_data(&self, data: &mut Data, name: &str, bytes: &[u8], format: Option<Format>) -> Result<(), Error> {
         self.read_file(data, &File::new(name, bytes, format))
     }
 
     pub(crate) fn read_file(&self, data: &mut Data, file: &File) -> Result<(), Error> {
-        Ok(data.read(file, &lower::wanted(&self.checked))?)
+        Ok(data.read(file, &bind::wanted(&self.checked))?)
     }
 
     /// Fills the model with data.

@@ -39,6 +39,7 @@
 extern crate cbc_src;
 
 mod api;
+mod bind;
 mod budget;
 mod check;
 mod cli;
@@ -68,13 +69,16 @@ mod suggest;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod text;
 mod tolerance;
+mod unit;
 mod verify;
 
 pub use api::{Error, Instance, Model, Options, Progress};
+pub use bind::Data;
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use data::{Data, Format};
+pub use data::Format;
 pub use diagnostic::Diagnostic;
 pub use engine::{Status, Stop};
 pub use models::{BUNDLED, BundledModel};

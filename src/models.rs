@@ -47,10 +47,12 @@ pub const BUNDLED: &[BundledModel] = bundle![
     "mdvrp",
     "mdvrpi",
     "mrlrp",
+    "ovrp",
     "pdptw",
     "top",
     "vpp",
     "vrpirf",
     "vrpsl",
+    "vrpspd",
     "vrptw",
 ];

@@ -23,6 +23,19 @@ impl fmt::Display for Number {
     }
 }
 
+/// A number in its shortest exact form, with an exponent only if it is very large or small.
+pub(crate) struct Exact(pub f64);
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 || (1e-6..1e21).contains(&self.0.abs()) {
+            write!(f, "{}", self.0 + 0.0)
+        } else {
+            write!(f, "{:e}", self.0)
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Number;

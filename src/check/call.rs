@@ -1,7 +1,7 @@
 //! The built-in functions and aggregates.
 
 use super::member::{Reference, split_reference};
-use super::{Aggregate, Checker, Expr, ExprKind, Function, SymbolKind, Type};
+use super::{Aggregate, Checker, Expr, ExprKind, Function, Member, SymbolKind, Type};
 use crate::diagnostic::Span;
 use crate::suggest::{counted, nearest};
 use crate::syntax::{self, ExprKind as Written, Name};
@@ -44,7 +44,7 @@ const AGGREGATES: [(&str, Aggregate); 7] = [
 /// The names of all built-in functions.
 pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
     let functions = FUNCTIONS.iter().map(|&(name, ..)| name);
-    AGGREGATES.iter().map(|&(name, _)| name).chain(functions).chain(["sort", "keys", "visits", "paths"])
+    AGGREGATES.iter().map(|&(name, _)| name).chain(functions).chain(["sort", "keys", "given", "visits", "paths"])
 }
 
 /// A sum over `{}` has a value though its terms have none.
@@ -59,6 +59,7 @@ impl Checker<'_> {
             ("max", [_, ..]) => return self.extreme(Function::Max, name, arguments, span),
             ("sum", [members]) => return self.matching(members, span),
             ("keys", [family]) => return self.keys(family, span),
+            ("given", [value]) => return self.given(value, span),
             ("visits" | "paths", [member]) => {
                 let member = self.counted_reference(name, member).and_then(|reference| self.member(&reference));
                 return member.map_or(Expr::invalid(span), |member| Expr {
@@ -87,7 +88,7 @@ impl Checker<'_> {
             ("any" | "all", _) => format!("a generator, as in `{text}(c for i in A)`"),
             ("undirected" | "directed", _) => format!("a generator, as in `{text}((a, b, length) for e in edges)`"),
             ("sort", _) => "an index and a key, as in `sort(i in A by e)`".to_owned(),
-            ("keys" | "visits" | "paths", _) => "1 argument".to_owned(),
+            ("keys" | "given" | "visits" | "paths", _) => "1 argument".to_owned(),
             _ => {
                 let error = self.error(name.span, format!("unknown function `{text}`"));
                 let is_family = self.scopes.find(text).is_some_and(|id| self.symbol(id).has_header);
@@ -213,6 +214,27 @@ impl Checker<'_> {
             types => Type::Tuple(types.into()),
         };
         Expr { kind: ExprKind::Keys(reference.symbol), ty: Type::set_of(element), span }
+    }
+
+    fn given(&mut self, written: &syntax::Expr, span: Span) -> Expr {
+        const TAKES: &str = "a table, a param or a row's column";
+        let is_data = |kind| matches!(kind, SymbolKind::Table | SymbolKind::Param | SymbolKind::Column { .. });
+        let kind = if let Some((_, [])) = split_reference(written) {
+            let Some(reference) = self.reference_to(written, TAKES, is_data) else { return Expr::invalid(span) };
+            ExprKind::Given(reference.symbol, None)
+        } else {
+            let value = self.expression(written);
+            match value.kind {
+                _ if value.is_invalid() => return Expr::invalid(span),
+                ExprKind::Column(_, symbol) | ExprKind::Member(Member { symbol, .. })
+                    if is_data(self.symbol(symbol).kind) =>
+                {
+                    ExprKind::Given(symbol, Some(Box::new(value)))
+                }
+                _ => return self.reject(self.error(written.span, format!("`given` takes {TAKES}"))),
+            }
+        };
+        Expr { kind, ty: Type::Bool, span }
     }
 
     pub(super) fn aggregate(&mut self, name: &Name, value: &syntax::Expr, header: &syntax::Header, span: Span) -> Expr {

@@ -1,36 +1,28 @@
-//! Warnings about a model that has no errors: what is legal and probably wrong.
+//! What only a whole model shows: errors for rules that cannot do what they say, and warnings for what is probably wrong.
 
 use rustc_hash::FxHashSet;
 
 use super::expression::literal_value;
 use super::model::*;
+use crate::data::BENCHMARK;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ir::{ResourceKind, Sense};
 use crate::limits::MAX_ERRORS;
 
-pub(super) fn warnings(model: &Model) -> Vec<Diagnostic> {
-    let mut all = Vec::new();
-    flatten(&model.statements, &mut all);
-    let mut warnings = unused_names(model, &all);
-    warnings.extend(misdeclared_stocks(model, &all));
-    warnings.extend(doing_nothing_is_best(model, &all));
-    warnings
-}
-
-fn flatten<'m>(statements: &'m [Statement], all: &mut Vec<&'m Statement>) {
-    for statement in statements {
-        all.push(statement);
-        match &statement.action {
-            Action::For { statements, .. } | Action::Graph { statements, .. } => flatten(statements, all),
-            Action::Vertex { body, .. } | Action::Arc { body, .. } => flatten(body, all),
-            Action::If(arms) => arms.iter().for_each(|(_, statements)| flatten(statements, all)),
-            _ => {}
-        }
-    }
+pub(super) fn findings(model: &Model) -> Vec<Diagnostic> {
+    let all = model.all_statements();
+    let mut findings = unused_names(model, &all);
+    findings.extend(misdeclared_stocks(model, &all));
+    findings.extend(doing_nothing_is_best(model, &all));
+    findings
 }
 
 fn warning(model: &Model, span: Span, message: String) -> Diagnostic {
     Diagnostic::warning(message).at(&model.source, span, "")
+}
+
+fn error(model: &Model, span: Span, message: String) -> Diagnostic {
+    Diagnostic::error(message).at(&model.source, span, "")
 }
 
 fn unused_names(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
@@ -48,10 +40,12 @@ fn unused_names(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (id, symbol) in (0..).map(SymbolId).zip(&model.symbols) {
         let Symbol { name, definition, .. } = symbol;
-        let is_unused = symbol.uses.is_empty() && !name.starts_with('_');
+        let is_unused = symbol.uses.is_empty()
+            && !name.starts_with('_')
+            && !(name == BENCHMARK && symbol.kind == SymbolKind::Param);
         match symbol.kind {
-            SymbolKind::Packing if !packed.contains(&id) => warnings.push(
-                warning(model, *definition, format!("nothing packs `{name}`, so it is never visited"))
+            SymbolKind::Packing if !packed.contains(&id) && !symbol.uses.is_empty() => warnings.push(
+                error(model, *definition, format!("nothing packs `{name}`, so it is never visited"))
                     .with_help("add a `packs` statement to the body of a vertex or an arc"),
             ),
             SymbolKind::Index | SymbolKind::Graph | SymbolKind::Constraint | SymbolKind::Branch => {}
@@ -63,10 +57,15 @@ fn unused_names(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
     warnings
 }
 
-/// A resource that starts at its lower end and is only taken from never limits anything.
+/// A resource that starts at its lower end and is only taken from never limits anything, unless it is read.
 fn misdeclared_stocks(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
     let mut settled = FxHashSet::default();
     for statement in all {
+        statement.action.each_expr(&mut |expr| {
+            if let ExprKind::Member(Member { symbol, .. }) | ExprKind::Matching(symbol, _) = expr.kind {
+                settled.insert(symbol);
+            }
+        });
         match &statement.action {
             Action::Consume { resource, subtracts: false, .. } | Action::Window { resource, .. } => {
                 settled.insert(resource.symbol);
@@ -75,23 +74,23 @@ fn misdeclared_stocks(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
             _ => {}
         }
     }
-    let mut warnings = Vec::new();
+    let mut errors = Vec::new();
     for statement in all {
         if let Action::Consume { resource, .. } = &statement.action
             && let Symbol { name, definition, kind: SymbolKind::Resource(ResourceKind::Disposable), .. } =
                 model.symbol(resource.symbol)
-            && warnings.len() < MAX_ERRORS
+            && errors.len() < MAX_ERRORS
             && settled.insert(resource.symbol)
         {
-            let found = warning(model, *definition, format!("`{name}` is only used up, so it should be a `stock`"))
+            let found = error(model, *definition, format!("`{name}` is only used up, so it should be a `stock`"))
                 .at(&model.source, statement.span, "this can never make a path infeasible")
                 .with_help("a `resource` starts at its lower end and is raised back to it; a `stock` starts full");
             let declares = |other: &&&Statement| matches!(&other.action, Action::Resource { family, .. } if family.symbol == resource.symbol);
             let start = all.iter().find(declares).map_or(0, |declaration| declaration.span.start as usize);
-            warnings.push(found.with_fix(Span::new(start, start + "resource".len()), "stock"));
+            errors.push(found.with_fix(Span::new(start, start + "resource".len()), "stock"));
         }
     }
-    warnings
+    errors
 }
 
 /// Nothing forces a path or a variable above zero, and the objective only charges for them.

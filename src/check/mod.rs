@@ -15,6 +15,7 @@ mod statement;
 #[cfg(test)]
 pub(crate) mod tests;
 mod types;
+mod visit;
 
 #[cfg(test)]
 pub(crate) use call::function_names;
@@ -45,7 +46,7 @@ pub(crate) fn analyze(source: &Source, tree: &Tree, syntax_errors: Vec<Diagnosti
     let model = Model { source: source.clone(), symbols, texts, statements };
     // After an error most warnings would only be its echo.
     if diagnostics.is_empty() {
-        diagnostics = lint::warnings(&model);
+        diagnostics = lint::findings(&model);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.0.labels.first().map_or(u32::MAX, |(span, _)| span.start));
     if diagnostics.len() > MAX_ERRORS {

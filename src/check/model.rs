@@ -19,11 +19,6 @@ impl Model {
         &self.symbols[id.index()]
     }
 
-    /// The tables and params that the model declares, and `table.column` for each column.
-    pub fn data_names(&self) -> Vec<String> {
-        self.symbols.iter().filter_map(|symbol| self.data_name(symbol)).collect()
-    }
-
     /// `None` for a symbol that does not come from the data.
     pub fn data_name(&self, symbol: &Symbol) -> Option<String> {
         match symbol.kind {
@@ -311,6 +306,8 @@ pub(crate) enum ExprKind {
     /// The sum of the members that match; `None` matches any one value of the key.
     Matching(SymbolId, Vec<Option<Expr>>),
     Keys(SymbolId),
+    /// Whether the data has a table or a param; or the value that a `Member` or a `Column` of this symbol reads.
+    Given(SymbolId, Option<Box<Expr>>),
     Column(Box<Expr>, SymbolId),
     /// The id of a row, as the expression's type.
     Id(Box<Expr>),

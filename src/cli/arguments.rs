@@ -8,7 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
 
 use super::memory::parse_size;
-use crate::data::{Choices, ClockUnit, DecimalMark, Format};
+use crate::bind::{Choices, ClockUnit, DecimalMark};
+use crate::data::Format;
 use crate::engine::Switches;
 
 const EXIT_STATUS: &str = "Exit status: 0 success; 1 a fault in the model or the data; 2 wrong usage; \
@@ -82,7 +83,7 @@ pub(super) struct Inputs {
     pub reading: Reading,
 }
 
-#[derive(Clone, Copy, Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(super) struct Reading {
     /// The format of the data files, where their content does not settle it
     #[arg(long, value_name = "NAME", value_parser = format_parser())]
@@ -93,10 +94,13 @@ pub(super) struct Reading {
     /// Read a spreadsheet's clock times, such as 08:30, as `hours`, `minutes` or `seconds` from midnight
     #[arg(long, value_name = "UNIT")]
     clock: Option<ClockUnit>,
+    /// Leave out this column, scalar, sheet or file of the data, on purpose
+    #[arg(long = "ignore", value_name = "NAME")]
+    pub ignored: Vec<String>,
 }
 
-impl From<Reading> for Choices {
-    fn from(Reading { format, decimal, clock }: Reading) -> Self {
+impl From<&Reading> for Choices {
+    fn from(&Reading { format, decimal, clock, .. }: &Reading) -> Self {
         Self { format, decimal_mark: decimal, clock_unit: clock }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::output::Output;
 use super::{Exit, draw, input, terminal};
 use crate::diagnostic::{Diagnostic, Source};
-use crate::syntax;
+use crate::{syntax, text};
 
 /// A file with a fault does not keep the others from being formatted.
 pub(super) fn run(paths: &[PathBuf], check: bool) -> Exit {
@@ -27,8 +27,8 @@ pub(super) fn run(paths: &[PathBuf], check: bool) -> Exit {
 fn format(path: &Path, check: bool) -> Result<bool, Vec<Diagnostic>> {
     let one = |error| vec![error];
     let (name, bytes) = input::file(path).map_err(one)?;
-    let text = input::text(&name, &bytes).map_err(one)?;
-    let formatted = syntax::format(&Source::new(&name, text.to_owned()))?;
+    let text = text::decode(&name, &bytes).map_err(one)?;
+    let formatted = syntax::format(&Source::new(&name, text.to_string()))?;
     if check && formatted != text {
         let same = text.split('\n').zip(formatted.split('\n')).take_while(|(old, new)| old == new).count();
         terminal::print(&format!("{name} is not formatted, from line {} on.\n", same + 1)).map_err(one)?;

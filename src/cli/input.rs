@@ -4,15 +4,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::Encoding;
-
 use super::arguments::{Inputs, Reading};
 use super::draw;
 use super::terminal::cause;
-use crate::data::{self, MAX_FILE_BYTES};
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::data::MAX_FILE_BYTES;
+use crate::diagnostic::Diagnostic;
 use crate::models::{BUNDLED, BundledModel};
-use crate::{Data, Error, Model, suggest};
+use crate::{Data, Error, Model, bind, suggest, text};
 
 /// The name to show for a file, and its content. `-` is standard input.
 pub(super) fn file(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
@@ -26,13 +24,6 @@ pub(super) fn file(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
         return Err(Diagnostic::error(format!("{name} is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
     }
     Ok((name, bytes))
-}
-
-/// The same for a result, which is UTF-16 if Windows PowerShell's `>` wrote it.
-pub(super) fn result(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
-    let (name, bytes) = file(path)?;
-    let decoded = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding.decode(&bytes).0.into_owned());
-    Ok((name, decoded.map_or(bytes, String::into_bytes)))
 }
 
 /// Stops one byte past the limit, since a pipe or a device may never end.
@@ -50,7 +41,7 @@ pub(super) fn model(path: &Path) -> Result<Model, Error> {
         Model::compile(&format!("{name}.vrpm"), model.text)?
     } else {
         let (name, bytes) = file(path)?;
-        Model::compile(&name, text(&name, &bytes)?)?
+        Model::compile(&name, &text::decode(&name, &bytes)?)?
     };
     draw::diagnostics(model.warnings());
     Ok(model)
@@ -65,15 +56,6 @@ pub(super) fn bundled(name: &str, complaint: String) -> Result<&'static BundledM
     })
 }
 
-pub(super) fn text<'a>(name: &str, bytes: &'a [u8]) -> Result<&'a str, Diagnostic> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    str::from_utf8(bytes).map_err(|error| {
-        let source = Source::new(name, String::from_utf8_lossy(bytes).into_owned());
-        let span = Span::new(error.valid_up_to(), error.valid_up_to() + char::REPLACEMENT_CHARACTER.len_utf8());
-        Diagnostic::error("the model is not UTF-8 text").at(&source, span, "here").with_help("save the file as UTF-8")
-    })
-}
-
 /// Splits `sites=any-name.csv` into the name and the path, unless a file is called just that.
 pub(super) fn data_argument(argument: &Path) -> (Option<&str>, &Path) {
     let is_name = |name: &str| !name.is_empty() && name.chars().all(|part| part.is_alphanumeric() || part == '_');
@@ -83,22 +65,24 @@ pub(super) fn data_argument(argument: &Path) -> (Option<&str>, &Path) {
     }
 }
 
-/// Hands each data file to `read`.
-pub(super) fn data_files(
-    arguments: &[PathBuf],
-    reading: Reading,
-    mut read: impl FnMut(&data::File) -> Result<(), Error>,
-) -> Result<(), Error> {
-    arguments.iter().try_for_each(|argument| {
+/// Reads the data files, for a model if there is one.
+pub(super) fn data_files(arguments: &[PathBuf], reading: &Reading, model: Option<&Model>) -> Result<Data, Error> {
+    let mut data = Data::default();
+    reading.ignored.iter().for_each(|name| data.ignore(name));
+    for argument in arguments {
         let (fills, path) = data_argument(argument);
         let (name, bytes) = file(path)?;
-        read(&data::File { name: &name, bytes: &bytes, fills, choices: reading.into() })
-    })
+        let file = bind::File { name: &name, bytes: &bytes, fills, choices: reading.into() };
+        match model {
+            Some(model) => model.read_file(&mut data, &file)?,
+            None => data.read(&file, &[])?,
+        }
+    }
+    Ok(data)
 }
 
 pub(super) fn data(model: &Model, inputs: &Inputs) -> Result<Data, Error> {
-    let mut data = Data::default();
-    data_files(&inputs.data, inputs.reading, |file| model.read_file(&mut data, file))?;
+    let mut data = data_files(&inputs.data, &inputs.reading, Some(model))?;
     for (name, value) in &inputs.settings {
         data.set(name, value);
     }

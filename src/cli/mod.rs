@@ -22,7 +22,6 @@ use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
 
-use crate::data::Data;
 use crate::diagnostic::Diagnostic;
 use crate::models::BUNDLED;
 use crate::number::Number;
@@ -60,7 +59,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Check { inputs, explain } => check(&inputs, explain),
         Command::Solve(arguments) => solve::run(&arguments, started),
         Command::Verify { inputs, result } => verify(&inputs, &result),
-        Command::Data { data, reading } => print_data(&data, reading),
+        Command::Data { data, reading } => print_data(&data, &reading),
         Command::Models { name } => print_models(name.as_deref()),
         Command::Fmt { models, check } => Ok(format::run(&models, check)),
         Command::Lsp { .. } => lsp::run(),
@@ -99,7 +98,7 @@ fn check(inputs: &Inputs, explain: bool) -> Result<Exit, Failure> {
 
 fn verify(inputs: &Inputs, result: &Path) -> Result<Exit, Failure> {
     let instance = instantiate(&input::model(&inputs.model)?, inputs)?;
-    let (name, bytes) = input::result(result)?;
+    let (name, bytes) = input::file(result)?;
     let objective = Number(instance.verify(&name, &bytes)?.objective());
     let defaults = defaults_line(&instance);
     terminal::print(&format!("The solution in {name} is valid. Its objective is {objective}.\n{defaults}"))?;
@@ -113,11 +112,9 @@ fn defaults_line(instance: &Instance) -> String {
     }
 }
 
-fn print_data(paths: &[PathBuf], reading: Reading) -> Result<Exit, Failure> {
-    let mut data = ManuallyDrop::new(Data::default());
-    input::data_files(paths, reading, |file| Ok(data.read(file, &[])?))?;
-    draw::diagnostics(&data.warnings);
-    terminal::print(&data.to_json())?;
+fn print_data(paths: &[PathBuf], reading: &Reading) -> Result<Exit, Failure> {
+    let data = ManuallyDrop::new(input::data_files(paths, reading, None)?);
+    terminal::print(&data.to_clear_json()?)?;
     Ok(Exit::Success)
 }
 

@@ -4,13 +4,13 @@
 pub(crate) const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// Of one table in a benchmark file.
-pub(super) const MAX_ROWS: usize = 1_000_000;
+pub(crate) const MAX_ROWS: usize = 1_000_000;
 
 /// Of one matrix, and of all the values in one JSON file.
 pub(super) const MAX_VALUES: usize = 25_000_000;
 
 /// Of one CSV file or one workbook, with the empty ones before others.
-pub(super) const MAX_CELLS: usize = 10_000_000;
+pub(crate) const MAX_CELLS: usize = 10_000_000;
 
 /// Of one sheet: as many as Excel has.
 pub(super) const MAX_COLUMNS: usize = 16_384;

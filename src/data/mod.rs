@@ -1,65 +1,38 @@
-//! Data files. Every reader gives the same `Data`.
+//! Reads data files into named values or into sheets of typed cells. What they mean to a model is for `bind` to say.
 
 #[cfg(any(test, fuzzing))]
 pub(crate) mod books;
 mod decode;
-mod file;
+mod delimited;
 mod format;
 mod formats;
 mod keywords;
-mod limits;
+pub(crate) mod limits;
+mod place;
 mod recognise;
+mod rules;
 mod scanner;
 mod sheet;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod value;
-mod wanted;
-mod write;
+mod workbook;
 
-pub(crate) use file::{Choices, File};
+pub(crate) use decode::{compose, printable, quoted};
 pub use format::Format;
 pub(crate) use limits::MAX_FILE_BYTES;
-pub(crate) use sheet::{ClockUnit, DecimalMark, squash};
-pub use value::Data;
+pub(crate) use place::{Origin, Place};
+pub(crate) use recognise::{Content, Hints, read};
+pub(crate) use rules::rules_of;
+pub(crate) use sheet::{Cell, Row, Sheet};
 pub(crate) use value::*;
-pub(crate) use wanted::{Shape, Wanted};
+pub(crate) use workbook::Workbook;
 
-use crate::diagnostic::{Diagnostic, Source, Span};
-
-type Result<T> = std::result::Result<T, Diagnostic>;
+type Result<T> = std::result::Result<T, crate::diagnostic::Diagnostic>;
 
 /// The named values of one file.
-type Contents = indexmap::IndexMap<String, Item>;
+pub(crate) type Contents = indexmap::IndexMap<String, Item>;
 
-impl Data {
-    /// Adds one file as a new layer. `wanted` is empty if there is no model.
-    pub(crate) fn read(&mut self, file: &File, wanted: &[Wanted]) -> Result<()> {
-        let read = recognise::read(file, wanted)?;
-        let files = self.entries.values().filter(|entry| !entry.is_setting);
-        let layer = files.map(|entry| entry.layer + 1).max().unwrap_or(0);
-        for (name, entry) in read.entries {
-            if !self.entries.get(&name).is_some_and(|entry| entry.is_setting) {
-                let replaces = self.entries.contains_key(&name);
-                self.entries.insert(name, Entry { layer, replaces, ..entry });
-            }
-        }
-        self.warnings.extend(read.warnings);
-        Ok(())
-    }
-
-    /// Sets a scalar, as `--set NAME=VALUE` does. It beats every file.
-    pub fn set(&mut self, name: &str, value: &str) {
-        let (name, value) = (decode::printable(name), decode::printable(&decode::compose(value)));
-        let text = format!("{name}={value}");
-        let item = Item { span: Span::new(name.len() + 1, text.len()), value: Value::Untyped(value.into()) };
-        let entry = Entry { layer: usize::MAX, is_setting: true, ..Entry::new(item, &Source::new("--set", text)) };
-        self.entries.insert(name, entry);
-    }
-
-    /// Everything that was read, as JSON that gives the same problem when it is read again.
-    pub fn to_json(&self) -> String {
-        write::to_json(self)
-    }
-}
+/// The name that every reader of a benchmark format sets to true.
+pub(crate) const BENCHMARK: &str = "benchmark";

@@ -1,13 +1,12 @@
 //! Tells a file's format from its content.
 
-use super::decode::{decode, printable};
-use super::file::Layer;
-use super::formats::stations;
+use super::decode::{printable, source_of};
+use super::formats::{json, stations};
 use super::keywords::key_of;
 use super::scanner::{Scanner, is_number, width};
-use super::sheet::{self, Target};
-use super::{Contents, Entry, File, Format, MAX_FILE_BYTES, Result, Wanted};
-use crate::diagnostic::Diagnostic;
+use super::workbook::is_workbook;
+use super::{BENCHMARK, Contents, Format, MAX_FILE_BYTES, Result, Sheet, Value, Workbook, delimited};
+use crate::diagnostic::{Diagnostic, Source};
 
 /// A format that holds nothing but numbers.
 struct Bare {
@@ -31,48 +30,76 @@ const BARE: &[Bare] = &[
     Bare { format: Format::Vbp, hint: "dimensions", is_usual: |widths| matches!(widths, [1, (2..), 1]) },
 ];
 
-pub(super) fn read(file: &File, wanted: &[Wanted]) -> Result<Layer> {
-    if file.bytes.len() > MAX_FILE_BYTES {
-        let (name, limit) = (printable(file.name), MAX_FILE_BYTES >> 20);
+/// What a file holds.
+pub(crate) enum Content<'a> {
+    /// JSON, or a benchmark format.
+    Named {
+        contents: Contents,
+        source: Source,
+        format: Format,
+    },
+    Sheet(Sheet),
+    Workbook(Box<Workbook<'a>>),
+}
+
+/// What helps where the content alone does not tell the format.
+pub(crate) struct Hints<'a> {
+    pub format: Option<Format>,
+    /// Whether the user said what the file fills, as only a sheet needs.
+    pub is_assigned: bool,
+    /// Whether the file is called after something that a sheet can fill.
+    pub is_named: bool,
+    pub extension: &'a str,
+    /// Whether the model declares a name or a `table.column`.
+    pub is_wanted: &'a dyn Fn(&str) -> bool,
+}
+
+pub(crate) fn read<'a>(name: &str, bytes: &'a [u8], hints: &Hints) -> Result<Content<'a>> {
+    let name = printable(name);
+    if bytes.len() > MAX_FILE_BYTES {
+        let limit = MAX_FILE_BYTES >> 20;
         return Err(Diagnostic::error(format!("`{name}` is larger than {limit} MiB, the limit for a data file")));
     }
-    if sheet::is_workbook(file.bytes) || file.choices.format == Some(Format::Xlsx) {
-        return sheet::read_workbook(file, wanted);
+    if is_workbook(bytes) || hints.format == Some(Format::Xlsx) {
+        return Ok(Content::Workbook(Box::new(Workbook::open(name, bytes)?)));
     }
-    let source = decode(file.name, file.bytes)?;
+    let source = json::with_plain_spaces(source_of(&name, bytes)?);
     let text = Scanner::new(&source);
-    let contents = match file.choices.format {
-        _ if file.fills.is_some() && text.rest().starts_with('{') => {
+    let named = match hints.format {
+        _ if hints.is_assigned && text.rest().starts_with('{') => {
             return Err(
                 text.error(&text.rest()[..1], "only a CSV file or a workbook can follow `NAME=`, but this is JSON")
             );
         }
-        _ if file.fills.is_some() => None,
+        _ if hints.is_assigned => None,
         Some(Format::Csv | Format::Tsv) => None,
-        Some(format) => Some(format.read(&source)?),
-        None => read_unless_sheet(text, file, wanted)?,
+        Some(format) => Some((format, format.read(&source)?)),
+        None => read_unless_sheet(text, hints)?,
     };
-    let Some(contents) = contents else { return sheet::read_delimited(&source, file, wanted) };
-    let entries = contents.into_iter().map(|(name, item)| (name, Entry::new(item, &source))).collect();
-    Ok(Layer { entries, ..Layer::default() })
+    let Some((format, mut contents)) = named else {
+        return delimited::read(&source, (hints.format == Some(Format::Tsv)).then_some(b'\t')).map(Content::Sheet);
+    };
+    if format != Format::Json {
+        contents.insert(BENCHMARK.to_owned(), text.item(text.peek().unwrap_or_default(), Value::Bool(true)));
+    }
+    Ok(Content::Named { contents, source, format })
 }
 
 /// A sheet may hold any words, so one whose name announces it is another format only if it reads as that one.
-fn read_unless_sheet(text: Scanner, file: &File, wanted: &[Wanted]) -> Result<Option<Contents>> {
-    let (stem, extension) = file.stem_and_extension();
-    let is_named = matches!(sheet::target(stem, wanted), Some(Target::Declared(_) | Target::Scalars));
-    let has_extension = ["csv", "tsv"].iter().any(|known| known.eq_ignore_ascii_case(extension));
-    let is_announced = has_extension || (is_named && sheet::is_delimited(text.source()));
+fn read_unless_sheet(text: Scanner, hints: &Hints) -> Result<Option<(Format, Contents)>> {
+    let has_extension = ["csv", "tsv"].iter().any(|known| known.eq_ignore_ascii_case(hints.extension));
+    let is_announced = has_extension || (hints.is_named && delimited::delimiter(text.source()).is_some());
+    let read_as = |format: Format| format.read(text.source()).map(|contents| (format, contents));
     match by_keyword(text) {
-        Some(format) if is_announced && !text.rest().starts_with('{') => Ok(format.read(text.source()).ok()),
-        Some(format) => format.read(text.source()).map(Some),
+        Some(format) if is_announced && !text.rest().starts_with('{') => Ok(read_as(format).ok()),
+        Some(format) => read_as(format).map(Some),
         // A grid of numbers can have the right count for some format by chance.
-        None if is_named && has_extension => Ok(None),
-        None if text.words().next().is_some_and(is_number) => match read_bare(text, wanted) {
+        None if hints.is_named && has_extension => Ok(None),
+        None if text.words().next().is_some_and(is_number) => match read_bare(text, hints) {
             Err(_) if is_announced => Ok(None),
             outcome => outcome.map(Some),
         },
-        None if is_announced || sheet::is_regular(text.source()) => Ok(None),
+        None if is_announced || delimited::is_regular(text.source()) => Ok(None),
         None => Err(unknown(text)),
     }
 }
@@ -115,14 +142,14 @@ fn by_keyword(text: Scanner) -> Option<Format> {
 
 /// Every format counts its own numbers, so few files pass as two. The hint and the layout decide between those, and
 /// decide whose error is reported if the file passes as none.
-fn read_bare(text: Scanner, wanted: &[Wanted]) -> Result<Contents> {
+fn read_bare(text: Scanner, hints: &Hints) -> Result<(Format, Contents)> {
     let mut lines = text.lines();
     let widths = std::array::from_fn(|_| lines.next().map_or(0, width));
     let mut attempts: Vec<_> = BARE
         .iter()
         .map(|bare| {
             let result = bare.format.read(text.source());
-            let is_hinted = wanted.iter().any(|wanted| wanted.covers(bare.hint));
+            let is_hinted = (hints.is_wanted)(bare.hint);
             let is_usual = (bare.is_usual)(widths);
             let rank = [is_hinted && (is_usual || result.is_ok()), is_usual, result.is_ok(), is_hinted];
             (rank, bare.format, result)
@@ -134,7 +161,7 @@ fn read_bare(text: Scanner, wanted: &[Wanted]) -> Result<Contents> {
     // A damaged file can have the right count for another format by chance, so the count alone is not enough.
     let is_certain = best[0] || best[1];
     match (attempts.swap_remove(0).2, formats.as_slice()) {
-        (Ok(contents), [_]) if is_certain => Ok(contents),
+        (Ok(contents), &[format]) if is_certain => Ok((format, contents)),
         (Ok(_), _) => {
             let message = format!("the format of this file is not certain; it could be {}", Format::list(&formats));
             Err(text.error(text.peek().unwrap_or_default(), message).with_help("choose one with `--format NAME`"))

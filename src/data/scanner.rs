@@ -2,7 +2,7 @@
 
 use super::decode::quoted;
 use super::limits::{MAX_ROWS, MAX_VALUES};
-use super::{Item, Result, Value};
+use super::{Item, Place, Result, Value};
 use crate::diagnostic::{Diagnostic, Source, Span};
 
 /// The unread part of a file, or of one block in it. It skips blank lines and those that start with `#`.
@@ -44,12 +44,16 @@ impl<'a> Scanner<'a> {
         if start > text.len() { Span::default() } else { Span::new(start, start + part.len()) }
     }
 
+    pub fn place(self, part: &str) -> Place {
+        self.span(part).into()
+    }
+
     pub fn error(self, part: &str, message: impl Into<String>) -> Diagnostic {
         self.error_at(self.span(part), message)
     }
 
-    pub fn error_at(self, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(message).at(self.source, span, "here")
+    pub fn error_at(self, place: impl Into<Place>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.source, place.into().span(), "here")
     }
 
     /// The last word up to the end of this part.
@@ -149,7 +153,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn item(self, word: &str, value: Value) -> Item {
-        Item { span: self.span(word), value }
+        Item { place: self.place(word), value }
     }
 
     pub fn number(self, word: &str) -> Result<Item> {
@@ -191,12 +195,12 @@ impl<'a> Scanner<'a> {
     }
 
     /// Fails unless there are `count` places, which are this part's rows or numbers.
-    pub fn check_count(self, mut places: impl Iterator<Item = Span>, count: Count, noun: &str) -> Result<()> {
+    pub fn check_count(self, mut places: impl Iterator<Item = Place>, count: Count, noun: &str) -> Result<()> {
         let within = places.by_ref().take(count.value).count();
         let (place, label, found) = match places.next() {
             None if within == count.value => return Ok(()),
             None => (self.end(), "they end here", within),
-            Some(surplus) => (surplus, "the first one too many", within + 1 + places.count()),
+            Some(surplus) => (surplus.span(), "the first one too many", within + 1 + places.count()),
         };
         let error = Diagnostic::error(format!("expected {}, found {found}", plural(count.value, noun)));
         Err(error.at(self.source, place, label).at(self.source, self.span(count.word), "the size is given here"))
@@ -205,7 +209,7 @@ impl<'a> Scanner<'a> {
     /// Fails unless this part is `count` numbers, however they are wrapped.
     pub fn check_numbers(self, count: Count, noun: &str) -> Result<()> {
         self.words().try_for_each(|word| self.real(word).map(drop))?;
-        self.check_count(self.words().map(|word| self.span(word)), count, noun)
+        self.check_count(self.words().map(|word| self.place(word)), count, noun)
     }
 
     /// Takes the next numbers, which `check_numbers` has counted.
@@ -213,12 +217,12 @@ impl<'a> Scanner<'a> {
         (0..count).map(|_| self.word("a number").and_then(|word| self.number(word))).collect()
     }
 
-    /// The same without their places, and the span of them all.
-    pub fn reals(&mut self, count: usize) -> Result<(Span, Vec<f64>)> {
+    /// The same without their places, and the place of them all.
+    pub fn reals(&mut self, count: usize) -> Result<(Place, Vec<f64>)> {
         let start = self.rest.trim_start();
         let values = (0..count).map(|_| self.word("a number").and_then(|word| self.real(word)));
         let values = values.collect::<Result<_>>()?;
-        Ok((self.span(&start[..start.len().saturating_sub(self.rest.len())]), values))
+        Ok((self.place(&start[..start.len().saturating_sub(self.rest.len())]), values))
     }
 }
 

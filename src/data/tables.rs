@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::decode::quoted;
 use super::scanner::{Count, Scanner, width};
-use super::{Contents, Item, Matrix, Result, Table, Value};
-use crate::diagnostic::Span;
+use super::{Contents, Item, Matrix, Place, Result, Table, Value};
 
 /// What one field of a row holds.
 #[derive(Clone, Copy)]
@@ -41,7 +40,7 @@ impl Scanner<'_> {
             }
             self.check_row_limit(rows.len() + 1, line)?;
             self.area(Count { value: rows.len() + 1, word: line }, names.len())?;
-            rows.push(self.span(line));
+            rows.push(self.place(line));
             for ((word, field), column) in line.split_whitespace().zip(fields).zip(&mut columns) {
                 column.push(match field {
                     Field::Id => self.item(word, Value::Number(self.natural(word)? as f64)),
@@ -71,9 +70,9 @@ impl Scanner<'_> {
         let mut seen = FxHashMap::default();
         for item in table.column("id") {
             let Some(id) = item.id() else { continue };
-            if let Some(first) = seen.insert(id.clone(), item.span) {
-                let error = self.error_at(item.span, format!("the id {} is used twice", quoted(&id)));
-                return Err(error.at(self.source(), first, "first here"));
+            if let Some(first) = seen.insert(id.clone(), item.place) {
+                let error = self.error_at(item.place, format!("the id {} is used twice", quoted(&id)));
+                return Err(error.at(self.source(), first.span(), "first here"));
             }
         }
         Ok(())
@@ -84,7 +83,7 @@ impl Scanner<'_> {
         self.check_distinct(table)?;
         match table.column("id").iter().zip(first..).find(|(id, expected)| id.real() != *expected as f64) {
             Some((id, expected)) => Err(self
-                .error_at(id.span, format!("expected the row with id {expected}, found id {}", id.real()))
+                .error_at(id.place, format!("expected the row with id {expected}, found id {}", id.real()))
                 .with_help("a row is missing or out of place: this format numbers its rows without gaps")),
             None => Ok(()),
         }
@@ -95,7 +94,7 @@ impl Scanner<'_> {
         let is_node = |number: f64| number.fract() == 0.0 && (nodes.start as f64..nodes.end as f64).contains(&number);
         items.iter().find(|item| !is_node(item.real())).map_or(Ok(()), |item| {
             let (node, count, first) = (item.real(), nodes.len(), nodes.start);
-            Err(self.error_at(item.span, format!("there is no node {node}: the file has {count}, from {first} on")))
+            Err(self.error_at(item.place, format!("there is no node {node}: the file has {count}, from {first} on")))
         })
     }
 }
@@ -115,7 +114,8 @@ impl Item {
     pub(super) fn id(&self) -> Option<String> {
         match &self.value {
             Value::Number(number) => Some(number.to_string()),
-            Value::Text(text) | Value::Untyped(text) => Some(text.to_string()),
+            Value::Text(text) => Some(text.to_string()),
+            Value::Written(written) => Some(written.text.to_string()),
             _ => None,
         }
     }
@@ -123,7 +123,7 @@ impl Item {
 
 impl Table {
     /// A table whose ids count up from `first`.
-    pub(super) fn numbered(rows: Vec<Span>, first: usize) -> Self {
+    pub(super) fn numbered(rows: Vec<Place>, first: usize) -> Self {
         let mut table = Self { rows, ..Self::default() };
         table.number_from(first);
         table
@@ -136,7 +136,7 @@ impl Table {
 
     /// A table of one column, with ids from 1.
     pub(super) fn of_column(name: &str, items: Vec<Item>) -> Self {
-        let mut table = Self::numbered(items.iter().map(|item| item.span).collect(), 1);
+        let mut table = Self::numbered(items.iter().map(|item| item.place).collect(), 1);
         table.columns.insert(name.to_owned(), items);
         table
     }
@@ -152,7 +152,7 @@ impl Table {
 
     /// Adds a column that the file only implies.
     pub(super) fn derive(&mut self, name: &str, value: impl Fn(usize) -> Value) {
-        let items = self.rows.iter().enumerate().map(|(row, &span)| Item { span, value: value(row) });
+        let items = self.rows.iter().enumerate().map(|(row, &place)| Item { place, value: value(row) });
         self.columns.insert(name.to_owned(), items.collect());
     }
 
@@ -191,13 +191,13 @@ impl Table {
     }
 
     pub(super) fn into_item(self) -> Item {
-        Item { span: self.rows.first().copied().unwrap_or_default(), value: Value::Table(Box::new(self)) }
+        Item { place: self.rows.first().copied().unwrap_or_default(), value: Value::Table(Box::new(self)) }
     }
 }
 
 /// A value indexed by the rows of two tables.
-pub(super) fn matrix(rows: &Table, columns: &Table, (span, values): (Span, Vec<f64>)) -> Item {
-    Item { span, value: Value::Matrix(Box::new(Matrix { row_ids: rows.ids(), column_ids: columns.ids(), values })) }
+pub(super) fn matrix(rows: &Table, columns: &Table, (place, values): (Place, Vec<f64>)) -> Item {
+    Item { place, value: Value::Matrix(Box::new(Matrix { row_ids: rows.ids(), column_ids: columns.ids(), values })) }
 }
 
 pub(super) fn contents<const N: usize>(items: [(&str, Item); N]) -> Contents {

@@ -3,7 +3,8 @@
 use std::sync::LazyLock;
 
 use super::{check_places, lower_briefly};
-use crate::data::{Data, File, books};
+use crate::bind::{self, Data, File};
+use crate::data::books;
 use crate::diagnostic::Source;
 use crate::{check, ir, lower, report};
 
@@ -65,7 +66,7 @@ fn read(file: &File) {
         Err(error) => check_places(&[error]),
     }
     let mut data = sites();
-    match data.read(file, &lower::wanted(&CHECKED)) {
+    match data.read(file, &bind::wanted(&CHECKED)) {
         Ok(()) => lower_briefly(&CHECKED, &data),
         Err(error) => check_places(&[error]),
     }

@@ -1,7 +1,7 @@
 //! The parser, the formatter, the checker and lowering.
 
 use super::{check_places, lower_briefly};
-use crate::data::{Data, File};
+use crate::bind::{Data, File};
 use crate::diagnostic::Source;
 use crate::{check, syntax};
 

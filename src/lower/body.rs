@@ -3,10 +3,10 @@
 use super::Lowerer;
 use super::dependent::Node;
 use super::fault::Eval;
-use super::label::Exact;
 use crate::check::{Expr, ExprKind, Interval, Member};
 use crate::diagnostic::Span;
 use crate::ir::{self, ResourceId, SetId, Statement, VariableId};
+use crate::number::Exact;
 
 impl<'m> Lowerer<'m> {
     /// Adds a statement that would count twice in a vertex that is both source and sink.

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::Lowerer;
 use super::fault::Eval;
-use super::label::Exact;
 use crate::check::{Aggregate, Expr, ExprKind, Function, Operator, Step, Type};
 use crate::diagnostic::Span;
 use crate::ir::{self, ExprId, ResourceId};
+use crate::number::Exact;
 
 #[derive(Clone, Copy)]
 pub(super) enum Node {

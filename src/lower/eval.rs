@@ -90,6 +90,7 @@ impl<'m> Lowerer<'m> {
                 })?;
                 Atom::from_number(total)
             }
+            ExprKind::Given(symbol, value) => Atom::from_truth(self.given(*symbol, value.as_deref())?),
             ExprKind::Id(row) => self.id(row, &expr.ty, span)?,
 
             ExprKind::VertexIndex(vertex, starts) => self.vertex_index(vertex, starts, expr)?,

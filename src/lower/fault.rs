@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use super::value::Value;
+use crate::bind;
 use crate::check::{Aggregate, Expr, ExprKind, SymbolId};
-use crate::data::Entry;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_ERRORS;
 
@@ -52,18 +52,6 @@ impl Fault {
     pub fn with_help(self: Box<Self>, help: impl Into<String>) -> Box<Self> {
         self.amend(|error| error.with_help(help))
     }
-}
-
-/// Points a diagnostic at the start of something in a data file: a table or a matrix is too long to show.
-pub(super) fn in_data(diagnostic: Diagnostic, entry: &Entry, span: Span) -> Diagnostic {
-    let Some(text) = entry.source.text().get(span.range()) else { return diagnostic };
-    let shown = text.char_indices().take(80).take_while(|&(_, c)| c != '\n' && c != '\r');
-    let length = shown.last().map_or(0, |(offset, c)| offset + c.len_utf8());
-    diagnostic.at(
-        &entry.source,
-        Span { end: span.start + length as u32, ..span },
-        entry.cell_name(span).unwrap_or_default(),
-    )
 }
 
 impl<'m> Lowerer<'m> {
@@ -147,14 +135,22 @@ impl<'m> Lowerer<'m> {
         Ok(())
     }
 
+    /// Those of the run, and those about the data as a whole.
     pub(super) fn errors(&mut self) -> Vec<Diagnostic> {
         let mut faults = std::mem::take(&mut self.faults);
-        if let Some(error) =
-            self.wrong_data().filter(|_| faults.iter().any(|fault| matches!(fault.cause, Cause::Lack(_))))
-        {
-            faults.retain(|fault| !matches!(fault.cause, Cause::Lack(_)));
-            faults.push(Fault { cause: Cause::Echo, diagnostic: Some(error) });
+        let mut errors: Vec<_> = self.data.idle_sheets().chain(bind::unread_rules(self.model, self.data)).collect();
+        errors.extend(bind::meant_for_defaults(self.model, self.data, &self.left_out(), &self.spare_columns));
+        // What the data lacks is then explained.
+        let is_lack = |fault: &Fault| matches!(fault.cause, Cause::Lack(_));
+        if let Some(error) = self.wrong_data().filter(|_| errors.is_empty() && faults.iter().any(is_lack)) {
+            errors.push(error);
         }
-        faults.into_iter().filter_map(|fault| fault.diagnostic).collect()
+        if !errors.is_empty() {
+            faults.retain(|fault| !is_lack(fault));
+        }
+        errors.extend(faults.into_iter().filter_map(|fault| fault.diagnostic));
+        errors.extend(bind::disagreements(self.model, &self.stated_units, &|symbol| self.is_given(symbol)));
+        errors.truncate(MAX_ERRORS);
+        if errors.is_empty() { self.data.idle_files(self.model) } else { errors }
     }
 }

@@ -2,11 +2,11 @@
 
 use super::Lowerer;
 use super::fault::{Eval, Fault};
-use super::label::Exact;
 use super::value::Atom;
 use crate::check::{Expr, Function, Operator, Type};
 use crate::diagnostic::Span;
 use crate::limits::MAX_INT;
+use crate::number::Exact;
 
 impl<'m> Lowerer<'m> {
     /// `is_whole` says that the result is an `int`.

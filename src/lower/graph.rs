@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::budget::graph_bytes;
 use super::fault::{Eval, Fault};
-use super::label::Exact;
 use super::value::{Atom, Set, Value};
 use super::{Lowerer, cycles};
 use crate::check::{self, Ends, Expr, Family, Interval, Statement, SymbolId, Type};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ir::{self, ArcId, Body, GraphId, Quantity, ResourceId, ResourceKind, VertexId};
 use crate::limits::MAX_ARCS;
+use crate::number::Exact;
 use crate::suggest::excerpt;
 
 /// The graph that is being built.

@@ -1,25 +1,13 @@
 //! Spells values and members, for results and for errors.
 
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
 use super::Lowerer;
 use super::value::Atom;
 use crate::check::{SymbolId, Type};
 use crate::ir::NameId;
+use crate::number::Exact;
 use crate::suggest::excerpt;
-
-/// A number in its shortest exact form, with an exponent only if it is very large or small.
-pub(super) struct Exact(pub f64);
-
-impl fmt::Display for Exact {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0 == 0.0 || (1e-6..1e21).contains(&self.0.abs()) {
-            write!(f, "{}", self.0 + 0.0)
-        } else {
-            write!(f, "{:e}", self.0)
-        }
-    }
-}
 
 /// An id as it is, or quoted as in JSON if it has other characters than `A-Za-z0-9_.-`.
 fn write_id(out: &mut String, id: &str) {

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::Lowerer;
 use super::fault::Eval;
-use super::label::Exact;
 use super::value::{Linear, Value};
 use crate::check::{
     self, BranchRule, Comparison, Domain, Expr, ExprKind, Family, Interval, Operator, SymbolId, SymbolKind, Type,
 };
 use crate::diagnostic::Span;
 use crate::ir::{self, BranchingRule, GraphId, Quantity, Sense, SetId, Sum, Term, VariableId};
+use crate::number::Exact;
 use crate::suggest::excerpt;
 
 /// What a linear expression has besides its terms, which go straight to the end of `Problem::terms`.

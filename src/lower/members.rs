@@ -60,6 +60,11 @@ impl Members {
         self.axes.len()
     }
 
+    /// The values that may occur at this place of a key.
+    pub fn axis(&self, axis: usize) -> &Set {
+        &self.axes[axis]
+    }
+
     /// Whether some member may have this value at this place of its key.
     pub fn occurs(&self, axis: usize, atom: Atom) -> bool {
         self.axes[axis].position(atom).is_some()

@@ -1,12 +1,14 @@
-//! Binds data to a checked model and runs the model once, which gives the IR.
+//! Runs a checked model once on its data, which gives the IR.
 
 mod body;
 mod budget;
 mod cycles;
 mod dependent;
+mod entries;
 mod eval;
 mod fault;
 mod function;
+mod gaps;
 mod graph;
 mod label;
 mod master;
@@ -15,7 +17,6 @@ mod missing;
 mod network;
 mod param;
 mod sets;
-mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -25,18 +26,17 @@ mod walk;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::budget::Budget;
 use self::fault::{Cause, Eval, Fault};
 use self::members::Members;
-pub(crate) use self::missing::wanted;
 use self::value::{Atom, Key, Value};
+use crate::bind::{Data, Rows, SpareColumn, Stated, Texts};
 use crate::check::{Action, Expr, Family, Header, Model, Statement, SymbolId};
-use crate::data::{Data, Entry};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::Stop;
-use crate::ir::{GraphId, Problem, ResourceId};
+use crate::ir::{GraphId, PlaceId, Problem, ResourceId};
 
 #[derive(Debug)]
 pub(crate) struct Lowered {
@@ -46,7 +46,7 @@ pub(crate) struct Lowered {
     pub defaults_used: Vec<String>,
 }
 
-/// The diagnostics of an `Err` are empty only if `stop` fired. Warnings that may explain the errors follow them.
+/// The diagnostics of an `Err` are empty only if `stop` fired.
 pub(crate) fn lower(model: &Model, data: &Data, stop: &Stop) -> Result<Lowered, Vec<Diagnostic>> {
     let mut lowerer = Lowerer::new(model, data, stop);
     lowerer.check_settings();
@@ -56,13 +56,10 @@ pub(crate) fn lower(model: &Model, data: &Data, stop: &Stop) -> Result<Lowered, 
             _ => lowerer.faults.push(*fault),
         }
     }
-    let mut errors = lowerer.errors();
-    let near_misses = [data.warnings.clone(), lowerer.near_misses()].concat();
+    let errors = lowerer.errors();
     if !errors.is_empty() {
-        errors.extend(near_misses);
         return Err(errors);
     }
-    lowerer.warnings.extend(near_misses);
     lowerer.warn_of_empty_paths();
     let defaults_used = lowerer.defaulted().filter_map(|symbol| model.data_name(symbol)).collect();
     Ok(Lowered { problem: lowerer.problem, warnings: lowerer.warnings, defaults_used })
@@ -79,10 +76,18 @@ struct Entity<'m> {
     cells: Vec<Atom>,
     /// By member: the other values.
     values: Vec<Value>,
-    rows: Option<table::Rows<'m>>,
+    rows: Option<Rows<'m>>,
+    /// By row.
+    places: Vec<Option<PlaceId>>,
     /// With a param's header. It is evaluated for what is read, when that is read.
     default: Option<(Option<&'m Header>, &'m Expr)>,
     used_default: bool,
+    /// Only for a param that the data has. By member, if it has a default: whether the data has that.
+    given: Option<Vec<bool>>,
+    /// Whether the data gives a matrix, so that the default's formula must not complete it.
+    is_closed: bool,
+    /// Whether the model has asked if it is given.
+    is_asked_for: bool,
     /// Why it is unavailable, which counts only once something reads it.
     deferred: Option<Box<Fault>>,
     _lease: Option<budget::Lease>,
@@ -91,7 +96,9 @@ struct Entity<'m> {
 struct Lowerer<'m> {
     model: &'m Model,
     data: &'m Data,
-    spare_entries: Vec<(&'m str, &'m Entry)>,
+    spellings: Texts<'m>,
+    spare_columns: Vec<SpareColumn<'m>>,
+    stated_units: FxHashMap<SymbolId, Stated<'m>>,
     budget: Budget<'m>,
     /// By symbol.
     slots: Vec<Value>,
@@ -123,7 +130,9 @@ impl<'m> Lowerer<'m> {
         let mut lowerer = Self {
             model,
             data,
-            spare_entries: missing::spare_entries(model, data),
+            spellings: Texts::of(model),
+            spare_columns: Vec::new(),
+            stated_units: FxHashMap::default(),
             budget: Budget::new(stop),
             slots: vec![Value::Unset; model.symbols.len()],
             entities: model.symbols.iter().map(|_| Entity::default()).collect(),

@@ -10,9 +10,9 @@ use smallvec::{SmallVec, smallvec};
 use super::Lowerer;
 use super::budget::Lease;
 use super::fault::Eval;
-use super::label::Exact;
 use super::value::{Atom, Key, Set, Value};
 use crate::check::{Aggregate, Expr, ExprKind, Type};
+use crate::number::Exact;
 
 /// The nodes along a path; most need no allocation.
 pub(super) type Way = SmallVec<[Atom; 32]>;

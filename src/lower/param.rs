@@ -1,15 +1,15 @@
-//! Binds params, whose data may be arrays, objects by id and matrices inside each other.
+//! Fills params, whose data may be arrays, objects by id and matrices inside each other.
 
 use std::rc::Rc;
 
-use super::fault::{Eval, in_data};
+use super::fault::{Eval, Fault};
 use super::members::Members;
-use super::table::{data_fault, describe};
+use super::table::data_fault;
 use super::value::{Atom, Key, Set};
 use super::{Entity, Lowerer};
+use crate::bind::{CellUnits, Entry, describe, text_of};
 use crate::check::{Expr, Family, Type};
-use crate::data::{Entry, Item, Matrix, Value};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::data::{Item, Matrix, Place, Value};
 use crate::limits::MAX_SET_SIZE;
 use crate::suggest::{counted, excerpt};
 
@@ -23,9 +23,16 @@ pub(super) struct Filling<'m> {
     pub key_types: Vec<&'m Type>,
     /// The start of a key: the indices of the value at hand.
     pub key: Key,
-    cells: Vec<Atom>,
+    pub cells: Vec<Atom>,
+    pub units: CellUnits,
     /// The first id that names nothing, with its type and place.
-    pub unknown_id: Option<(&'m str, &'m Type, Span)>,
+    pub unknown_id: Option<(String, &'m Type, Place)>,
+}
+
+impl Filling<'_> {
+    pub fn refuse(&self, place: Place, message: String) -> Box<Fault> {
+        data_fault(self.family.symbol, self.entry, place, message)
+    }
 }
 
 impl<'m> Lowerer<'m> {
@@ -39,28 +46,36 @@ impl<'m> Lowerer<'m> {
         let members = self.list_members(header)?;
         let entry = self.entry(*symbol);
         // A default over more members than a set can hold is worked out anew for each read.
-        let stored = if entry.is_some() || members.len() <= MAX_SET_SIZE { members.len() } else { 0 };
-        let lease = Some(self.lease(stored * size_of::<Atom>(), header.span)?);
-        let mut cells = vec![Atom::UNSET; stored];
+        let is_stored = entry.is_some() || (default.is_some() && members.len() <= MAX_SET_SIZE);
+        let stored = if is_stored { members.len() } else { 0 };
+        let mut entity = Entity {
+            members: Some(members.clone()),
+            default: default.map(|default| (Some(header), default)),
+            _lease: Some(self.lease(stored * size_of::<Atom>(), header.span)?),
+            ..Entity::default()
+        };
+        entity.cells = vec![Atom::UNSET; stored];
         if let Some(entry) = entry {
-            let key_types = self.model.symbol(*symbol).index_types.iter().flat_map(Type::leaves).collect();
             let mut filling = Filling {
                 family,
                 default,
                 entry,
-                members: members.clone(),
-                key_types,
+                members,
+                key_types: self.model.symbol(*symbol).index_types.iter().flat_map(Type::leaves).collect(),
                 key: Key::new(),
-                cells,
+                cells: entity.cells,
+                units: CellUnits::under(entry.unit),
                 unknown_id: None,
             };
             self.fill(&mut filling, &entry.item)?;
-            self.warn_of_unknown_id(&filling);
-            cells = filling.cells;
+            self.close_gaps(&mut filling)?;
+            self.note_unit(*symbol, &filling.units, entry, entry.item.place);
+            entity.is_closed = filling.has_formula();
+            entity.given =
+                Some(filling.cells.iter().filter(|_| default.is_some()).map(|&cell| cell != Atom::UNSET).collect());
+            entity.cells = filling.cells;
         }
-        let default = default.map(|default| (Some(header), default));
-        *self.entity_mut(*symbol) =
-            Entity { members: Some(members), cells, default, _lease: lease, ..Entity::default() };
+        *self.entity_mut(*symbol) = entity;
         Ok(())
     }
 
@@ -69,80 +84,65 @@ impl<'m> Lowerer<'m> {
         let open = filling.key_types.len() - filling.key.len();
         match &item.value {
             Value::Absent => Ok(()),
-            value if open == 0 => self.fill_cell(filling, value, item.span),
-            Value::Array(items) => self.fill_in_order(filling, items.len(), item.span, |this, filling, position| {
+            value if open == 0 => self.fill_cell(filling, value, item.place),
+            Value::Array(items) => self.fill_in_order(filling, items.len(), item.place, |this, filling, position| {
                 this.fill(filling, &items[position])
             }),
             Value::Keyed(items) => items.iter().try_for_each(|(id, item)| self.fill_by_id(filling, id, item)),
-            Value::Matrix(matrix) if open == 2 => self.fill_matrix(filling, matrix, item.span),
-            Value::Table(table) if filling.entry.delimiter.is_some() => self.fill_from_table(filling, table, item.span),
+            Value::Matrix(matrix) if open == 2 => self.fill_matrix(filling, matrix, item.place),
+            Value::Table(table) if filling.entry.is_sheet() => self.fill_from_table(filling, table, item.place),
             // An array of objects by id looks like a table to a reader.
-            Value::Table(table) if open >= 2 && self.has_column_ids(filling, table.columns.keys())? => self
-                .fill_in_order(filling, table.rows.len(), item.span, |this, filling, row| {
+            Value::Table(table) if open >= 2 && self.has_column_ids(filling, table.columns.keys()) => self
+                .fill_in_order(filling, table.rows.len(), item.place, |this, filling, row| {
                     table.columns.iter().try_for_each(|(id, cells)| this.fill_by_id(filling, id, &cells[row]))
                 }),
-            Value::Table(table) if filling.key.is_empty() => self.fill_from_table(filling, table, item.span),
+            Value::Table(table) if filling.key.is_empty() => self.fill_from_table(filling, table, item.place),
             value => {
                 let name = self.show_member(filling.family.symbol, &filling.key);
                 let levels = counted(open, "level", "levels");
                 let message = format!("`{name}` must have {levels} of values, but the data gives {}", describe(value));
-                let fault = data_fault(filling.family.symbol, filling.entry, item.span, message);
+                let fault = filling.refuse(item.place, message);
                 Err(fault.with_help("give one level of arrays, or of objects by id, for each index"))
             }
         }
     }
 
-    /// Whether a table's columns are named by values of the index after the next.
-    fn has_column_ids(&mut self, filling: &Filling<'m>, names: impl Iterator<Item = &'m String>) -> Eval<bool> {
-        let axis = filling.key.len() + 1;
-        for name in names {
-            if !self.is_index(filling, axis, name)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// Whether some member may have a value at a place of its key.
+    pub(super) fn is_index(&self, filling: &Filling<'m>, axis: usize, id: &Value) -> bool {
+        self.known_atom(filling.key_types[axis], id).is_some_and(|atom| filling.members.occurs(axis, atom))
     }
 
-    /// Whether some member may have `id` at a place of its key.
-    pub(super) fn is_index(&mut self, filling: &Filling<'m>, axis: usize, id: &str) -> Eval<bool> {
-        Ok(self.parse(id, filling.key_types[axis])?.is_some_and(|atom| filling.members.occurs(axis, atom)))
+    /// Whether a table's columns are named by values of the index after the next.
+    fn has_column_ids(&self, filling: &Filling<'m>, mut names: impl Iterator<Item = &'m String>) -> bool {
+        names.all(|name| self.is_index(filling, filling.key.len() + 1, &Value::Text(name.as_str().into())))
     }
 
     /// A value for a key that the header leaves out is ignored.
-    pub(super) fn fill_cell(&mut self, filling: &mut Filling<'m>, value: &Value, span: Span) -> Eval<()> {
+    pub(super) fn fill_cell(&mut self, filling: &mut Filling<'m>, value: &Value, place: Place) -> Eval<()> {
         let symbol = filling.family.symbol;
-        if let Some(member) = filling.members.find(&filling.key) {
-            filling.cells[member] = self.convert(value, &self.model.symbol(symbol).ty)?.ok_or_else(|| {
-                self.misfit(
-                    symbol,
-                    &format!("`{}`", self.show_member(symbol, &filling.key)),
-                    filling.entry,
-                    span,
-                    value,
-                )
-            })?;
+        let Some(member) = filling.members.find(&filling.key) else { return Ok(()) };
+        let converted = self.convert(symbol, value, &mut filling.units)?;
+        let what = || format!("`{}`", self.show_member(symbol, &filling.key));
+        if filling.cells[member] != Atom::UNSET {
+            return Err(filling.refuse(place, format!("{} is given twice", what())));
         }
+        filling.cells[member] =
+            converted.map_err(|complaint| complaint.about(&what(), symbol, filling.entry, place))?;
         Ok(())
     }
 
     /// The value that an id stands for at a place of the key, if some member has it there.
-    pub(super) fn key_value(
-        &mut self,
-        filling: &mut Filling<'m>,
-        axis: usize,
-        id: &'m str,
-        span: Span,
-    ) -> Eval<Option<Atom>> {
+    pub(super) fn key_value(&self, filling: &mut Filling<'m>, axis: usize, id: &Value, place: Place) -> Option<Atom> {
         let ty = filling.key_types[axis];
-        let atom = self.parse(id, ty)?;
-        if atom.is_none() {
-            filling.unknown_id.get_or_insert((id, ty, span));
+        let atom = self.known_atom(ty, id);
+        if atom.is_none() && filling.unknown_id.is_none() {
+            filling.unknown_id = text_of(id).filter(|id| !self.data.ignores(id)).map(|id| (id.into_owned(), ty, place));
         }
-        Ok(atom.filter(|&atom| filling.members.occurs(axis, atom)))
+        atom.filter(|&atom| filling.members.occurs(axis, atom))
     }
 
-    fn fill_by_id(&mut self, filling: &mut Filling<'m>, id: &'m str, item: &'m Item) -> Eval<()> {
-        if let Some(atom) = self.key_value(filling, filling.key.len(), id, item.span)? {
+    fn fill_by_id(&mut self, filling: &mut Filling<'m>, id: &str, item: &'m Item) -> Eval<()> {
+        if let Some(atom) = self.key_value(filling, filling.key.len(), &Value::Text(id.into()), item.place) {
             filling.key.push(atom);
             self.fill(filling, item)?;
             filling.key.pop();
@@ -150,18 +150,18 @@ impl<'m> Lowerer<'m> {
         Ok(())
     }
 
-    fn fill_matrix(&mut self, filling: &mut Filling<'m>, matrix: &'m Matrix, span: Span) -> Eval<()> {
+    fn fill_matrix(&mut self, filling: &mut Filling<'m>, matrix: &'m Matrix, place: Place) -> Eval<()> {
         let depth = filling.key.len();
-        let mut values_of = |axis, ids: &'m [String]| -> Eval<Vec<_>> {
-            ids.iter().map(|id| self.key_value(filling, axis, id, span)).collect()
+        let mut values_of = |axis, ids: &[String]| -> Vec<_> {
+            ids.iter().map(|id| self.key_value(filling, axis, &Value::Text(id.as_str().into()), place)).collect()
         };
-        let (rows, columns) = (values_of(depth, &matrix.row_ids)?, values_of(depth + 1, &matrix.column_ids)?);
+        let (rows, columns) = (values_of(depth, &matrix.row_ids), values_of(depth + 1, &matrix.column_ids));
         for (row, values) in rows.iter().zip(matrix.values.chunks(columns.len().max(1))) {
             self.tick(4 * values.len(), filling.family.header.span)?;
             for (column, &value) in columns.iter().zip(values) {
-                if let (Some(row), Some(column), false) = (row, column, value.is_nan()) {
+                if let (Some(row), Some(column)) = (row, column) {
                     filling.key.extend([*row, *column]);
-                    self.fill_cell(filling, &Value::Number(value), span)?;
+                    self.fill_cell(filling, &Value::Number(value), place)?;
                     filling.key.truncate(depth);
                 }
             }
@@ -174,11 +174,11 @@ impl<'m> Lowerer<'m> {
         &mut self,
         filling: &mut Filling<'m>,
         len: usize,
-        span: Span,
+        place: Place,
         mut fill: impl FnMut(&mut Self, &mut Filling<'m>, usize) -> Eval<()>,
     ) -> Eval<()> {
         let depth = filling.key.len();
-        let (set, width) = self.ordering_set(filling, len, span)?;
+        let (set, width) = self.ordering_set(filling, len, place)?;
         for (position, &element) in set.items().iter().enumerate() {
             self.unpack(element, width, &mut filling.key);
             fill(self, filling, position)?;
@@ -188,10 +188,10 @@ impl<'m> Lowerer<'m> {
     }
 
     /// The set that orders an array of `len` values, and the width of its elements.
-    fn ordering_set(&mut self, filling: &Filling<'m>, len: usize, span: Span) -> Eval<(Rc<Set>, usize)> {
+    fn ordering_set(&mut self, filling: &Filling<'m>, len: usize, place: Place) -> Eval<(Rc<Set>, usize)> {
         let Filling { family: Family { symbol, header }, entry, key, .. } = filling;
         let refuse = |this: &Self, problem: String| {
-            data_fault(*symbol, entry, span, format!("`{}` {problem}", this.show_member(*symbol, key)))
+            data_fault(*symbol, entry, place, format!("`{}` {problem}", this.show_member(*symbol, key)))
         };
         let mut starts = header
             .binders
@@ -205,7 +205,7 @@ impl<'m> Lowerer<'m> {
             if let Type::Row(table) = ty
                 && self.rows(*table)?.is_replaced_after(entry)
             {
-                let (name, file) = (self.name(*table), self.rows(*table)?.entry.source.name());
+                let (name, file) = (self.name(*table), self.rows(*table)?.entry.origin.name());
                 let fault = refuse(self, format!("is in the order of `{name}`, which {file} replaces"));
                 return Err(fault.with_help("give its values by id, as `vrpmc data` writes them, or in the later file"));
             }
@@ -220,17 +220,5 @@ impl<'m> Lowerer<'m> {
             return Err(refuse(self, format!("has {values}, but `{text}` has {wanted}")));
         }
         Ok((elements, set.ty.element().width()))
-    }
-
-    /// Values for rows that a later file has dropped are expected; other unknown ids may be slips.
-    fn warn_of_unknown_id(&mut self, filling: &Filling) {
-        let Some((id, ty, span)) = filling.unknown_id else { return };
-        if matches!(ty, Type::Row(table) if self.rows(*table).is_ok_and(|rows| rows.is_replaced_after(filling.entry))) {
-            return;
-        }
-        let (name, wanted) = (self.name(filling.family.symbol), ty.describe(&self.model.symbols));
-        let message = format!("`{name}` has a value for `{}`, which is not {wanted}", excerpt(id));
-        self.warnings
-            .push(in_data(Diagnostic::warning(message), filling.entry, span).with_help("the value is ignored"));
     }
 }

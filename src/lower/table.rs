@@ -1,96 +1,34 @@
-//! Binds tables, and reads single values of the data as the model's types.
-
-use std::borrow::Cow;
-
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+//! Fills tables, and turns single values of the data into atoms.
 
 use super::Lowerer;
-use super::fault::{Cause, Eval, Fault, in_data};
-use super::label::Exact;
+use super::fault::{Cause, Eval, Fault};
 use super::value::{Atom, Set, Value};
+use crate::bind::{self, CellUnits, Entry, Rows, SpareColumn, Stated, ignore_option, number_of, text_of};
 use crate::check::{Expr, SymbolId, Type};
-use crate::data::{self, Entry, Item, Table, squash};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::data::{self, Item};
+use crate::diagnostic::Span;
 use crate::ir::{Place, PlaceId};
-use crate::limits::MAX_INT;
-use crate::suggest::{counted, excerpt, list};
+use crate::suggest::{counted, excerpt};
 
-pub(super) struct Rows<'m> {
-    pub entry: &'m Entry,
-    /// `None` for an empty array.
-    pub table: Option<&'m Table>,
-    /// By row: the id, and its value if the data gives it as a number.
-    ids: IndexMap<Cow<'m, str>, Option<f64>, FxBuildHasher>,
-    places: Vec<Option<PlaceId>>,
+pub(super) fn data_fault(symbol: SymbolId, entry: &Entry, place: data::Place, message: String) -> Box<Fault> {
+    Fault::new(Cause::Data(symbol), entry.error(place, message))
 }
 
-impl<'m> Rows<'m> {
-    pub fn column(&self, name: &str) -> Option<&'m [Item]> {
-        self.table?.columns.get(name).map(Vec::as_slice)
+/// Why a value is refused: the end of a sentence about it, and any help.
+pub(super) struct Complaint(pub String, pub Option<String>);
+
+impl Complaint {
+    /// `what` names the value.
+    pub fn about(self, what: &str, symbol: SymbolId, entry: &Entry, place: data::Place) -> Box<Fault> {
+        let fault = data_fault(symbol, entry, place, format!("{what} {}", self.0));
+        if let Some(help) = self.1 { fault.with_help(help) } else { fault }
     }
-
-    /// Whether these rows replace others, in a later file than the entry's.
-    pub fn is_replaced_after(&self, entry: &Entry) -> bool {
-        self.entry.replaces && self.entry.layer > entry.layer
-    }
-
-    /// The row with an id. `1.0` finds `1`, unless some row is called `1.0`.
-    fn find(&self, id: &str) -> Option<usize> {
-        self.ids.get_index_of(id).or_else(|| self.ids.get_index_of(Exact(parse_number(id)?).to_string().as_str()))
-    }
-}
-
-fn parse_number(text: &str) -> Option<f64> {
-    let text = text.trim();
-    // Digits that overflow are not a way to write infinity.
-    let is_sound =
-        |value: &f64| value.is_finite() || (value.is_infinite() && !text.contains(|c: char| c.is_ascii_digit()));
-    text.parse().ok().filter(is_sound)
-}
-
-/// A spreadsheet program writes truth values in its user's language.
-fn truth_of(text: &str) -> Option<bool> {
-    match text.trim().to_ascii_lowercase().as_str() {
-        "true" | "yes" | "wahr" | "vrai" | "verdadero" | "verdadeiro" | "vero" | "waar" => Some(true),
-        "false" | "no" | "falsch" | "faux" | "falso" | "onwaar" => Some(false),
-        _ => None,
-    }
-}
-
-pub(super) fn number_of(value: &data::Value) -> Option<f64> {
-    match value {
-        data::Value::Number(number) => Some(*number),
-        data::Value::Untyped(text) => parse_number(text),
-        data::Value::Styled(styled) => styled.number.ok(),
-        _ => None,
-    }
-}
-
-/// What a value of the data is, for an error.
-pub(super) fn describe(value: &data::Value) -> String {
-    match value {
-        data::Value::Absent => "nothing".to_owned(),
-        data::Value::Number(number) => Exact(*number).to_string(),
-        data::Value::Bool(truth) => truth.to_string(),
-        data::Value::Text(text) => format!("the text \"{}\"", excerpt(text)),
-        data::Value::Untyped(text) => format!("\"{}\"", excerpt(text)),
-        data::Value::Styled(styled) => format!("\"{}\"", excerpt(&styled.text)),
-        data::Value::Table(_) => "a table".to_owned(),
-        data::Value::Array(_) => "an array".to_owned(),
-        data::Value::Keyed(_) => "an object".to_owned(),
-        data::Value::Matrix(_) => "a matrix".to_owned(),
-    }
-}
-
-pub(super) fn data_fault(symbol: SymbolId, entry: &Entry, span: Span, message: String) -> Box<Fault> {
-    Fault::new(Cause::Data(symbol), in_data(Diagnostic::error(message), entry, span))
 }
 
 impl<'m> Lowerer<'m> {
     /// What the data gives for a table or a param.
     pub(super) fn entry(&self, symbol: SymbolId) -> Option<&'m Entry> {
-        self.data.entries.get(self.name(symbol)).filter(|entry| !matches!(entry.item.value, data::Value::Absent))
+        self.data.entry(self.name(symbol))
     }
 
     pub(super) fn rows(&self, table: SymbolId) -> Eval<&Rows<'m>> {
@@ -103,7 +41,7 @@ impl<'m> Lowerer<'m> {
     }
 
     pub(super) fn row_id(&self, table: SymbolId, row: usize) -> &str {
-        self.bound_rows(table).ids.get_index(row).map_or("", |(id, _)| id)
+        self.bound_rows(table).id(row).0
     }
 
     pub(super) fn table(&mut self, symbol: SymbolId, defaults: &'m [(SymbolId, Expr)]) -> Eval<()> {
@@ -111,29 +49,21 @@ impl<'m> Lowerer<'m> {
             self.entity_mut(symbol).deferred = Some(self.lacks_name(symbol));
             return Ok(());
         };
-        let table = match &entry.item.value {
-            data::Value::Table(table) => Some(&**table),
-            data::Value::Array(items) if items.is_empty() => None,
-            other => {
-                let message =
-                    format!("`{}` must be a table, but the data gives {}", self.name(symbol), describe(other));
-                return Err(data_fault(symbol, entry, entry.item.span, message)
-                    .with_help("in JSON a table is an array of objects"));
-            }
-        };
-        let len = table.map_or(0, |table| table.rows.len());
-        let all =
-            self.share(Set::from_distinct((0..len).map(Atom::from_position)), self.model.symbol(symbol).definition)?;
-        let mut rows = Rows { entry, table, ids: IndexMap::default(), places: vec![None; len] };
-        self.read_ids(symbol, &mut rows, len)?;
+        let owner = self.model.symbol(symbol);
+        let declared: Vec<&str> = owner.parts.iter().map(|&column| self.name(column)).collect();
+        let rows = Rows::new(&owner.name, entry, &declared, self.data);
+        let rows = rows.map_err(|error| Fault::new(Cause::Data(symbol), error))?;
+        let len = rows.len();
+        let all = self.share(Set::from_distinct((0..len).map(Atom::from_position)), owner.definition)?;
+        self.spare_columns.extend(rows.spare.iter().map(|&column| SpareColumn { owner, entry, column }));
         self.entity_mut(symbol).rows = Some(rows);
+        self.entity_mut(symbol).places = vec![None; len];
         self.slots[symbol.index()] = Value::Set(all);
-        self.warn_of_unused_ids(symbol);
 
         for (column, default) in defaults {
             self.entity_mut(*column).default = Some((None, default));
         }
-        for &column in &self.model.symbol(symbol).parts {
+        for &column in &owner.parts {
             if self.name(column) != "id" {
                 let outcome = self.column(symbol, column, len);
                 self.settle(column, outcome)?;
@@ -156,170 +86,98 @@ impl<'m> Lowerer<'m> {
         self.recover(Err(fault))
     }
 
-    fn read_ids(&self, symbol: SymbolId, rows: &mut Rows<'m>, len: usize) -> Eval<()> {
-        let (name, entry) = (self.name(symbol), rows.entry);
-        let Some(cells) = rows.column("id") else {
-            rows.ids.extend((1..=len).map(|position| (Cow::from(position.to_string()), Some(position as f64))));
-            return Ok(());
-        };
-        for cell in cells {
-            let (id, number) = match &cell.value {
-                data::Value::Number(number) if number.is_finite() => {
-                    (Cow::from(Exact(*number).to_string()), Some(*number))
-                }
-                data::Value::Text(text) => (Cow::from(&**text), None),
-                // `007` stays text, so that results spell it as the data does.
-                data::Value::Untyped(text) => {
-                    let is_plain = |&number: &f64| number.is_finite() && Exact(number).to_string() == **text;
-                    (Cow::from(&**text), parse_number(text).filter(is_plain))
-                }
-                data::Value::Absent => {
-                    return Err(data_fault(symbol, entry, cell.span, format!("this row of `{name}` has no id")));
-                }
-                other => {
-                    let message = format!("an id must be a number or a text, but the data gives {}", describe(other));
-                    return Err(data_fault(symbol, entry, cell.span, message));
-                }
-            };
-            if let Some(first) = rows.ids.get_index_of(&id) {
-                let message = format!("two rows of `{name}` have the id `{}`", excerpt(&id));
-                let fault = data_fault(symbol, entry, cell.span, message);
-                return Err(fault.amend(|error| error.at(&entry.source, cells[first].span, "the first")));
-            }
-            rows.ids.insert(id, number);
-        }
-        Ok(())
-    }
-
     fn column(&mut self, table: SymbolId, column: SymbolId, len: usize) -> Eval<()> {
         let (symbol, rows) = (self.model.symbol(column), self.bound_rows(table));
-        let (entry, given) = (rows.entry, rows.column(&symbol.name).unwrap_or_default());
+        let (entry, given) = (rows.entry, rows.column(&symbol.name));
         self.budget.kept += len * size_of::<Atom>();
         self.tick(len, symbol.definition)?;
         let mut cells = vec![Atom::UNSET; len];
-        let mut wrong = Vec::new();
-        for (row, item) in given.iter().enumerate().filter(|(_, item)| !matches!(item.value, data::Value::Absent)) {
-            match self.convert(&item.value, &symbol.ty)? {
-                Some(atom) => cells[row] = atom,
-                None => wrong.push(row),
+        let mut units = CellUnits::under(given.and_then(|given| given.unit()));
+        let (mut first_wrong, mut more_wrong) = (None, 0);
+        let items = given.map_or(&[][..], |given| given.cells);
+        for (row, item) in items.iter().enumerate().filter(|(_, item)| !item.value.is_absent()) {
+            match self.convert(column, &item.value, &mut units)? {
+                Ok(atom) => cells[row] = atom,
+                Err(_) if first_wrong.is_some() => more_wrong += 1,
+                Err(complaint) => first_wrong = Some((row, complaint)),
             }
         }
-        if let Some(&row) = wrong.first() {
-            let what = format!(
-                "`{}` of the row `{}` of `{}`",
-                symbol.name,
-                excerpt(self.row_id(table, row)),
-                self.name(table)
-            );
-            let mut fault = self.misfit(column, &what, entry, given[row].span, &given[row].value);
-            if let Some(error) = fault.diagnostic.as_mut().filter(|_| wrong.len() > 1) {
-                error.0.message +=
-                    &format!(" ({} wrong too)", counted(wrong.len() - 1, "more row is", "more rows are"));
+        if let Some((row, mut complaint)) = first_wrong {
+            if more_wrong > 0 {
+                complaint.0 += &format!(" ({} wrong too)", counted(more_wrong, "more row is", "more rows are"));
             }
-            return Err(fault);
+            let (id, table) = (excerpt(self.row_id(table, row)), self.name(table));
+            let what = format!("`{}` of the row `{id}` of `{table}`", symbol.name);
+            return Err(complaint.about(&what, column, entry, items[row].place));
         }
-        if symbol.ty == Type::Text {
-            self.warn_of_near_text(entry, given, &cells);
+        if let Some(Item { place, .. }) = items.first() {
+            self.note_unit(column, &units, entry, *place);
         }
         self.entity_mut(column).cells = cells;
         Ok(())
     }
 
-    /// A `Customer` among the `customer`s would be passed over without a word.
-    fn warn_of_near_text(&mut self, entry: &Entry, given: &[Item], cells: &[Atom]) {
-        let literals = &self.model.texts;
-        let by_letters: FxHashMap<_, _> = literals.iter().map(|text| (squash(text), text)).collect();
-        let exact: FxHashSet<_> = self.literals.iter().collect();
-        let mut others = given.iter().zip(cells).filter(|&(_, cell)| *cell != Atom::UNSET && !exact.contains(cell));
-        let near = others.find_map(|(item, cell)| {
-            let text = &self.texts[cell.position()];
-            let letters = Some(squash(text)).filter(|letters| !letters.is_empty())?;
-            Some((item.span, excerpt(text), excerpt(by_letters.get(&letters)?)))
-        });
-        if let Some((span, text, literal)) = near {
-            let warning = Diagnostic::warning(format!("the data's \"{text}\" is not the model's \"{literal}\""));
-            self.warnings.push(in_data(warning, entry, span).with_help("texts are equal only if they are spelt alike"));
+    pub(super) fn note_unit(&mut self, symbol: SymbolId, units: &CellUnits, entry: &'m Entry, place: data::Place) {
+        if let Some(unit) = units.unit.filter(|_| self.model.symbol(symbol).ty.is_number()) {
+            self.stated_units.insert(symbol, Stated { unit, entry, place });
         }
     }
 
-    /// A single value of the data as a type. `None` if it does not fit.
-    pub(super) fn convert(&mut self, value: &data::Value, ty: &Type) -> Eval<Option<Atom>> {
-        use data::Value::{Bool, Number as Numeric, Styled, Text, Untyped};
-        Ok(match (ty, value) {
-            (Type::Real, Numeric(number)) => Some(Atom::from_number(*number)),
-            (Type::Int, Numeric(number)) => (number.is_infinite()
-                || (number.fract() == 0.0 && number.abs() <= MAX_INT))
-                .then(|| Atom::from_number(*number)),
-            (Type::Bool, Bool(truth)) => Some(Atom::from_truth(*truth)),
-            (Type::Bool, Numeric(number)) => [0.0, 1.0].contains(number).then(|| Atom::from_truth(*number == 1.0)),
-            (Type::Row(_), Numeric(number)) => self.parse(&Exact(*number).to_string(), ty)?,
-            // JSON has no other way to write infinity.
-            (Type::Int | Type::Real, Text(text)) if ["inf", "-inf"].contains(&&**text) => self.parse(text, ty)?,
-            (Type::Text | Type::Row(_), Text(text)) | (_, Untyped(text)) => self.parse(text, ty)?,
-            (Type::Text, Numeric(number)) if number.fract() == 0.0 => self.parse(&Exact(*number).to_string(), ty)?,
-            (Type::Text | Type::Row(_), Styled(styled)) => match (styled.word(), styled.number) {
-                (Some(word), Ok(number)) => match self.parse(word, ty)? {
-                    None => self.convert(&Numeric(number), ty)?,
-                    found => found,
-                },
-                (Some(word), Err(_)) => self.parse(word, ty)?,
-                (None, _) => None,
-            },
-            (_, Styled(styled)) => styled.number.map_or(Ok(None), |number| self.convert(&Numeric(number), ty))?,
-            (Type::Bool, Text(text)) => truth_of(text).map(Atom::from_truth),
-            _ => None,
-        })
-    }
-
-    /// Text without a type, such as a key, as a type. `None` if it does not fit.
-    pub(super) fn parse(&mut self, text: &str, ty: &Type) -> Eval<Option<Atom>> {
-        Ok(match ty {
-            Type::Text => Some(self.intern_text(text)),
-            Type::Row(table) => self.rows(*table)?.find(text).map(Atom::from_position),
-            Type::Bool if truth_of(text).is_some() => truth_of(text).map(Atom::from_truth),
-            _ => match parse_number(text) {
-                Some(number) => self.convert(&data::Value::Number(number), ty)?,
-                None => None,
-            },
-        })
-    }
-
-    /// The error for a value that `convert` refuses. `what` names it.
-    pub(super) fn misfit(
-        &self,
+    /// A single value of the data as one of a column or a param, whose other values have shown `units`.
+    pub(super) fn convert(
+        &mut self,
         symbol: SymbolId,
-        what: &str,
-        entry: &Entry,
-        span: Span,
         value: &data::Value,
-    ) -> Box<Fault> {
+        units: &mut CellUnits,
+    ) -> Eval<Result<Atom, Complaint>> {
         let ty = &self.model.symbol(symbol).ty;
-        let wanted = match ty {
-            Type::Int => "a whole number".to_owned(),
-            Type::Real => "a number".to_owned(),
-            Type::Bool => "true or false".to_owned(),
-            Type::Row(table) => format!("the id of a row of `{}`", self.name(*table)),
-            _ => "a text".to_owned(),
+        let misfit = |takes: &str, help| {
+            Complaint(format!("must be {takes}, but the data gives {}", bind::describe(value)), help)
         };
-        let fault =
-            data_fault(symbol, entry, span, format!("{what} must be {wanted}, but the data gives {}", describe(value)));
-        if let data::Value::Styled(styled) = value
-            && let Err(doubt) = styled.number
-            && (styled.word().is_none() || matches!(ty, Type::Int | Type::Real))
-        {
-            return fault.with_help(doubt.advice());
+        if let Type::Row(table) = *ty {
+            let rows = self.rows(table)?;
+            let takes = || format!("the id of a row of `{}`", self.name(table));
+            return Ok(rows
+                .find(value)
+                .map(Atom::from_position)
+                .ok_or_else(|| misfit(&takes(), Some(rows.list_ids()))));
         }
-        match (ty, number_of(value)) {
-            (Type::Int, Some(number)) if number.abs() > MAX_INT => {
-                fault.with_help(format!("an `int` goes up to {MAX_INT}"))
+        if let (Type::Text, Some(text)) = (ty, text_of(value)) {
+            if let Some(meant) = self.spellings.near_miss(symbol, &text).filter(|_| !self.data.ignores(&text)) {
+                let complaint =
+                    format!("is \"{}\", which is nearly the model's \"{}\"", excerpt(&text), excerpt(meant));
+                let help = format!("correct it; if it is something else, pass `{}`", ignore_option(&text));
+                return Ok(Err(Complaint(complaint, Some(help))));
             }
-            (Type::Int, Some(_)) => fault
-                .with_help(format!("the model declares `{}` as an `int`; a `real` takes fractions", self.name(symbol))),
-            (Type::Row(table), _) => fault.with_help(match &self.bound_rows(*table).ids {
-                ids if ids.is_empty() => "the table has no rows".to_owned(),
-                ids => format!("the ids are {}", list(ids.keys().map(|id| excerpt(id)), "and")),
+            let text = self.spellings.spelling(&text);
+            return Ok(Ok(self.intern_text(&text)));
+        }
+        Ok(match self.known_atom(ty, value) {
+            Some(atom) if ty.is_number() => units.admit(value).map(|()| atom).map_err(|complaint| {
+                Complaint(
+                    complaint,
+                    Some("no unit is converted: give all in one, and name it in the heading".to_owned()),
+                )
             }),
-            _ => fault,
+            Some(atom) => Ok(atom),
+            None => {
+                let (takes, help) = bind::misfit(self.name(symbol), ty, value);
+                Err(misfit(takes, help))
+            }
+        })
+    }
+
+    /// A single value of the data as a type. `None` if it does not fit, or is a text that nothing else has.
+    pub(super) fn known_atom(&self, ty: &Type, value: &data::Value) -> Option<Atom> {
+        match ty {
+            Type::Row(table) => self.entity(*table).rows.as_ref()?.find(value).map(Atom::from_position),
+            Type::Text => {
+                let text = text_of(value)?;
+                let position = |text: &str| self.texts.get_index_of(text);
+                position(&text).or_else(|| position(&self.spellings.spelling(&text))).map(Atom::from_position)
+            }
+            Type::Bool => bind::truth_of(value).map(Atom::from_truth),
+            _ => bind::number_as(ty, value).map(Atom::from_number),
         }
     }
 
@@ -327,29 +185,29 @@ impl<'m> Lowerer<'m> {
     pub(super) fn id(&mut self, row: &'m Expr, ty: &Type, span: Span) -> Eval<Atom> {
         let position = self.atom(row)?.position();
         let Type::Row(table) = row.ty else { unreachable!("only a row has an id") };
-        let (id, number) = self.bound_rows(table).ids.get_index(position).expect("every row has an id");
-        if let Some(number) =
-            number.filter(|number| *ty == Type::Int && number.fract() == 0.0 && number.abs() <= MAX_INT)
-        {
-            return Ok(Atom::from_number(number));
+        let (id, number) = self.bound_rows(table).id(position);
+        if *ty == Type::Text {
+            let id = id.to_owned();
+            return Ok(self.intern_text(&id));
         }
-        let id = id.clone();
-        self.parse(&id, ty)?.ok_or_else(|| {
-            let fault = self.fail(span, format!("the id `{}` is not a whole number", excerpt(&id)));
-            fault.with_help(format!("declare `id: text;` in `{}` to read its ids as text", self.name(table)))
-        })
+        self.known_atom(ty, &number.map_or_else(|| data::Value::Text(id.into()), data::Value::Number)).ok_or_else(
+            || {
+                let fault = self.fail(span, format!("the id `{}` is not a whole number", excerpt(id)));
+                fault.with_help(format!("declare `id: text;` in `{}` to read its ids as text", self.name(table)))
+            },
+        )
     }
 
     pub(super) fn place(&mut self, table: SymbolId, row: usize) -> PlaceId {
-        let rows = self.entities[table.index()].rows.as_mut().expect("a row comes from a table that is bound");
-        if let Some(place) = rows.places[row] {
+        if let Some(place) = self.entity(table).places[row] {
             return place;
         }
-        let coordinate = |name| number_of(&rows.column(name)?[row].value).filter(|number| number.is_finite());
-        let (id, number) = rows.ids.get_index(row).expect("every row has an id");
+        let rows = self.bound_rows(table);
+        let coordinate = |name| number_of(&rows.column(name)?.cells[row].value).filter(|number| number.is_finite());
         let coordinates = coordinate("x").zip(coordinate("y"));
-        let (id, id_is_number) = (id.to_string(), number.is_some());
-        self.problem.places.push(Place { id, id_is_number, table: table.index(), row, coordinates });
-        *rows.places[row].insert(PlaceId::new(self.problem.places.len() - 1))
+        let (id, number) = rows.id(row);
+        let place = Place { id: id.to_owned(), id_is_number: number.is_some(), table: table.index(), row, coordinates };
+        self.problem.places.push(place);
+        *self.entities[table.index()].places[row].insert(PlaceId::new(self.problem.places.len() - 1))
     }
 }

@@ -150,6 +150,7 @@ pub(super) const ENTRIES: &[Entry] = &[
     entry("take", Function, "take(A, n)", "The first `n` elements, or all if there are fewer."),
     entry("sort", Function, "sort(i in A by e)", "The set in ascending order of a key. Ties keep their order."),
     entry("keys", Function, "keys(x)", "The indices of a family's members."),
+    entry("given", Function, "given(duration)", "Whether the data has a table, a param, a param's member or a row's cell."),
     entry("position", Function, "position(row)", "The row's place in its table, from 1."),
     entry("undirected", Function, "undirected((e.tail, e.head, e.length) for e in edges)",
         "A network of two-way streets."),

@@ -25,8 +25,7 @@ pub(crate) use claims::Claims;
 
 /// Reads the result JSON or a CVRPLIB `.sol`, and replays its solution. The file's own figures come back unchecked.
 pub(crate) fn read(problem: &Problem, name: &str, bytes: &[u8]) -> Result<(Solution, Claims), Diagnostic> {
-    let text = String::from_utf8_lossy(bytes);
-    let source = Source::new(name, text.trim_start_matches('\u{feff}').to_owned());
+    let source = Source::new(name, crate::text::decode(name, bytes)?.into_owned());
     let (solution, claims) = match source.text().trim_start().chars().next() {
         None => return Err(Diagnostic::error(format!("{name} is empty"))),
         Some('{') => json::read(problem, &source)?,

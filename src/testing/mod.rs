@@ -15,8 +15,8 @@ mod regressions;
 mod soak;
 mod trial;
 
+use crate::Data;
 use crate::check;
-use crate::data::Data;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::engine::Stop;
 use crate::ir::Problem;

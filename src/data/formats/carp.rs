@@ -19,7 +19,7 @@ pub fn read(mut text: Scanner) -> Result<Contents> {
         ("vehicles", vehicles),
         ("capacity", capacity),
         ("depot", text.item(nodes.word, Value::Number(0.0))),
-        ("sites", Table::numbered(vec![text.span(nodes.word); nodes.value], 0).into_item()),
+        ("sites", Table::numbered(vec![text.place(nodes.word); nodes.value], 0).into_item()),
         ("edges", edges.into_item()),
     ]))
 }

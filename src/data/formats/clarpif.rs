@@ -39,7 +39,7 @@ pub fn read(text: Scanner) -> Result<Contents> {
     if !is_facility.contains(&true) || list.rest().ends_with(',') {
         return Err(list.missing("the number of a dumping site"));
     }
-    let mut sites = Table::numbered(vec![text.span(nodes.word); nodes.value], 1);
+    let mut sites = Table::numbered(vec![text.place(nodes.word); nodes.value], 1);
     sites.derive("facility", |row| Value::Bool(is_facility[row]));
 
     let mut scalars = contents([("capacity", keywords.require("CAPACITY")?.number()?)]);
@@ -71,7 +71,7 @@ fn read_edges(text: Scanner, count: Count, are_required: bool) -> Result<Table> 
         if (text.real(parts[7])? > 0.0) != are_required {
             return Err(text.error(parts[7], "a required edge needs a positive demand, and any other edge none"));
         }
-        edges.rows.push(text.span(line));
+        edges.rows.push(text.place(line));
         text.check_row_limit(edges.rows.len(), line)?;
         for (column, at) in edges.columns.values_mut().zip([0, 1, 3, 5, 7]) {
             column.push(text.number(parts[at])?);

@@ -19,7 +19,7 @@ pub fn read(mut text: Scanner) -> Result<Contents> {
     let mut contents = contents([("vehicles_per_depot", text.number(vehicles)?)]);
     for (name, column) in limits.columns {
         if let Some(other) = column.iter().find(|item| item.real() != column[0].real()) {
-            return Err(text.error_at(other.span, format!("all depots must have the same `{name}`")));
+            return Err(text.error_at(other.place, format!("all depots must have the same `{name}`")));
         }
         if name == "capacity" || column[0].real() != 0.0 {
             contents.insert(name, column[0].clone());

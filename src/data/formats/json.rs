@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::prelude::*;
 use crate::data::decode::{compose, is_forbidden};
 use crate::data::limits::{MAX_DEPTH, MAX_VALUES};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Source, Span};
 
 pub fn read(text: Scanner) -> Result<Contents> {
     let whole = text.source().text();
@@ -23,6 +23,21 @@ pub fn read(text: Scanner) -> Result<Contents> {
         return Err(reader.too_many(root.get()));
     }
     reader.object(root.get(), 1)
+}
+
+/// JSON that was copied from a web page is indented with no-break spaces. Any other text stays as it is.
+pub fn with_plain_spaces(source: Source) -> Source {
+    const NO_BREAK_SPACE: char = '\u{a0}';
+    if !source.text().trim_start().starts_with('{') || !source.text().contains(NO_BREAK_SPACE) {
+        return source;
+    }
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    let plain = source.text().chars().map(|character| {
+        is_in_string ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        if character == NO_BREAK_SPACE && !is_in_string { ' ' } else { character }
+    });
+    Source::new(source.name(), plain.collect())
 }
 
 /// Those outside strings. Each stands for a value, so they show an oversized file before it takes time and memory.
@@ -62,7 +77,7 @@ impl<'a> Reader<'a> {
         let number = self.text.real(raw)?;
         // A float would round a long id, perhaps to another row's.
         let is_long_integer = number.abs() >= 2f64.powi(53) && !raw.contains(['.', 'e', 'E']);
-        Ok(if is_long_integer { Value::Untyped(raw.into()) } else { Value::Number(number) })
+        Ok(if is_long_integer { Value::written(raw, Ok(number), None) } else { Value::Number(number) })
     }
 
     fn string(&self, raw: &str) -> Result<String> {
@@ -98,7 +113,7 @@ impl<'a> Reader<'a> {
     }
 
     fn table(&mut self, rows: &[&'a str], depth: usize) -> Result<Table> {
-        let mut table = Table { rows: rows.iter().map(|row| self.text.span(row)).collect(), ..Table::default() };
+        let mut table = Table { rows: rows.iter().map(|row| self.text.place(row)).collect(), ..Table::default() };
         for (position, row) in rows.iter().enumerate() {
             // Cells are counted when their column is made, which counts the absent ones too.
             let cells = self.object(row, depth + 1)?;

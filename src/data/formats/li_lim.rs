@@ -22,23 +22,7 @@ pub fn read(mut text: Scanner) -> Result<Contents> {
     let mut sites = text.table(FIELDS)?;
     let depot = sites.column("id").first().cloned().ok_or_else(|| text.missing("the depot's row"))?;
     text.check_consecutive(&sites, 0)?;
-    let (pickups, deliveries) = (sites.remove("pickup"), sites.remove("delivery"));
-    text.check_nodes(&pickups, 0..sites.rows.len())?;
-    text.check_nodes(&deliveries, 0..sites.rows.len())?;
-
-    let ends = |row: usize| (pickups[row].real() as usize, deliveries[row].real() as usize);
-    let mut pairs = Vec::new();
-    for row in 1..sites.rows.len() {
-        match ends(row) {
-            (0, delivery @ 1..) if ends(delivery) == (row, 0) => pairs.push((row, delivery)),
-            (pickup @ 1.., 0) if ends(pickup) == (0, row) => {}
-            _ => return Err(text.error_at(sites.rows[row], "a pickup and its delivery must name each other")),
-        }
-    }
-    if pairs.is_empty() {
-        return Err(text.missing("a request"));
-    }
-    let requests = requests::table(text, &sites, &pairs)?;
+    let requests = requests::from_partners(text, &mut sites, 0, |row| row == 0)?;
     sites.mark_depots(|row| row == 0);
     Ok(contents([
         ("vehicles", text.number(vehicles)?),

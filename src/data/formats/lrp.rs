@@ -22,7 +22,7 @@ pub fn read(mut text: Scanner) -> Result<Contents> {
     let flag = text.word("the flag for real costs")?;
     let real_costs = match text.natural(flag)? {
         0 => None,
-        1 => Some(distances::measure(text, &distances::UNROUNDED, &sites, customer_count.derive(n + m))?),
+        1 => Some(distances::measure(text, &distances::UNROUNDED, 1.0, &sites, customer_count.derive(n + m))?),
         _ => return Err(text.error(flag, "the last number is 0 for whole costs or 1 for real ones")),
     };
     contents.extend(real_costs.map(|costs| ("distance".to_owned(), matrix(&sites, &sites, costs))));

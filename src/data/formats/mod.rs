@@ -27,10 +27,10 @@ pub mod stations;
 
 /// What nearly every reader uses.
 mod prelude {
-    pub(super) use crate::data::decode::quoted;
-    pub(super) use crate::data::keywords::{Keywords, Section, key_of};
-    pub(super) use crate::data::scanner::{Count, Scanner, is_number, width};
-    pub(super) use crate::data::tables::Field::{self, Id, Number, Rest, Text};
-    pub(super) use crate::data::tables::{contents, matrix};
-    pub(super) use crate::data::{Contents, Item, Result, Table, Value};
+    pub(in crate::data::formats) use crate::data::decode::quoted;
+    pub(in crate::data::formats) use crate::data::keywords::{Keywords, Section, key_of};
+    pub(in crate::data::formats) use crate::data::scanner::{Count, Scanner, is_number, width};
+    pub(in crate::data::formats) use crate::data::tables::Field::{self, Id, Number, Rest, Text};
+    pub(in crate::data::formats) use crate::data::tables::{contents, matrix};
+    pub(in crate::data::formats) use crate::data::{Contents, Item, Place, Result, Table, Value};
 }

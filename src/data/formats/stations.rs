@@ -21,7 +21,7 @@ pub fn name_kinds(text: Scanner, sites: &mut Table) -> Result<Item> {
     for item in &mut sites.columns["kind"] {
         let Some(kind) = kind_of(item.word()) else {
             let message = format!("expected the type `d`, `f` or `c`, found {}", quoted(item.word()));
-            return Err(text.error_at(item.span, message));
+            return Err(text.error_at(item.place, message));
         };
         item.value = Value::Text(kind.into());
     }

@@ -13,7 +13,7 @@ pub fn read(mut text: Scanner) -> Result<Contents> {
 
     let (mut rows, mut weights) = (Vec::new(), Vec::new());
     for ((copies, &row), weight) in types.column("copies").iter().zip(&types.rows).zip(type_weights) {
-        let copies = text.count(&text.source().text()[copies.span.range()], "item")?;
+        let copies = text.count(&text.source().text()[copies.place.span().range()], "item")?;
         text.check_row_limit(rows.len() + copies.value, copies.word)?;
         text.area(copies.derive(rows.len() + copies.value), size.value)?;
         rows.extend(std::iter::repeat_n(row, copies.value));

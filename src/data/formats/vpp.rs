@@ -45,6 +45,6 @@ pub fn read_items(text: Scanner, dimensions: &Table, count: Count, extra: Extra)
 }
 
 pub fn assemble(rows: Scanner, items: Table, dimensions: Table, weights: Vec<f64>) -> Contents {
-    let weight = matrix(&items, &dimensions, (rows.span(rows.rest()), weights));
+    let weight = matrix(&items, &dimensions, (rows.place(rows.rest()), weights));
     contents([("dimensions", dimensions.into_item()), ("items", items.into_item()), ("weight", weight)])
 }

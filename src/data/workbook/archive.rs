@@ -1,4 +1,4 @@
-//! Refuses a workbook that is damaged or unpacks to too much, before anything keeps what it holds.
+//! Looks at a workbook as a zip archive, before anything keeps what it holds.
 
 use std::io::{self, Cursor, Read};
 
@@ -9,7 +9,7 @@ use crate::data::Result;
 use crate::data::limits::{MAX_FILE_BYTES, MAX_STYLE_BYTES};
 use crate::diagnostic::Diagnostic;
 
-/// Unpacks each part into nothing, since the sizes that an archive states may be false.
+/// Refuses one that is damaged or unpacks to too much. The sizes that an archive states may be false.
 pub(super) fn check(name: &str, bytes: &[u8]) -> Result<()> {
     let too_large = |what: &str, limit: usize| {
         Diagnostic::error(format!("{what} to more than the limit of {} MiB", limit >> 20))
@@ -27,4 +27,15 @@ pub(super) fn check(name: &str, bytes: &[u8]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether `fullCalcOnLoad` is set, which calamine does not tell.
+pub(super) fn awaits_calculation(bytes: &[u8]) -> bool {
+    let is_set = || {
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+        let xml = io::read_to_string(archive.by_name("xl/workbook.xml").ok()?).ok()?;
+        let (_, value) = xml.split_once("fullCalcOnLoad")?;
+        Some(value.trim_start_matches(['=', ' ', '"', '\'']).starts_with(['1', 't']))
+    };
+    is_set().unwrap_or(false)
 }

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::grid::Grid;
-use crate::diagnostic::Span;
+use crate::data::{Cell, Row};
+use crate::unit::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DecimalMark {
@@ -12,33 +12,14 @@ pub(crate) enum DecimalMark {
 }
 
 /// What a clock time is counted in, from midnight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ClockUnit {
-    Hours,
-    Minutes,
-    Seconds,
-}
-
-impl ClockUnit {
-    pub(super) fn count(self, seconds: f64) -> f64 {
-        match self {
-            Self::Hours => seconds / 3600.0,
-            Self::Minutes => seconds / 60.0,
-            Self::Seconds => seconds,
-        }
-    }
-}
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClockUnit(pub(super) Unit);
 
 impl FromStr for ClockUnit {
     type Err = &'static str;
 
     fn from_str(unit: &str) -> Result<Self, Self::Err> {
-        match unit.to_ascii_lowercase().trim_end_matches('.') {
-            "h" | "hr" | "hrs" | "hour" | "hours" => Ok(Self::Hours),
-            "min" | "mins" | "minute" | "minutes" => Ok(Self::Minutes),
-            "s" | "sec" | "secs" | "second" | "seconds" => Ok(Self::Seconds),
-            _ => Err("expected hours, minutes or seconds"),
-        }
+        Unit::parse(unit).filter(|unit| unit.seconds().is_some()).map(Self).ok_or("expected hours, minutes or seconds")
     }
 }
 
@@ -63,13 +44,21 @@ pub(super) enum Spelling {
     Ambiguous(f64, f64),
     /// In seconds.
     Clock(f64),
+    /// Such as `0830`.
+    ClockOrNumber,
     Other,
 }
 
 impl Spelling {
     pub fn of(text: &str) -> Self {
+        if let [b'0', b'1'..=b'9', b'0'..=b'5', b'0'..=b'9'] = text.as_bytes() {
+            return Self::ClockOrNumber;
+        }
         if let Ok(whole) = text.parse::<i32>() {
             return Self::Certain(whole.into(), None);
+        }
+        if text.contains(|character| narrow(character) != character) {
+            return Self::of(&text.chars().map(narrow).collect::<String>());
         }
         match (decimal(text, '.', ','), decimal(text, ',', '.')) {
             (Some(point), Some(comma)) if point == comma => Self::Certain(point, None),
@@ -79,14 +68,67 @@ impl Spelling {
             (None, None) => clock(text).map_or(Self::Other, Self::Clock),
         }
     }
+
+    /// Also of `5 kg` and `€5`, with the unit. `remark` is what the heading has in brackets, which may follow too.
+    pub fn with_unit(text: &str, remark: &str) -> (Self, Option<Unit>) {
+        let spelling = Self::of(text);
+        if spelling != Self::Other || !text.contains(char::is_numeric) {
+            return (spelling, None);
+        }
+        let (number, word) = split_off_unit(text);
+        let unit = Unit::parse(word);
+        match Self::of(number) {
+            _ if unit.is_none() && (word.is_empty() || !word.eq_ignore_ascii_case(remark)) => (Self::Other, None),
+            // `8:30 h` is a clock time in any unit.
+            Self::Clock(seconds) if unit.and_then(Unit::seconds) == Some(3600.0) => (Self::Clock(seconds), None),
+            Self::Clock(_) | Self::Other => (Self::Other, None),
+            spelling => (spelling, unit),
+        }
+    }
+
+    pub fn of_cell(cell: &Cell) -> Self {
+        match cell {
+            Cell::Number(number) => Self::Certain(*number, None),
+            Cell::Time(seconds) => Self::Clock(*seconds),
+            Cell::Text(text) => Self::of(text),
+            Cell::Bool(_) | Cell::Formula(_) => Self::Other,
+        }
+    }
 }
 
-pub(super) fn is_number(grid: &Grid, cell: Span) -> bool {
-    Spelling::of(&grid.text(cell)) != Spelling::Other
+/// The number, and the word after it or the currency sign before it.
+pub(super) fn split_off_unit(text: &str) -> (&str, &str) {
+    const SIGNS: [char; 3] = ['€', '$', '£'];
+    if let Some(number) = text.strip_prefix(SIGNS) {
+        return (number.trim_start(), &text[..text.len() - number.len()]);
+    }
+    let start = text.find(|character: char| character.is_alphabetic() || SIGNS.contains(&character));
+    let (number, word) = text.split_at(start.unwrap_or(text.len()));
+    (number.trim_end(), word)
 }
 
-pub(super) fn has_number(grid: &Grid, row: &[Span]) -> bool {
-    row.iter().any(|&cell| is_number(grid, cell))
+/// The value of a text that is a number's shortest spelling, so that nothing is lost with the text.
+pub(super) fn plain_number(text: &str) -> Option<f64> {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "1"));
+    let is_shortest = matches!(whole.as_bytes(), [b'0'] | [b'1'..=b'9', ..])
+        && matches!(fraction.as_bytes(), [.., b'1'..=b'9'])
+        && is_digits(whole)
+        && is_digits(fraction);
+    text.parse().ok().filter(|_| is_shortest && unsigned.len() <= 15 && text != "-0")
+}
+
+pub(super) fn is_number(cell: &Cell) -> bool {
+    Spelling::of_cell(cell) != Spelling::Other
+}
+
+pub(super) fn count_numbers(row: Row) -> usize {
+    row.filled().filter(|(_, cell)| is_number(cell)).count()
+}
+
+/// The ASCII character for a full-width one, as East Asian keyboards type them.
+fn narrow(character: char) -> char {
+    if ('！'..='～').contains(&character) { char::from((character as u32 - 0xfee0) as u8) } else { character }
 }
 
 fn is_digits(text: &str) -> bool {
@@ -142,7 +184,7 @@ fn clock(text: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::DecimalMark::{Comma, Point};
-    use super::Spelling::{self, Ambiguous, Certain, Clock, Other};
+    use super::Spelling::{self, Ambiguous, Certain, Clock, ClockOrNumber, Other};
 
     #[test]
     fn each_spelling_has_its_value() {
@@ -161,6 +203,9 @@ mod tests {
             ("1,250E+03", Certain(1250.0, Some(Comma))),
             ("1.234", Ambiguous(1.234, 1234.0)),
             ("-12,500", Ambiguous(-12500.0, -12.5)),
+            ("１２．５", Certain(12.5, Some(Point))),
+            ("007", Certain(7.0, None)),
+            ("0830", ClockOrNumber),
             ("08:30", Clock(30600.0)),
             ("26:00:01.5", Clock(93601.5)),
             ("12:15 AM", Clock(900.0)),

@@ -1,8 +1,7 @@
 //! One data file, with what the user said about it.
 
-use super::sheet::{ClockUnit, DecimalMark};
-use super::{Entry, Format};
-use crate::diagnostic::Diagnostic;
+use super::{ClockUnit, DecimalMark};
+use crate::data::Format;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct File<'a> {
@@ -19,13 +18,6 @@ pub(crate) struct Choices {
     pub format: Option<Format>,
     pub decimal_mark: Option<DecimalMark>,
     pub clock_unit: Option<ClockUnit>,
-}
-
-/// What one file adds to the data.
-#[derive(Default)]
-pub(super) struct Layer {
-    pub entries: Vec<(String, Entry)>,
-    pub warnings: Vec<Diagnostic>,
 }
 
 impl<'a> File<'a> {

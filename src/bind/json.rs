@@ -1,0 +1,111 @@
+//! Files that name their values: JSON, and the benchmark formats, which give what their JSON would.
+
+use super::cell::{Evidence, Notation};
+use super::layers::Found;
+use super::names::{find, unit_in};
+use super::{Choices, Entry, File, Result, Wanted};
+use crate::data::{Cell, Contents, Format, Item, Origin, Value, quoted, rules_of};
+use crate::diagnostic::Source;
+use crate::unit::Unit;
+
+/// The keys under which `vrpmc data` keeps what plain JSON cannot say. No model's name has a `$`.
+pub(super) const RULES: &str = "$rules";
+pub(super) const UNITS: &str = "$units";
+
+pub(super) fn read(
+    mut contents: Contents,
+    source: &Source,
+    format: Format,
+    file: &File,
+    wanted: &[Wanted],
+) -> Result<Found> {
+    let origin = Origin::Text(source.clone());
+    let is_benchmark = format != Format::Json;
+    let rules = if is_benchmark { rules_of(&contents) } else { take_rules(&mut contents, &origin)? };
+    let units = take_units(&mut contents, &origin)?;
+
+    let mut found = Found { is_benchmark, ..Found::default() };
+    // A key that is spelt as in the model comes first.
+    let is_exact = |key: &str| wanted.iter().any(|wanted| wanted.name == key);
+    let exact: Vec<String> = contents.keys().filter(|key| is_exact(key)).cloned().collect();
+    for (key, mut item) in contents {
+        let declared = find(&key, wanted.iter(), |wanted| &wanted.name).map(|wanted| &wanted.name);
+        let name = declared.filter(|name| !exact.contains(name)).unwrap_or(&key).clone();
+        let unit = unit_in(&key).or_else(|| units.iter().find(|(own, _)| *own == key).map(|&(_, unit)| unit));
+        if !is_benchmark {
+            name_units(&key, &mut item, &units);
+            read_texts(&mut item, plain_notation(Evidence::default(), file.choices).in_unit(unit), file.choices);
+        }
+        let own = rules.iter().filter(|rule| rule.split('.').next() == Some(&key)).cloned().collect();
+        found.add(name, Entry { rules: own, ..Entry::new(item, origin.clone(), unit) })?;
+    }
+    Ok(found)
+}
+
+fn take_rules(contents: &mut Contents, origin: &Origin) -> Result<Vec<String>> {
+    let Some(Item { place, value }) = contents.shift_remove(RULES) else { return Ok(Vec::new()) };
+    let name = |item: Item| if let Value::Text(name) = item.value { Some(name.into()) } else { None };
+    let names = if let Value::Array(items) = value { items.into_iter().map(name).collect() } else { None };
+    names.ok_or_else(|| origin.error(place, format!("`{RULES}` must be an array of names")))
+}
+
+/// By name or `table.column`.
+fn take_units(contents: &mut Contents, origin: &Origin) -> Result<Vec<(String, Unit)>> {
+    let unit = |(name, item): (String, Item)| {
+        let unit = if let Value::Text(text) = &item.value { Unit::parse(text) } else { None };
+        let error = || origin.error(item.place, format!("the unit of {} is not a known one", quoted(&name)));
+        unit.ok_or_else(error).map(|unit| (name, unit))
+    };
+    match contents.shift_remove(UNITS) {
+        Some(Item { value: Value::Keyed(units), .. }) => units.into_iter().map(unit).collect(),
+        Some(other) => Err(origin.error(other.place, format!("`{UNITS}` must be an object of units by name"))),
+        None => Ok(Vec::new()),
+    }
+}
+
+/// Puts the units of a table's columns back into their headings.
+fn name_units(key: &str, item: &mut Item, units: &[(String, Unit)]) {
+    let Value::Table(table) = &mut item.value else { return };
+    for (name, unit) in units {
+        let column = name.strip_prefix(key).and_then(|rest| rest.strip_prefix('.'));
+        if let Some((position, column)) = column.and_then(|column| Some((table.columns.get_index_of(column)?, column)))
+        {
+            // It fails only if that heading is there too, and then the two clash when they are read.
+            drop(table.columns.replace_index(position, format!("{column} ({unit})")));
+        }
+    }
+}
+
+/// JSON's own decimal mark is the point, as in a sheet with commas between its cells.
+fn plain_notation(column: Evidence, choices: Choices) -> Notation<'static> {
+    Notation::new(Some(b','), column, Evidence::default(), choices)
+}
+
+/// Reads each string as a sheet's cell, so that `"20"` and `"08:30"` are numbers where the model wants one.
+fn read_texts(item: &mut Item, notation: Notation, choices: Choices) {
+    match &mut item.value {
+        Value::Text(text) => {
+            item.value = match notation.value(&Cell::Text(text.trim().into())) {
+                Value::Number(number) => Value::written(text, Ok(number), None),
+                Value::Written(written) if super::text_of(&Value::Written(written.clone())).is_some() => {
+                    Value::written(text, written.number, written.unit)
+                }
+                _ => return,
+            };
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| read_texts(item, notation, choices)),
+        Value::Keyed(items) => items.values_mut().for_each(|item| read_texts(item, notation, choices)),
+        Value::Table(table) => {
+            for (heading, cells) in &mut table.columns {
+                let evidence = Evidence::of(cells.iter().filter_map(|cell| match &cell.value {
+                    Value::Text(text) => Some(Cell::Text(text.trim().into())),
+                    Value::Number(number) => Some(Cell::Number(*number)),
+                    _ => None,
+                }));
+                let notation = plain_notation(evidence, choices).under(heading);
+                cells.iter_mut().for_each(|cell| read_texts(cell, notation, choices));
+            }
+        }
+        _ => {}
+    }
+}

@@ -78,9 +78,14 @@ impl Follower<'_> {
             Action::Require { value: left, limit: right, .. } | Action::Constraint { left, right, .. } => {
                 self.common([left, right]);
             }
-            Action::Assert { condition: value, .. } | Action::Cost(value) => _ = self.amount(value),
+            Action::Cost(value) => _ = self.amount(value),
             _ => {}
         }
+        action.each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Compare(_, left, right) => _ = self.common([&**left, right]),
+            ExprKind::Range(range) => _ = self.common([&range.lower, &range.upper]),
+            _ => {}
+        });
     }
 
     fn default(&mut self, symbol: SymbolId, default: &Expr) {
@@ -145,15 +150,6 @@ impl Follower<'_> {
                 | Function::Hypot,
                 arguments,
             ) => self.common(arguments),
-            ExprKind::Compare(_, left, right) => {
-                self.common([&**left, right]);
-                Amount::Unknown
-            }
-            ExprKind::And(parts) | ExprKind::Or(parts) => {
-                parts.iter().for_each(|part| _ = self.amount(part));
-                Amount::Unknown
-            }
-            ExprKind::Aggregate(Aggregate::All, _, inner) => self.amount(inner),
             _ => Amount::Unknown,
         }
     }

@@ -15,6 +15,8 @@ mod rows;
 mod rules;
 mod schema;
 mod sheet;
+#[cfg(test)]
+mod tests;
 mod texts;
 mod triangle;
 mod unread;
@@ -30,6 +32,8 @@ pub(crate) use self::likeness::closest;
 pub(crate) use self::number::{ClockUnit, DecimalMark};
 pub(crate) use self::rows::{Column, Rows};
 pub(crate) use self::rules::unread_rules;
+#[cfg(test)]
+pub(crate) use self::schema::Shape;
 pub(crate) use self::schema::{Wanted, declared, wanted};
 pub(crate) use self::texts::Texts;
 pub(crate) use self::triangle::Pattern;

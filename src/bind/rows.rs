@@ -116,8 +116,12 @@ impl<'d> Rows<'d> {
             if let Cow::Owned(plain) = plain_spaces(&id) {
                 self.respaced.entry(plain).or_insert(row);
             }
-            // `007` stays text, so that results spell it as the data does.
-            self.ids.insert(id, if let Value::Number(number) = value { Some(*number) } else { None });
+            // `007` and JSON's `"7"` stay text, so that results spell them as the data does.
+            let is_plain = |number: &f64| {
+                matches!(value, Value::Number(_)) || (self.entry.is_sheet() && Exact(*number).to_string() == id)
+            };
+            let number = number_of(value).filter(|number| number.is_finite()).filter(is_plain);
+            self.ids.insert(id, number);
         }
         Ok(())
     }

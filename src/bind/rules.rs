@@ -2,10 +2,10 @@
 
 use super::schema::Shape;
 use super::{Data, Entry, Wanted, ignore_option, wanted};
-use crate::check::{Model, Type, compile};
+use crate::check::{Action, Expr, ExprKind, Model, Statement, Type, compile};
 use crate::data::{BENCHMARK, Value};
 use crate::diagnostic::{Diagnostic, Source};
-use crate::models::BUNDLED;
+use crate::models::{BUNDLED, BundledModel};
 use crate::suggest::{excerpt, list, list_names};
 
 /// Pairs of names of which a model needs to read only one, if the data has both.
@@ -76,27 +76,41 @@ fn unread_by<'d>(wanted: &[Wanted], data: &'d Data) -> Vec<(&'d str, &'d Entry)>
     data.rules().filter(|(rule, _)| !is_met(rule)).collect()
 }
 
-/// The bundled models that read every rule and need the least that the data lacks.
+/// The bundled models that read every rule, and are otherwise the nearest to the data.
 fn fitting_models(data: &Data) -> Vec<&'static str> {
     const MOST: usize = 3;
-    let lacks = |wanted: &Wanted| match &wanted.shape {
-        Shape::Table(_) if !data.has(&wanted.name) => usize::from(u8::MAX),
-        Shape::Table(columns) => {
-            columns.iter().filter(|column| !data.has(&format!("{}.{column}", wanted.name))).count()
-        }
-        Shape::Scalar if !wanted.has_default && !data.has(&wanted.name) => 10,
-        _ => 0,
+    let rank = |bundled: &BundledModel| {
+        let model = compile(&Source::new(bundled.name, bundled.text.to_owned())).0?;
+        let wanted = wanted(&model);
+        unread_by(&wanted, data).is_empty().then(|| (remoteness(&model, &wanted, data), wanted.len(), bundled.name))
     };
-    let mut fitting: Vec<_> = BUNDLED
-        .iter()
-        .filter_map(|bundled| {
-            let wanted = wanted(&compile(&Source::new(bundled.name, bundled.text.to_owned())).0?);
-            unread_by(&wanted, data)
-                .is_empty()
-                .then(|| (wanted.iter().map(lacks).sum::<usize>(), wanted.len(), bundled.name))
-        })
-        .collect();
+    let mut fitting: Vec<_> = BUNDLED.iter().filter_map(rank).collect();
     fitting.sort_unstable();
-    let least = fitting.first().map_or(0, |&(lacking, ..)| lacking);
-    fitting.into_iter().filter(|&(lacking, ..)| lacking == least).map(|(.., name)| name).take(MOST).collect()
+    let nearest = fitting.first().map(|&(remoteness, ..)| remoteness);
+    fitting
+        .into_iter()
+        .filter(|&(remoteness, ..)| Some(remoteness) == nearest)
+        .map(|(.., name)| name)
+        .take(MOST)
+        .collect()
+}
+
+/// How many tables a model has that the data lacks; then rules that it switches on itself, scalars, and columns.
+fn remoteness(model: &Model, wanted: &[Wanted], data: &Data) -> [usize; 4] {
+    let is_switched_on = |statement: &&Statement| {
+        matches!(&statement.action, Action::Param { family, default: Some(Expr { kind: ExprKind::Bool(true), .. }) }
+            if !data.has(&model.symbol(family.symbol).name))
+    };
+    let mut counts = [0, model.statements.iter().filter(is_switched_on).count(), 0, 0];
+    for Wanted { name, shape, has_default } in wanted {
+        match shape {
+            Shape::Table(_) if !data.has(name) => counts[0] += 1,
+            Shape::Table(columns) => {
+                counts[3] += columns.iter().filter(|column| !data.has(&format!("{name}.{column}"))).count();
+            }
+            Shape::Scalar if !has_default && !data.has(name) => counts[2] += 1,
+            _ => {}
+        }
+    }
+    counts
 }

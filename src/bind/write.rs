@@ -135,7 +135,10 @@ impl<'d> Writer<'d> {
             }
         };
         let is_padded = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        let is_long_integer = text.len() > 15 && text.bytes().all(|byte| byte.is_ascii_digit());
+        // JSON's reader keeps every digit of these.
+        if !is_padded && value.abs() >= 2f64.powi(53) && text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return text.to_owned();
+        }
         let is_string = !context.entry.is_sheet() && !context.entry.is_setting;
         match (Spelling::with_unit(text, "").0, written.unit) {
             (Spelling::Clock(_), Some(unit)) if context.is_verbatim && !self.ids.contains(text) => {
@@ -145,9 +148,7 @@ impl<'d> Writer<'d> {
             (Spelling::Ambiguous(..), Some(_)) => string(&format!("{} {}", number(value), split_off_unit(text).1)),
             (Spelling::Ambiguous(..), None) if !self.ids.contains(text) => number(value),
             (_, Some(_)) => string(text),
-            _ if is_string || is_padded || is_long_integer || context.is_verbatim || self.ids.contains(text) => {
-                string(text)
-            }
+            _ if is_string || is_padded || context.is_verbatim || self.ids.contains(text) => string(text),
             _ => number(value),
         }
     }

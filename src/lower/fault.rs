@@ -139,7 +139,9 @@ impl<'m> Lowerer<'m> {
     pub(super) fn errors(&mut self) -> Vec<Diagnostic> {
         let mut faults = std::mem::take(&mut self.faults);
         let mut errors: Vec<_> = self.data.idle_sheets().chain(bind::unread_rules(self.model, self.data)).collect();
-        errors.extend(bind::meant_for_defaults(self.model, self.data, &self.left_out(), &self.spare_columns));
+        if errors.is_empty() {
+            errors = bind::meant_for_defaults(self.model, self.data, &self.left_out(), &self.spare_columns);
+        }
         // What the data lacks is then explained.
         let is_lack = |fault: &Fault| matches!(fault.cause, Cause::Lack(_));
         if let Some(error) = self.wrong_data().filter(|_| errors.is_empty() && faults.iter().any(is_lack)) {

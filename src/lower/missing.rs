@@ -74,9 +74,9 @@ impl<'m> Lowerer<'m> {
         };
         let line = source.text()[..span.start as usize].matches('\n').count() + 1;
         let cause = match self.entity(symbol).is_closed {
-            true => {
-                "no formula completes a matrix that is given\nadd the entry, or `inf` where there is no road".to_owned()
-            }
+            true => "no formula completes a matrix that is given\n\
+                     an empty cell or `null` is a gap: give the value, or `inf` where there is no road"
+                .to_owned(),
             false => format!("`{name}` has no default"),
         };
         let help = format!("it is read in line {line} of {}, and {cause}", source.name());

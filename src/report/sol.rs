@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::ops::Range;
 
 use super::Solution;
 use super::arcs::ArcFinder;
@@ -12,9 +13,17 @@ use crate::number::Number;
 
 const USE_JSON: &str = "the result JSON that `--json` writes can hold any solution";
 
-/// The number of each place in a `.sol` file. Depots, where some graph starts or ends, are 0; the other rows count
-/// from 1.
-pub(crate) struct SolNumbers(Vec<usize>);
+/// More vehicles than this are no fleet that a file would list.
+const MAX_LISTED_VEHICLES: u64 = 10_000;
+
+/// How a `.sol` file numbers places and routes.
+pub(crate) struct SolNumbers {
+    /// By place. Depots, where some graph starts or ends, are 0, and the other rows count from 1. If routes start at
+    /// several depots and those are the first rows, all rows count from 0, as in PyVRP.
+    places: Vec<usize>,
+    /// By graph, if each has its own depot and a limit: the numbers of its routes, as PyVRP has one for each vehicle.
+    vehicles: Option<Vec<Range<u64>>>,
+}
 
 impl SolNumbers {
     /// Fails if the model's paths are not lists of rows.
@@ -31,26 +40,48 @@ impl SolNumbers {
             let message = "a .sol file numbers the rows of one table, but this model's routes visit several";
             return Err(Diagnostic::error(message).with_help(USE_JSON));
         }
+        let starts: BTreeSet<_> =
+            problem.graphs.iter().filter_map(|graph| Some(graph.vertex(graph.source).at?.index())).collect();
+        let counts_depots = starts.len() > 1 && depots.iter().map(|&(_, row)| row).eq(0..depots.len());
         let number = |place: &Place| match depots.contains(&position(place)) {
+            _ if counts_depots => place.row,
             true => 0,
             false => place.row + 1 - depots.range((place.table, 0)..position(place)).count(),
         };
-        Ok(Self(problem.places.iter().map(number).collect()))
+        let mut listed = 0;
+        let vehicles = problem.graphs.iter().map(|graph| {
+            let first = listed + 1;
+            listed = graph.max_paths?.checked_add(listed).filter(|&listed| listed <= MAX_LISTED_VEHICLES)?;
+            Some(first..listed + 1)
+        });
+        let has_own_depots = starts.len() > 1 && starts.len() == problem.graphs.len();
+        let vehicles = vehicles.collect::<Option<_>>().filter(|_| has_own_depots);
+        Ok(Self { places: problem.places.iter().map(number).collect(), vehicles })
     }
 
     fn of(&self, graph: &Graph, vertex: VertexId) -> Option<usize> {
-        graph.vertex(vertex).at.map(|place| self.0[place.index()])
+        graph.vertex(vertex).at.map(|place| self.places[place.index()])
     }
 }
 
 pub(crate) fn write_sol(problem: &Problem, numbers: &SolNumbers, solution: &Solution) -> String {
+    let mut routes: Vec<_> =
+        solution.raw.paths.iter().flat_map(|path| (0..path.count).map(move |_| Some(path))).collect();
+    if let Some(vehicles) = &numbers.vehicles {
+        let of_graph = |(graph, vehicles): (usize, &Range<u64>)| {
+            let own = routes.iter().copied().filter(move |path| path.is_some_and(|path| path.graph.index() == graph));
+            own.chain(std::iter::repeat(None)).take(vehicles.clone().count())
+        };
+        routes = vehicles.iter().enumerate().flat_map(of_graph).collect();
+    }
     let mut text = String::new();
-    let copies = solution.raw.paths.iter().flat_map(|path| (0..path.count).map(move |_| path));
-    for (route, path) in (1..).zip(copies) {
-        let graph = problem.graph(path.graph);
+    for (route, path) in (1..).zip(routes) {
         let _ = write!(text, "Route #{route}:");
-        for number in path.arcs[1..].iter().filter_map(|&arc| numbers.of(graph, graph.arc(arc).tail)) {
-            let _ = write!(text, " {number}");
+        if let Some(path) = path {
+            let graph = problem.graph(path.graph);
+            for number in path.arcs[1..].iter().filter_map(|&arc| numbers.of(graph, graph.arc(arc).tail)) {
+                let _ = write!(text, " {number}");
+            }
         }
         text.push('\n');
     }
@@ -66,7 +97,7 @@ pub(super) fn read(problem: &Problem, source: &Source) -> Result<(ir::Solution, 
         return Err(Diagnostic::error(message).with_help("a .sol file has lines such as `Route #1: 21 31 19`"));
     }
     let numbers = SolNumbers::new(problem)?;
-    if problem.graphs.len() > 1 {
+    if problem.graphs.len() > 1 && numbers.vehicles.is_none() {
         let message = format!("{} does not say to which of the model's graphs each route belongs", source.name());
         return Err(Diagnostic::error(message).with_help(USE_JSON));
     }
@@ -99,38 +130,52 @@ struct RouteReader<'a> {
 impl RouteReader<'_> {
     /// An empty route is an idle vehicle, and no path.
     fn route(&self, line: &str) -> Result<Option<ir::Path>, Diagnostic> {
-        let graph = &self.problem.graphs[0];
-        let (_, stops) = line.split_once(':').ok_or_else(|| self.error(line, "expected `Route #1:`".into()))?;
+        let (label, stops) = line.split_once(':').ok_or_else(|| self.error(line, "expected `Route #1:`".into()))?;
+        if stops.trim().is_empty() {
+            return Ok(None);
+        }
+        let id = self.graph_of(label)?;
+        let graph = self.problem.graph(id);
         let mut here = graph.source;
         let mut arcs = Vec::new();
         for word in stops.split_whitespace() {
             let number = word.parse().map_err(|_| self.error(word, format!("`{word}` is not a customer's number")))?;
-            if !self.numbers.0.contains(&number) {
+            if !self.numbers.places.contains(&number) {
                 let error = self.error(word, format!("the model has no customer {number}"));
-                return Err(error.with_help("a .sol file counts the rows that are not depots, from 1"));
+                return Err(
+                    error.with_help("a .sol file counts rows, not ids; the first customer after one depot is 1")
+                );
             }
             let is_next = |head| head != graph.sink && self.numbers.of(graph, head) == Some(number);
-            let arc = self.only_arc(here, is_next, word, &format!("number {number}"))?;
+            let arc = self.only_arc(id, here, is_next, word, &format!("number {number}"))?;
             arcs.push(arc);
             here = graph.arc(arc).head;
         }
-        if arcs.is_empty() {
-            return Ok(None);
-        }
-        arcs.push(self.only_arc(here, |head| head == graph.sink, line, "the end of the route")?);
-        Ok(Some(ir::Path { graph: GraphId(0), arcs, count: 1 }))
+        arcs.push(self.only_arc(id, here, |head| head == graph.sink, line, "the end of the route")?);
+        Ok(Some(ir::Path { graph: id, arcs, count: 1 }))
+    }
+
+    /// `label` is `Route #3`.
+    fn graph_of(&self, label: &str) -> Result<GraphId, Diagnostic> {
+        let Some(vehicles) = &self.numbers.vehicles else { return Ok(GraphId(0)) };
+        let number = label.trim_matches(|character: char| !character.is_ascii_digit()).parse().unwrap_or(0);
+        vehicles.iter().position(|own| own.contains(&number)).map(GraphId::new).ok_or_else(|| {
+            let error = self.error(label, format!("the model has no vehicle {number}"));
+            error.with_help("with several depots a route has its vehicle's number, counted depot by depot")
+        })
     }
 
     fn only_arc(
         &self,
+        id: GraphId,
         tail: VertexId,
         is_head: impl Fn(VertexId) -> bool,
         text: &str,
         goal: &str,
     ) -> Result<ArcId, Diagnostic> {
-        let graph = &self.problem.graphs[0];
+        let graph = self.problem.graph(id);
         let from = &self.problem.names[graph.vertex(tail).name];
-        let mut arcs = self.finder.out_of(GraphId(0), tail).iter().filter(|&&arc| is_head(graph.arc(arc).head));
+        let mut arcs = self.finder.out_of(id, tail).iter().filter(|&&arc| is_head(graph.arc(arc).head));
         match (arcs.next(), arcs.next()) {
             (Some(&arc), None) => Ok(arc),
             (None, _) => Err(self.error(text, format!("there is no arc from `{from}` to {goal}"))),

@@ -15,6 +15,7 @@ use crate::{BUNDLED, Data, Model, Status, Stop};
 /// Default runs must reach the first list of techniques, and switched runs the second. `VRPMC_INSTANCES=5` tries more
 /// instances of each model.
 fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique]; 2]) {
+    data["benchmark"] = true.into();
     let model = Model::compile(name, BUNDLED.iter().find(|model| model.name == name).unwrap().text).unwrap();
     let mut reached = [BTreeSet::new(), BTreeSet::new()];
     let mut optimum = |data: &Value, settings: &Settings| {

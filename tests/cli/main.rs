@@ -4,6 +4,7 @@ mod errors;
 mod files;
 #[cfg(unix)]
 mod hangup;
+mod inputs;
 mod limits;
 mod no_solution;
 mod sheets;

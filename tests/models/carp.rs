@@ -8,7 +8,7 @@ crate::test_problem!(Problem {
     model: "carp",
     generate,
     optimum,
-    rules: &[("capacity", AMPLE), ("edges.demand", 1.0)]
+    rules: &[("capacity", AMPLE), ("vehicles", AMPLE), ("edges.demand", 1.0)]
 });
 
 fn optimum(data: &Instance) -> f64 {
@@ -27,5 +27,5 @@ fn optimum(data: &Instance) -> f64 {
             cost + ways.between(at, depot)
         }))
     });
-    routes.up_to(AMPLE).all()
+    routes.up_to(data.number_or("vehicles", AMPLE)).all()
 }

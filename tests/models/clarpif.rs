@@ -6,7 +6,13 @@ crate::test_problem!(Problem {
     model: "clarpif",
     generate,
     optimum,
-    rules: &[("capacity", AMPLE), ("max_duration", AMPLE), ("dump_time", 0.0), ("edges.service", 0.0)],
+    rules: &[
+        ("capacity", AMPLE),
+        ("vehicles", AMPLE),
+        ("max_duration", AMPLE),
+        ("dump_time", 0.0),
+        ("edges.service", 0.0)
+    ],
 });
 
 /// A tree of streets and a few more, of which some may be parallel or loops. Up to six have a demand.
@@ -19,9 +25,12 @@ pub fn generate(random: &mut Random) -> Json {
     for (position, edge) in (1..).zip(&mut edges) {
         let head = if position < corners { position } else { random.int(0..=corners - 1) };
         (edge["tail"], edge["head"]) = (random.int(0..=position.min(corners) - 1).into(), head.into());
+        if edge["demand"] == 0 && random.one_in(3) {
+            edge["length"] = "inf".into();
+        }
     }
     json!({"depot": 0, "sites": sites, "edges": edges, "capacity": random.int(4..=8),
-        "max_duration": random.int(25..=50), "dump_time": random.int(0..=2)})
+        "max_duration": random.int(25..=50), "dump_time": random.int(0..=2), "vehicles": random.int(1..=4)})
 }
 
 /// The lengths of the shortest ways, by Floyd and Warshall.
@@ -91,5 +100,5 @@ fn optimum(data: &Instance) -> f64 {
             }
         }
     }
-    routes.up_to(AMPLE).all()
+    routes.up_to(data.number_or("vehicles", AMPLE)).all()
 }

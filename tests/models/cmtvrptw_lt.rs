@@ -25,8 +25,9 @@ pub fn generate(random: &mut Random) -> Json {
 
 fn optimum(data: &Instance) -> f64 {
     let (distances, timetable) = (data.distances(to_tenths), Timetable::new(data));
+    let durations = data.durations(&distances);
     best_journeys(data, &distances, |trip, free| {
         let loaded = free + data.number_or("loading_factor", 0.2) * total(&timetable.service, trip);
-        timetable.tour(&distances, data.depot(), trip, loaded)
+        timetable.tour(&durations, data.depot(), trip, loaded)
     })
 }

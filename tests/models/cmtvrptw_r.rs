@@ -27,7 +27,8 @@ fn generate(random: &mut Random) -> Json {
 
 fn optimum(data: &Instance) -> f64 {
     let (distances, timetable, release) = (data.distances(to_tenths), Timetable::new(data), data.sites("release"));
+    let durations = data.durations(&distances);
     best_journeys(data, &distances, |trip, free| {
-        timetable.tour(&distances, data.depot(), trip, trip.iter().map(|&stop| release[stop]).fold(free, f64::max))
+        timetable.tour(&durations, data.depot(), trip, trip.iter().map(|&stop| release[stop]).fold(free, f64::max))
     })
 }

@@ -14,15 +14,15 @@ crate::test_problem!(Problem {
 fn generate(random: &mut Random) -> Json {
     let instance = json!({"depot": 0, "sites": sites_with_prizes(random), "capacity": random.int(5..=10),
         "vehicles": random.int(1..=2), "max_duration": random.int(25..=50)});
-    random.with_odd_distances(instance)
+    random.with_odd_roads(instance)
 }
 
 fn optimum(data: &Instance) -> f64 {
-    let distances = data.distances(unrounded);
+    let (durations, depot) = (data.durations(&data.distances(unrounded)), data.depot());
     let [demand, service, prize] = ["demand", "service", "prize"].map(|name| data.sites(name));
     best_gain(data, &data.customers(), |order| {
         let is_on_time =
-            fits(distances.tour(data.depot(), order) + total(&service, order), data.number("max_duration"));
+            fits(service[depot] + durations.tour(depot, order) + total(&service, order), data.number("max_duration"));
         cost_if(is_on_time && total(&demand, order) <= data.number("capacity"), -total(&prize, order))
     })
 }

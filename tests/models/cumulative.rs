@@ -20,10 +20,8 @@ mod arc_item_load {
 }
 
 fn generate(random: &mut Random) -> Json {
-    let mut instance = json!({"depot": 0, "sites": random.sites(5..=7), "capacity": random.int(7..=12), "vehicles": random.int(2..=3)});
-    if !random.one_in(3) {
-        instance["curb_weight"] = random.int(0..=20).into();
-    }
+    let instance = json!({"depot": 0, "sites": random.sites(5..=7), "capacity": random.int(7..=12),
+        "vehicles": random.int(2..=3), "curb_weight": random.int(0..=20)});
     random.with_odd_distances(instance)
 }
 
@@ -34,7 +32,8 @@ fn optimum(data: &Instance) -> f64 {
     let routes = Covers::of_orders(&data.customers(), |order| {
         // The vehicle goes all the way, and each customer's goods go from there to the depot.
         let hauls = (0..order.len()).map(|at| demand[order[at]] * distances.path(order[at], &order[at + 1..], depot));
-        cost_if(total(&demand, order) <= capacity, curb_weight * distances.tour(depot, order) + hauls.sum::<f64>())
+        let is_feasible = total(&demand, order) <= capacity && distances.tour(depot, order).is_finite();
+        cost_if(is_feasible, curb_weight * distances.tour(depot, order) + hauls.sum::<f64>())
     });
     routes.fleet(vehicles, vehicles).all()
 }

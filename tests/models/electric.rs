@@ -40,8 +40,13 @@ fn generate(random: &mut Random) -> Json {
     let sites = random.sites_of(&["depot", "station", "station"], 4..=4);
     let mut sites = random.windows(sites, 100);
     (sites[1]["ready"], sites[1]["due"]) = (0.into(), 100.into());
-    json!({"depot": 0, "sites": sites, "distance": random.matrix(7, 7, 2..=10), "capacity": random.int(9..=20),
-        "fuel_capacity": 2 * random.int(11..=16), "consumption": 2, "recharge_time": 1, "speed": 1})
+    let mut instance = json!({"depot": 0, "sites": sites, "capacity": random.int(9..=20), "vehicles": random.int(2..=4),
+        "fuel_capacity": 2 * random.int(11..=16), "consumption": 2, "recharge_time": 1, "speed": 1});
+    instance["distance"] = random.roads(&instance, 2..=10);
+    if random.one_in(4) {
+        instance["duration"] = random.roads(&instance, 2..=10);
+    }
+    instance
 }
 
 fn optimum(data: &Instance, is_partial: bool) -> f64 {
@@ -50,17 +55,21 @@ fn optimum(data: &Instance, is_partial: bool) -> f64 {
     let [capacity, full, consumption, rate, speed] =
         ["capacity", "fuel_capacity", "consumption", "recharge_time", "speed"].map(|name| data.number(name));
 
+    let durations = data.durations(&distances.over(speed));
+
     // From the times and charges with which a vehicle can leave one site to those for the next.
     let drive = |states: &[(f64, f64)], from: usize, to: usize| {
         let distance = distances.between(from, to);
         let mut next = Vec::new();
         for &(time, charge) in states {
-            let (time, charge) = (timetable.ready[to].max(time + distance / speed), charge - consumption * distance);
+            let (time, charge) =
+                (timetable.ready[to].max(time + durations.between(from, to)), charge - consumption * distance);
             if !fits(time, timetable.due[to]) || !fits(0.0, charge) {
                 continue;
             }
+            let time = time + timetable.service[to];
             if !stations.contains(&to) {
-                next.push((time + timetable.service[to], charge));
+                next.push((time, charge));
                 continue;
             }
             let longest = rate * (full - charge);
@@ -75,7 +84,7 @@ fn optimum(data: &Instance, is_partial: bool) -> f64 {
     };
 
     let mut routes = Covers::none(customers.len());
-    let mut open = vec![(vec![(timetable.ready[depot], full)], vec![depot], 0_usize)];
+    let mut open = vec![(vec![(timetable.ready[depot] + timetable.service[depot], full)], vec![depot], 0_usize)];
     while let Some((states, stops, served)) = open.pop() {
         let at = stops[stops.len() - 1];
         if served != 0 && !drive(&states, at, depot).is_empty() {
@@ -93,6 +102,7 @@ fn optimum(data: &Instance, is_partial: bool) -> f64 {
             }
         }
     }
-    let mut by_fleet_size = (0..=customers.len()).map(|vehicles| routes.up_to(vehicles as f64).all());
+    let mut by_fleet_size = (0..=customers.len().min(data.number_or("vehicles", AMPLE) as usize))
+        .map(|vehicles| routes.up_to(vehicles as f64).all());
     by_fleet_size.find(|&length| length < INFEASIBLE).unwrap_or(INFEASIBLE)
 }

@@ -11,6 +11,7 @@ crate::test_problem!(Problem {
         ("consumption", 1.0),
         ("max_duration", AMPLE),
         ("speed", 1.0),
+        ("vehicles", AMPLE),
         ("sites.service", 0.0),
         ("drop_unreachable", 0.0),
     ],
@@ -25,8 +26,9 @@ fn generate(random: &mut Random) -> Json {
         site["service"] = random.int(1..=4).into();
     }
     let instance = json!({"depot": 0, "sites": sites, "fuel_capacity": random.int(9..=14), "consumption": 0.5,
-        "speed": 2, "max_duration": random.int(22..=40), "drop_unreachable": random.one_in(2)});
-    random.with_odd_distances(instance)
+        "speed": 2, "max_duration": random.int(22..=40), "drop_unreachable": random.one_in(2),
+        "earth_radius": 3958.8, "vehicles": random.int(2..=4)});
+    random.with_odd_roads(instance)
 }
 
 /// From the chord between the two points on the unit sphere.
@@ -54,10 +56,11 @@ fn optimum(data: &Instance) -> f64 {
     let [tank, consumption, speed, max_duration] =
         ["fuel_capacity", "consumption", "speed", "max_duration"].map(|name| data.number(name));
 
+    let durations = data.durations(&distances.over(speed));
     let start = Vehicle { at: depot, length: 0.0, time: service[depot], fuel: tank };
     let drive = |vehicle: Vehicle, to: usize| {
         let distance = distances.between(vehicle.at, to);
-        let time = vehicle.time + distance / speed + if to == depot { 0.0 } else { service[to] };
+        let time = vehicle.time + durations.between(vehicle.at, to) + if to == depot { 0.0 } else { service[to] };
         let fuel = vehicle.fuel - consumption * distance;
         let is_feasible = fits(0.0, fuel) && fits(time, max_duration);
         let fuel = if stations.contains(&to) { tank } else { fuel };
@@ -86,7 +89,7 @@ fn optimum(data: &Instance) -> f64 {
             open.extend(drive(vehicle, customer).map(|next| (next, served | 1 << bit, 0)));
         }
     }
-    routes.up_to(AMPLE).all()
+    routes.up_to(data.number_or("vehicles", AMPLE)).all()
 }
 
 #[test]

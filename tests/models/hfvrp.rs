@@ -7,6 +7,7 @@ crate::test_problem!(Problem {
     generate,
     optimum,
     rules: &[
+        ("vehicles", AMPLE),
         ("vehicle_types.capacity", AMPLE),
         ("vehicle_types.fixed_cost", 0.0),
         ("vehicle_types.distance_cost", 1.0),
@@ -23,7 +24,8 @@ fn generate(random: &mut Random) -> Json {
         ("min_vehicles", 0..=1),
         ("vehicles", 1..=2),
     ];
-    let instance = json!({"depot": 0, "sites": random.sites(5..=7), "vehicle_types": random.table(3, &columns)});
+    let instance = json!({"depot": 0, "sites": random.sites(5..=7), "vehicle_types": random.table(3, &columns),
+        "vehicles": random.int(2..=4)});
     random.with_odd_distances(instance)
 }
 
@@ -34,7 +36,9 @@ fn optimum(data: &Instance) -> f64 {
             let cost = kind.number("fixed_cost") + kind.number("distance_cost") * distances.tour(data.depot(), order);
             cost_if(total(&demand, order) <= kind.number("capacity"), cost)
         });
-        routes.fleet(kind.number_or("min_vehicles", 0.0), kind.number_or("vehicles", AMPLE))
+        move |count: f64| {
+            routes.fleet(count.max(kind.number_or("min_vehicles", 0.0)), count.min(kind.number_or("vehicles", AMPLE)))
+        }
     });
-    fleets.fold(Covers::idle(customers.len()), |all, fleet| all.and(&fleet)).all()
+    Covers::of_fleets(customers.len(), fleets, data.number_or("vehicles", AMPLE))
 }

@@ -42,9 +42,10 @@ fn generate(random: &mut Random) -> Json {
         (order["site"], order["kind"]) = (site.into(), if random.one_in(4) { "pickup" } else { "delivery" }.into());
     }
     let link_capacity = [[(); 4]; 4].map(|row| row.map(|()| if random.one_in(4) { 0.0 } else { AMPLE }));
-    json!({"sites": sites, "orders": orders, "capacity": random.int(5..=7), "max_length": random.int(16..=34),
+    let instance = json!({"sites": sites, "orders": orders, "capacity": random.int(5..=7), "max_length": random.int(16..=34),
         "max_udcs": 3 + i32::from(random.one_in(3)), "udcs_per_gate": udcs_per_gate, "link_capacity": link_capacity,
-        "link_cost": random.matrix(4, 4, 0..=3), "flow_cost": random.matrix(12, 12, 0..=3)})
+        "link_cost": random.matrix(4, 4, 0..=3), "flow_cost": random.matrix(12, 12, 0..=3)});
+    random.with_odd_distances(instance)
 }
 
 struct City {

@@ -22,16 +22,19 @@ fn generate(random: &mut Random) -> Json {
     let requests = [1, 3, 5].map(|site| {
         let is_first = sites[site]["ready"].as_i64() <= sites[site + 1]["ready"].as_i64();
         let (pickup, delivery) = if is_first { (site, site + 1) } else { (site + 1, site) };
+        // Some requests share a site.
+        let pickup = if random.one_in(5) { 1 } else { pickup };
         json!({"pickup": pickup, "delivery": delivery, "demand": random.int(2..=6)})
     });
     let instance = json!({"depot": 0, "sites": sites, "requests": requests, "capacity": random.int(6..=10),
         "vehicles": random.int(1..=3), "vehicle_cost": random.int(0..=10)});
-    random.with_odd_distances(instance)
+    random.with_odd_roads(instance)
 }
 
 fn optimum(data: &Instance) -> f64 {
     let (distances, timetable, depot) = (data.distances(unrounded), Timetable::new(data), data.depot());
     let (demand, requests) = (data.column("requests", "demand"), data.rows("requests").len());
+    let durations = data.durations(&distances);
     // Job `r` picks request `r` up, and job `requests + r` delivers it.
     let site_of = [data.sites_in("requests", "pickup"), data.sites_in("requests", "delivery")].concat();
     let routes = Covers::of_orders(&Vec::from_iter(0..2 * requests), |jobs| {
@@ -49,7 +52,7 @@ fn optimum(data: &Instance) -> f64 {
             }
         }
         let stops: Vec<usize> = jobs.iter().map(|&job| site_of[job]).collect();
-        let is_on_time = timetable.tour(&distances, depot, &stops, timetable.ready[depot]).is_some();
+        let is_on_time = timetable.tour(&durations, depot, &stops, timetable.ready[depot]).is_some();
         cost_if(aboard.is_empty() && is_on_time, data.number_or("vehicle_cost", 0.0) + distances.tour(depot, &stops))
     });
     routes.up_to(data.number_or("vehicles", AMPLE)).all()

@@ -12,7 +12,7 @@ crate::test_problem!(Problem {
 fn generate(random: &mut Random) -> Json {
     let instance = json!({"depot": 0, "end_depot": random.int(0..=1), "sites": sites_with_prizes(random),
         "vehicles": random.int(1..=2), "max_duration": random.int(15..=35)});
-    random.with_odd_distances(instance)
+    random.with_odd_roads(instance)
 }
 
 pub fn sites_with_prizes(random: &mut Random) -> Vec<Json> {
@@ -27,10 +27,10 @@ pub fn best_gain(data: &Instance, customers: &[usize], loss: impl Fn(&[usize]) -
 }
 
 fn optimum(data: &Instance) -> f64 {
-    let (distances, prize) = (data.distances(unrounded), data.sites("prize"));
+    let (durations, prize) = (data.durations(&data.distances(unrounded)), data.sites("prize"));
     let (start, end) = (data.depot(), data.site(&data.0["end_depot"]));
     let customers: Vec<usize> = data.customers().into_iter().filter(|&site| site != end).collect();
     best_gain(data, &customers, |order| {
-        cost_if(fits(distances.path(start, order, end), data.number("max_duration")), -total(&prize, order))
+        cost_if(fits(durations.path(start, order, end), data.number("max_duration")), -total(&prize, order))
     })
 }

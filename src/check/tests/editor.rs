@@ -56,6 +56,11 @@ fn fixes_mend_the_model() {
 #[test]
 fn a_model_names_its_data_and_crosses_threads() {
     let model = compile(&source(&in_graph(""))).0.unwrap();
-    let names = std::thread::scope(|scope| scope.spawn(|| model.data_names()).join().unwrap());
+    let names = std::thread::scope(|scope| {
+        scope
+            .spawn(|| Vec::from_iter(model.symbols.iter().filter_map(|symbol| model.data_name(symbol))))
+            .join()
+            .unwrap()
+    });
     assert_eq!(names, ["sites", "sites.demand", "depot"]);
 }

@@ -49,6 +49,7 @@ snapshots! {
     argument_count: with("let a = pow(2);");
     sum_of_a_set: with("let a = sum(1..3);");
     min_of_one_value: with("let a = min(1);");
+    given_of_a_let: "let n = 1;\nminimize 1 if given(n) else 0;";
     keys_of_a_scalar: with("let a = keys(depot);");
     edge_without_length: with("let a = undirected((i, i) for i in sites);");
     range_expected: with("var y: int in 5;");

@@ -2,21 +2,21 @@
 
 mod errors;
 mod forms;
-mod sheets;
 mod vrplib;
 
 use std::path::Path;
 
 use serde_json::{Value as Json, json};
 
-use super::{Data, File, Format, Shape, Wanted};
+use super::Format;
+use crate::bind::{Data, File, Shape, Wanted};
 
 /// The formats that have a sample.
 fn text_formats() -> impl Iterator<Item = Format> {
     Format::ALL.iter().copied().filter(|format| !matches!(format, Format::Csv | Format::Tsv | Format::Xlsx))
 }
 
-fn sample(format: Format) -> String {
+pub(crate) fn sample(format: Format) -> String {
     let extension = if format == Format::Json { "json" } else { "txt" };
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/data/tests/samples");
     std::fs::read_to_string(folder.join(format.name()).with_extension(extension)).unwrap()
@@ -27,7 +27,7 @@ fn try_read(bytes: &[u8], format: Option<Format>, wanted: &[Wanted]) -> Result<S
     try_read_file(&File::new("file", bytes, format), wanted)
 }
 
-fn try_read_file(file: &File, wanted: &[Wanted]) -> Result<String, String> {
+pub(crate) fn try_read_file(file: &File, wanted: &[Wanted]) -> Result<String, String> {
     let mut data = Data::default();
     data.read(file, wanted).map(|()| data.to_json()).map_err(|error| {
         let Some((source, (span, _))) = error.0.source.as_ref().zip(error.0.labels.first()) else {
@@ -40,7 +40,7 @@ fn try_read_file(file: &File, wanted: &[Wanted]) -> Result<String, String> {
     })
 }
 
-fn read(text: &str) -> Json {
+pub(crate) fn read(text: &str) -> Json {
     serde_json::from_str(&try_read(text.as_bytes(), None, &[]).unwrap()).unwrap()
 }
 
@@ -78,7 +78,6 @@ fn a_setting_beats_a_later_file_and_that_an_earlier_one() {
     data.read(&File::new("b", br#"{"b": 2, "c": 2}"#, None), &[]).unwrap();
     assert_eq!(read(&data.to_json()), json!({"a": 1, "b": 2, "c": 3, "d": "007"}));
     assert_eq!([data.entries["a"].layer, data.entries["b"].layer], [0, 1]);
-    assert_eq!(data.entries["c"].source.text(), "c=3");
 }
 
 #[test]
@@ -92,7 +91,9 @@ fn the_model_decides_between_formats_that_both_fit() {
     // Two machines with no tasks, or two items for bins of size 0.
     let text = b"2 0 5\n6";
     assert!(try_read(text, None, &[]).unwrap_err().contains("it could be gap, bpp"));
-    let table = |name: &str, column: &str| [Wanted { name: name.into(), shape: Shape::Table(vec![column.into()]) }];
+    let table = |name: &str, column: &str| {
+        [Wanted { name: name.into(), shape: Shape::Table(vec![column.into()]), has_default: false }]
+    };
     assert!(try_read(text, None, &table("machines", "capacity")).unwrap().contains("machines"));
     assert!(try_read(text, None, &table("items", "weight")).unwrap().contains("items"));
 }

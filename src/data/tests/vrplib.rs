@@ -98,3 +98,71 @@ fn several_depots_are_marked_and_none_is_the_depot() {
     assert_eq!([0, 1, 2].map(|row| data["sites"][row]["kind"].clone()), ["depot", "customer", "depot"]);
     assert_eq!(data.get("depot"), None);
 }
+
+fn with(sections: &str) -> Json {
+    read(&sample(Format::Vrplib).replace("EOF", &format!("{sections}\nEOF")))
+}
+
+fn column(data: &Json, table: &str, name: &str) -> Json {
+    data[table].as_array().unwrap().iter().map(|row| row[name].clone()).collect()
+}
+
+#[test]
+fn a_scale_sets_the_step_that_distances_are_rounded_to() {
+    for (metric, expected) in [("EUC_2D", 2.83), ("FLOOR_2D", 2.82), ("EXACT_2D", 8_f64.sqrt())] {
+        let text =
+            format!("DIMENSION: 2\nSCALE: 100\nEDGE_WEIGHT_TYPE: {metric}\nNODE_COORD_SECTION\n1 0 0\n2 2 2\nEOF");
+        assert_eq!(distances(&read(&text))[1], expected, "{metric}");
+    }
+    assert_eq!(distances(&read(&with_matrix("UPPER_ROW", "15 1 1 1 1 1\nSCALE: 10")))[1], 1.5);
+}
+
+#[test]
+fn backhauls_are_amounts_or_a_list_of_nodes() {
+    let amounts =
+        read(&sample(Format::Vrplib).replace("DEMAND_SECTION", "BACKHAUL_SECTION\n1 0\n2 5\n3 0\nLINEHAUL_SECTION"));
+    assert_eq!(
+        ["demand", "backhaul"].map(|name| column(&amounts, "sites", name)),
+        [json!([0, 4, 7]), json!([0, 5, 0])]
+    );
+    let listed = with("BACKHAUL_SECTION\n3 -1");
+    assert_eq!(["demand", "backhaul"].map(|name| column(&listed, "sites", name)), [json!([0, 4, 0]), json!([0, 0, 7])]);
+}
+
+#[test]
+fn pickups_and_deliveries_are_pairs_or_amounts_by_the_type() {
+    let file = |problem: &str, rows: &str| {
+        let nodes = "DIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 2 2";
+        read(&format!("TYPE: {problem}\n{nodes}\nPICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n{rows}\nEOF"))
+    };
+    let paired = file("PDPTW", "2 -4 5 50 1 3 0\n3 4 0 40 2 0 2");
+    assert_eq!(paired["requests"], json!([{"id": 1, "pickup": 3, "delivery": 2, "demand": 4}]));
+    assert_eq!(column(&paired, "sites", "due"), json!([99, 50, 40]));
+    let mixed = file("VRPSPD", "2 0 0 99 0 8 6\n3 0 0 99 0 1 2");
+    assert_eq!(["demand", "backhaul"].map(|name| column(&mixed, "sites", name)), [json!([0, 6, 2]), json!([0, 8, 1])]);
+}
+
+#[test]
+fn vehicles_that_are_alike_give_scalars_and_the_others_types() {
+    let alike = with(
+        "VEHICLES_MAX_DISTANCE: 70\nVEHICLES_MAX_DURATION_SECTION\n1 90\n2 90\nVEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1",
+    );
+    assert_eq!(
+        [&alike["max_distance"], &alike["max_duration"], &alike["reloads"]],
+        [&json!(70), &json!(90), &json!(true)]
+    );
+    assert_eq!(alike.get("vehicle_types"), None);
+    assert_eq!(
+        with("VEHICLES_FIXED_COST_SECTION\n1 5\n2 8")["vehicle_types"],
+        json!([{"id": 1, "capacity": 10, "fixed_cost": 5, "distance_cost": 1, "vehicles": 1},
+               {"id": 2, "capacity": 10, "fixed_cost": 8, "distance_cost": 1, "vehicles": 1}])
+    );
+    let short = sample(Format::Vrplib).replace("EOF", "VEHICLES_FIXED_COST_SECTION\n1 5");
+    assert!(error(&short).ends_with("expected 2 vehicles, found 1"));
+}
+
+#[test]
+fn each_depot_has_the_vehicles_that_name_it() {
+    let data = read(&sample(Format::Vrplib).replace("1\n-1", "1\n2\n-1\nVEHICLES_DEPOT_SECTION\n1 2\n2 2"));
+    assert_eq!(column(&data, "sites", "vehicles"), json!([0, 2, 0]));
+}

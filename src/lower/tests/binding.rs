@@ -17,10 +17,10 @@ fn scalar(declaration: &str, expr: &str, inputs: &[&str]) -> f64 {
 
 #[test]
 fn a_whole_number_is_an_int_however_it_is_written() {
-    for input in [r#"{"n": 20.0}"#, r#"{"n": 2e1}"#, "n=20.0", "n=2e1"] {
+    for input in [r#"{"n": 20.0}"#, r#"{"n": 2e1}"#, r#"{"n": "20"}"#, "n=20.0", "n=2e1"] {
         assert_eq!(scalar("param n: int;", "n", &[input]), 20.0);
     }
-    for input in [r#"{"n": 20.5}"#, r#"{"n": "20"}"#, r#"{"n": true}"#, "n=nan", "n=1e999", "n=1e30", "n="] {
+    for input in [r#"{"n": 20.5}"#, r#"{"n": "0830"}"#, r#"{"n": true}"#, "n=nan", "n=1e999", "n=1e30", "n="] {
         assert_eq!(refusal("param n: int; minimize n;", &[input]).len(), 1, "{input}");
     }
 }
@@ -56,7 +56,7 @@ fn ids_come_from_the_data_or_count_from_one() {
 fn a_repeated_id_is_refused() {
     let mut data = read(&[SITES]);
     let Value::Table(table) = &mut data.entries["sites"].item.value else { panic!() };
-    table.columns["id"][1].value = Value::Untyped("7".into());
+    table.columns["id"][1].value = Value::Text("7".into());
     let errors = lower_data("table sites {} minimize count(sites);", &data).unwrap_err();
     assert_eq!(messages(&errors), ["two rows of `sites` have the id `7`"]);
     assert_eq!(errors[0].0.labels.len(), 2);
@@ -92,12 +92,11 @@ fn an_indexed_value_may_be_arrays_or_objects_at_each_level() {
 fn a_matrix_binds_by_its_ids() {
     let mut data = read(&[SITES, r#"{"d": 0}"#]);
     let ids = |ids: [&str; 2]| ids.map(String::from).to_vec();
-    let matrix =
-        Matrix { row_ids: ids(["8", "7"]), column_ids: ids(["7", "8"]), values: vec![3.0, f64::NAN, 1.0, 2.0] };
-    data.entries["d"].item = Item { span: Default::default(), value: Value::Matrix(Box::new(matrix)) };
+    let matrix = Matrix { row_ids: ids(["8", "7"]), column_ids: ids(["7", "8"]), values: vec![3.0, 4.0, 1.0, 2.0] };
+    data.entries["d"].item = Item { place: Default::default(), value: Value::Matrix(Box::new(matrix)) };
     let model = "table sites {} param d[sites, sites]: int = 9; var x[k in keys(d)]: int in d[k]..inf; minimize 0;";
     let variables = lower_data(model, &data).unwrap().problem.variables;
-    assert_eq!(variables.iter().map(|variable| variable.lower).collect::<Vec<_>>(), [1.0, 2.0, 3.0, 9.0]);
+    assert_eq!(variables.iter().map(|variable| variable.lower).collect::<Vec<_>>(), [1.0, 2.0, 3.0, 4.0]);
 }
 
 #[test]
@@ -119,11 +118,12 @@ fn only_a_replaced_table_spoils_an_array() {
     let (array, by_id) = (r#"{"d": [1, 2]}"#, r#"{"d": {"7": 1, "8": 2, "9": 3}}"#);
     let declaration = "param d[sites]: real;";
     assert_eq!(values(declaration, &[array, SITES]), [1.0, 2.0]);
-    assert_eq!(values(declaration, &[SITES, SITES, array]), [1.0, 2.0]);
+    let first = r#"{"sites": [{"id": 9}], "note": 1}"#;
+    assert_eq!(values(declaration, &[first, SITES, array]), [1.0, 2.0]);
     let model = format!("table sites {{}} {declaration} minimize sum(d[_]);");
-    let by_id = lowered(&model, &[SITES, by_id, SITES]);
+    let by_id = lowered(&model, &[first, by_id, SITES]);
     assert_eq!((by_id.problem.objectives[0].constant, by_id.warnings.len()), (3.0, 0));
-    assert_eq!(refusal(&model, &[SITES, array, SITES]), ["`d` is in the order of `sites`, which data3.json replaces"]);
+    assert_eq!(refusal(&model, &[first, array, SITES]), ["`d` is in the order of `sites`, which data3.json replaces"]);
 }
 
 #[test]
@@ -157,4 +157,17 @@ fn what_nothing_reads_may_be_missing() {
 #[test]
 fn a_default_over_a_huge_product_costs_only_what_is_read() {
     assert_eq!(scalar("param d[i in 1..50000, j in 1..50000]: int = i * j;", "d[49999, 2]", &[]), 99998.0);
+}
+
+#[test]
+fn given_tells_the_data_from_a_default() {
+    let model = "table sites { x: real = 5; y: real; } table other {} param n: int = 1; param d[sites]: int = 2; param e[sites]: int;";
+    let data = r#"{"sites": [{"x": 0}, {}], "d": [null, 3], "e": [1, null]}"#;
+    let holds = |condition: &str| scalar(model, &format!("1 if sum(d[_]) > 0 and {condition} else 0"), &[data]) == 1.0;
+    for given in ["sites", "d", "d[last(sites)]", "e[first(sites)]", "first(sites).x"] {
+        assert!(holds(&format!("given({given})")), "{given}");
+    }
+    for absent in ["other", "n", "d[first(sites)]", "e[last(sites)]", "last(sites).x", "first(sites).y"] {
+        assert!(!holds(&format!("given({absent})")), "{absent}");
+    }
 }

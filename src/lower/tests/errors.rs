@@ -41,7 +41,10 @@ snapshots! {
     size_mismatch: MATRIX, SITES, r#"{"distance": [[0, 1], [1, 0, 2]]}"#;
     too_few_levels: MATRIX, SITES, r#"{"distance": [0, 1]}"#;
     array_inside_a_tuple: "param d[{(1, 2)}]: int;\nminimize d[1, 2];", r#"{"d": {"1": [5]}}"#;
-    array_of_a_replaced_table: MATRIX, SITES, r#"{"distance": [[0, 1], [1, 0]]}"#, SITES;
+    array_of_a_replaced_table: MATRIX, r#"{"sites": [{}, {}], "distance": [[0, 1], [1, 0]]}"#, SITES;
+    near_miss_of_a_param: "param vehicles: int = 1;\nminimize vehicles;", r#"{"vehicle": 3, "capacity": 9}"#;
+    near_miss_of_a_column: "table t { service: real = 0; }\nminimize first(t).service;", r#"{"t": [{"servce": 3}]}"#;
+    unknown_id: "table sites {}\nparam d[sites]: int = 0;\nminimize sum(d[_]);", SITES, r#"{"d": {"7": 1, "9": 2}}"#;
     unknown_setting: in_graph(""), DATA, "dept=1";
     independent_errors: in_graph("assert count(sites) > 5, \"too few sites\";"), r#"{"depot": 9, "sites": [{}]}"# => 3;
 }
@@ -93,9 +96,6 @@ snapshots! {
 
 // Warnings
 snapshots! {
-    near_miss_of_a_param: "param vehicles: int = 1;\nminimize vehicles;", r#"{"vehicle": 3, "capacity": 9}"#;
-    near_miss_of_a_column: "table t { service: real = 0; }\nminimize first(t).service;", r#"{"t": [{"Service": 3}]}"#;
-    unknown_id: "table sites {}\nparam d[sites]: int = 0;\nminimize sum(d[_]);", SITES, r#"{"d": {"7": 1, "9": 2}}"#;
     empty_path_with_a_least_number: in_graph("paths 2..2;"), DATA;
     empty_path_with_a_fleet_constraint: in_graph("") + "\nconstraint fleet: 2 <= paths(route);", DATA;
 }

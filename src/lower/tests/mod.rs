@@ -6,12 +6,11 @@ mod expressions;
 mod graphs;
 mod limits;
 mod master;
-mod sheets;
 
 use super::{Lowered, lower};
+use crate::bind::{Data, File};
 use crate::check::compile;
 use crate::check::tests::{messages, render, source};
-use crate::data::{Data, File};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Stop;
 use crate::ir::{Problem, Quantity, Sum};

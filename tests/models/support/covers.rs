@@ -65,6 +65,19 @@ impl Covers {
         self.fleet(0.0, vehicles)
     }
 
+    /// The cost of serving everyone with at most `vehicles` in all. Each fleet says what so many of its own can do.
+    pub fn of_fleets(customers: usize, fleets: impl Iterator<Item = impl Fn(f64) -> Self>, vehicles: f64) -> f64 {
+        let most = customers.min(vehicles as usize);
+        // By the most vehicles that they use.
+        let mut best = vec![Self::idle(customers); most + 1];
+        for fleet in fleets {
+            let own: Vec<Self> = (0..=most).map(|count| fleet(count as f64)).collect();
+            let with = |all: usize| (0..=all).map(|count| own[count].and(&best[all - count])).reduce(|a, b| a.or(&b));
+            best = (0..=most).filter_map(with).collect();
+        }
+        best[most].all()
+    }
+
     /// The cost of serving everyone.
     pub fn all(&self) -> f64 {
         self.0[self.0.len() - 1]

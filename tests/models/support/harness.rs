@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::*;
 
 const INSTANCES: u64 = 40;
+const INSTANCES_AS_SHEETS: u64 = 8;
 
 pub struct Problem {
     pub model: &'static str,
@@ -15,7 +16,7 @@ pub struct Problem {
     pub rules: &'static [(&'static str, f64)],
 }
 
-/// The three tests of a `Problem`.
+/// The four tests of a `Problem`.
 #[macro_export]
 macro_rules! test_problem {
     ($problem:expr) => {
@@ -27,6 +28,11 @@ macro_rules! test_problem {
         #[test]
         fn random_instances_agree_with_brute_force() {
             $problem.check_random_instances();
+        }
+
+        #[test]
+        fn sheets_give_the_optimum_and_altered_ones_that_or_a_refusal() {
+            $problem.check_sheets();
         }
 
         #[test]
@@ -60,8 +66,31 @@ impl Problem {
         }
     }
 
+    pub fn check_sheets(&self) {
+        for seed in INSTANCES..INSTANCES + INSTANCES_AS_SHEETS {
+            let mut random = Random::new(seed);
+            let instance = Instance((self.generate)(&mut random)).shrunk();
+            let (expected, sheets) = ((self.optimum)(&instance), Sheets::of(&instance));
+            let is_right = |sheets: &Sheets, may_refuse: bool| match sheets.solve(self.model) {
+                Ok(found) => assert!(agree(expected, found), "{found}, brute force {expected}:\n{sheets}"),
+                Err(error) => assert!(may_refuse, "{error}:\n{sheets}"),
+            };
+            is_right(&sheets, false);
+            is_right(&sheets.with_lists(), false);
+            sheets.altered(&mut random).iter().for_each(|altered| is_right(altered, true));
+        }
+    }
+
+    /// One in four follows the benchmarks' conventions, and half of those take their physical values too.
     fn instances(&self) -> impl Iterator<Item = Instance> {
-        (0..INSTANCES).map(|seed| Instance((self.generate)(&mut Random::new(seed))))
+        (0..INSTANCES).map(|seed| {
+            let mut json = (self.generate)(&mut Random::new(seed));
+            json["benchmark"] = (seed % 4 == 0).into();
+            json.as_object_mut()
+                .unwrap()
+                .retain(|name, _| seed % 8 != 0 || !["earth_radius", "curb_weight"].contains(&&**name));
+            Instance(json)
+        })
     }
 
     fn check(&self, instance: &Instance) {

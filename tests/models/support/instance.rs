@@ -20,7 +20,7 @@ impl Instance {
 
     /// An absent cell is 0.
     pub fn column(&self, table: &str, name: &str) -> Vec<f64> {
-        self.rows(table).iter().map(|row| row[name].as_f64().unwrap_or(0.0)).collect()
+        self.rows(table).iter().map(|row| number(&row[name])).collect()
     }
 
     pub fn sites(&self, name: &str) -> Vec<f64> {
@@ -56,7 +56,7 @@ impl Instance {
     }
 
     pub fn matrix(&self, name: &str) -> Vec<Vec<f64>> {
-        serde_json::from_value(self.0[name].clone()).unwrap()
+        self.rows(name).iter().map(|row| row.as_array().unwrap().iter().map(number).collect()).collect()
     }
 
     /// The given distances, or else the measure of the sites' coordinates.
@@ -68,8 +68,18 @@ impl Instance {
         Distances(points.iter().map(|&from| points.iter().map(|&to| measure(from, to)).collect()).collect())
     }
 
-    /// The given distances, or else straight lines with this rounding.
+    /// The given travel times, or else these.
+    pub fn durations(&self, otherwise: &Distances) -> Distances {
+        let mut durations =
+            if self.0.get("duration").is_some() { self.matrix("duration") } else { otherwise.0.clone() };
+        let pairs = durations.iter_mut().flatten().zip(otherwise.0.iter().flatten());
+        pairs.filter(|(_, distance)| distance.is_infinite()).for_each(|(duration, distance)| *duration = *distance);
+        Distances(durations)
+    }
+
+    /// The given distances, or else straight lines, which only a benchmark rounds.
     pub fn distances(&self, round: fn(f64) -> f64) -> Distances {
+        let round = if self.0["benchmark"] == true { round } else { unrounded };
         self.distances_by(|from, to| round((from[0] - to[0]).hypot(from[1] - to[1])))
     }
 
@@ -92,6 +102,10 @@ impl Instance {
     }
 }
 
+fn number(cell: &Json) -> f64 {
+    if cell == "inf" { f64::INFINITY } else { cell.as_f64().unwrap_or(0.0) }
+}
+
 pub fn unrounded(distance: f64) -> f64 {
     distance
 }
@@ -104,7 +118,11 @@ pub struct Distances(pub Vec<Vec<f64>>);
 
 impl Distances {
     pub fn between(&self, from: usize, to: usize) -> f64 {
-        self.0[from][to]
+        if from == to { 0.0 } else { self.0[from][to] }
+    }
+
+    pub fn over(&self, speed: f64) -> Self {
+        Self(self.0.iter().map(|row| row.iter().map(|distance| distance / speed).collect()).collect())
     }
 
     pub fn path(&self, from: usize, stops: &[usize], to: usize) -> f64 {
@@ -126,20 +144,26 @@ pub struct Timetable {
 
 impl Timetable {
     pub fn new(instance: &Instance) -> Self {
-        Self { ready: instance.sites("ready"), due: instance.sites("due"), service: instance.sites("service") }
+        let due = instance.rows("sites").iter().map(|site| site["due"].as_f64().unwrap_or(AMPLE)).collect();
+        Self { ready: instance.sites("ready"), due, service: instance.sites("service") }
+    }
+
+    /// The same as `drive` for a vehicle that is first served at the depot.
+    pub fn tour(&self, durations: &Distances, depot: usize, stops: &[usize], time: f64) -> Option<f64> {
+        self.drive(durations, depot, stops, time + self.service[depot])
     }
 
     /// When a vehicle that leaves the depot at `time` is back, if it meets every window.
-    pub fn tour(&self, distances: &Distances, depot: usize, stops: &[usize], mut time: f64) -> Option<f64> {
+    pub fn drive(&self, durations: &Distances, depot: usize, stops: &[usize], mut time: f64) -> Option<f64> {
         let mut at = depot;
         for &stop in stops {
-            time = self.ready[stop].max(time + distances.between(at, stop));
+            time = self.ready[stop].max(time + durations.between(at, stop));
             if !fits(time, self.due[stop]) {
                 return None;
             }
             time += self.service[stop];
             at = stop;
         }
-        Some(time + distances.between(at, depot)).filter(|&back| fits(back, self.due[depot]))
+        Some(time + durations.between(at, depot)).filter(|&back| fits(back, self.due[depot]))
     }
 }

@@ -4,12 +4,14 @@ mod covers;
 mod harness;
 mod instance;
 mod random;
+mod sheets;
 
 pub use covers::*;
 pub use harness::*;
 pub use instance::*;
 pub use random::*;
 pub use serde_json::{Value as Json, json};
+pub use sheets::*;
 
 /// The cost of what cannot be done.
 pub const INFEASIBLE: f64 = f64::INFINITY;

@@ -36,11 +36,11 @@ impl Random {
         table
     }
 
-    /// Sites in a square of side 20, with a demand and a service time. The first, the depot, has neither.
+    /// Sites in a square of side 20, with a demand and a service time. The first, the depot, has no demand.
     pub fn sites(&mut self, count: RangeInclusive<i32>) -> Vec<Json> {
         let count = self.size(count);
         let mut sites = self.table(count, &[("x", 0..=20), ("y", 0..=20), ("demand", 1..=6), ("service", 0..=6)]);
-        (sites[0]["demand"], sites[0]["service"]) = (0.into(), 0.into());
+        (sites[0]["demand"], sites[0]["service"]) = (0.into(), self.int(0..=3).into());
         sites
     }
 
@@ -71,12 +71,30 @@ impl Random {
         (0..rows).map(|_| (0..columns).map(|_| self.int(range.clone())).collect::<Json>()).collect()
     }
 
-    /// Gives one instance in three a matrix that is neither symmetric nor metric.
+    /// Gives one instance in three a matrix that is neither symmetric nor metric, and has no road here and there.
     pub fn with_odd_distances(&mut self, mut instance: Json) -> Json {
         if self.one_in(3) {
-            let sites = instance["sites"].as_array().unwrap().len();
-            instance["distance"] = self.matrix(sites, sites, 1..=20);
+            instance["distance"] = self.roads(&instance, 1..=20);
         }
         instance
+    }
+
+    /// The same, and gives one in three its own travel times.
+    pub fn with_odd_roads(&mut self, instance: Json) -> Json {
+        let mut instance = self.with_odd_distances(instance);
+        if self.one_in(3) {
+            instance["duration"] = self.roads(&instance, 1..=16);
+        }
+        instance
+    }
+
+    pub fn roads(&mut self, instance: &Json, range: RangeInclusive<i32>) -> Json {
+        let sites = instance["sites"].as_array().unwrap().len();
+        let mut matrix = self.matrix(sites, sites, range);
+        for _ in 0..3 {
+            let [from, to] = [(); 2].map(|()| self.size(0..=sites as i32 - 1));
+            matrix[from][to] = "inf".into();
+        }
+        matrix
     }
 }

@@ -74,7 +74,8 @@ fn instance(name: &str, sites: usize, rest: &str) -> Instance {
     };
     let sites: Vec<String> = (1..=sites).map(site).collect();
     let model = Model::compile(name, BUNDLED.iter().find(|model| model.name == name).unwrap().text).unwrap();
-    let (mut data, text) = (Data::default(), format!(r#"{{"depot": 1, "sites": [{}], {rest}}}"#, sites.join(",")));
+    let (mut data, text) =
+        (Data::default(), format!(r#"{{"benchmark": true, "depot": 1, "sites": [{}], {rest}}}"#, sites.join(",")));
     model.read_data(&mut data, "sites.json", text.as_bytes(), None).unwrap();
     model.instantiate(&data).unwrap()
 }

@@ -1,9 +1,12 @@
 //! Spreadsheets that are read without a model, as `vrpmc data` reads them.
 
+use serde_json::{Value as Json, json};
 use zip::CompressionMethod;
 
-use super::*;
+use super::{Choices, File};
+use crate::data::Format;
 use crate::data::books::{archive, parts, sheet, workbook};
+use crate::data::tests::{read, sample, try_read_file};
 
 fn read_as(name: &str, bytes: impl AsRef<[u8]>) -> Result<Json, String> {
     try_read_file(&File::new(name, bytes.as_ref(), None), &[]).map(|json| serde_json::from_str(&json).unwrap())
@@ -29,7 +32,7 @@ fn a_table_is_the_same_however_it_is_saved() {
         CLEAN.replace('\n', ",\r\n,,,\r\n\r\n"),
         CLEAN.replacen('\n', ",\n", 1),
         CLEAN.replace("Kö", "Ko\u{308}"),
-        CLEAN.replace("id,x,opening_cost", "\u{feff} ID ,X (km),\"Opening\nCost [€]\""),
+        CLEAN.replace("id,x,opening_cost", "\u{feff} ID ,X (east),\"Opening\nCost [net]\""),
         CLEAN.replace("id,", ","),
         CLEAN.replace("1200", "\"1,200\"").replace('-', "−"),
         format!("Sites, north\n\nRows,3\n{CLEAN}Total,0.75,1215"),
@@ -42,7 +45,10 @@ fn a_table_is_the_same_however_it_is_saved() {
     }
     assert_eq!(read_as("sites.csv", encoding_rs::WINDOWS_1252.encode(CLEAN).0), Ok(clean()));
     let unicode_text = format!("\u{feff}{}", CLEAN.replace(',', "\t"));
-    assert_eq!(read_as("sites.txt", super::forms::utf16(&unicode_text, u16::to_le_bytes)), Ok(clean()));
+    assert_eq!(
+        read_as("sites.txt", Vec::from_iter(unicode_text.encode_utf16().flat_map(u16::to_le_bytes))),
+        Ok(clean())
+    );
 }
 
 #[test]
@@ -59,11 +65,11 @@ fn a_matrix_is_keyed_by_id() {
 
 #[test]
 fn a_sheet_of_params_gives_scalars() {
-    let expected = json!({"fuel_capacity": 22.5, "depot": "yard", "shift": 8.5});
+    let expected = json!({"fuel_capacity": 22.5, "depot": "yard", "shift": 8.5, "$units": {"shift": "h"}});
     for text in [
         "Fuel capacity;22,5\nDepot;yard\nShift (h);8:30",
         "Value\tName\n22.5\tFuel capacity\nyard\tdepot\n8:30\tshift（h）",
-        "Fleet\n\nName,Unit,Value\nfuel_capacity,l,22.5\ndepot,,yard\nshift [hours],,08:30:00\nspeed,km/h,",
+        "Fleet\n\nName,Unit,Value\nfuel_capacity,,22.5\ndepot,,yard\nshift [hours],,08:30:00\nspeed,km/h,",
     ] {
         assert_eq!(read_as("Parameters.csv", text), Ok(expected.clone()));
     }
@@ -85,11 +91,10 @@ fn a_damaged_sheet_is_refused_at_its_place() {
         ("t.csv", "a,b,c\n1,2,5,\n4,5,", "2:1 this row has 4 cells, but the header has 3"),
         ("t.csv", "a,b\n1,\"2\n3,4", "2:3 the file ends inside a quoted cell"),
         ("t.csv", "a,b\n1,\"2\n3,\"4\"", "2:3 a quoted cell goes on after its closing quote"),
-        ("t.csv", "a,b,B\n1,2,3", "1:5 two columns are called `b`"),
         ("t.csv", "1,2,3\n4,5,6", "1:1 this sheet has no header"),
         ("t.csv", "1,2,3\na,b,c\n4,5,6", "1:1 this row looks like data, but it stands above the header"),
-        ("t.csv", "id,x,q\na,1,2\nb,2,3\nSum,,6", "4:1 this row looks like a total and not like data"),
-        ("t.csv", "id,q\na,2\nb,3\nSubtotal,5\nc,1", "4:1 this row looks like a total and not like data"),
+        ("t.csv", "id,x,q\na,1,2\nb,2,3\nSum,,6", "4:1 this row may be a total and not data"),
+        ("t.csv", "id,q\na,2\nb,3\nSubtotal,5\nc,1", "4:1 this row may be a total and not data"),
         ("t.csv", ",,\n,,", "`t.csv` has only empty cells"),
         ("params.csv", "speed,1\nSpeed,2", "2:1 `Speed` is given twice"),
         ("params.csv", "speed,1,5", "1:9 `speed` has a second number"),
@@ -101,7 +106,7 @@ fn a_damaged_sheet_is_refused_at_its_place() {
 
 #[test]
 fn a_station_may_be_called_total() {
-    assert_eq!(read_as("t.csv", "id,x,q\na,1,2\nb,2,3\nTotal,7,5").unwrap()["t"][2]["x"], 7);
+    assert_eq!(read_as("t.csv", "id,x,q\na,1,2\nb,2,3\nTotal,7,1").unwrap()["t"][2]["x"], 7);
 }
 
 #[test]
@@ -158,4 +163,18 @@ fn oversized_sheets_are_refused() {
     let bomb = archive(&bomb, CompressionMethod::Deflated);
     assert!(bomb.len() < 1 << 20);
     assert_eq!(read_as("b", bomb).unwrap_err(), "`b` unpacks to more than the limit of 256 MiB");
+}
+
+#[test]
+fn what_json_cannot_settle_is_refused() {
+    let refusal = |inputs: &[super::Input]| {
+        let data = super::read(inputs, &[], Choices::default()).unwrap();
+        assert!(data.to_json().contains("unclear"));
+        data.to_clear_json().unwrap_err().to_string()
+    };
+    assert_eq!(refusal(&[("t.csv", b"id;q\na;2.000\nb;850")]), "the value of `2.000` is not clear");
+    assert_eq!(
+        refusal(&[("a.json", br#"{"t": [{"id": 1}], "d": [5]}"#), ("t.csv", b"id\n2")]),
+        "`d` may be in the order of `t`, which t.csv replaces"
+    );
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::number::Spelling;
 use crate::check::Type;
 use crate::data::{Doubt, Value, Written};
 use crate::limits::MAX_INT;
@@ -17,7 +18,10 @@ pub(crate) fn number_of(value: &Value) -> Option<f64> {
             let text = text.trim().replace('∞', "inf");
             // Digits that overflow are not a way to write infinity.
             let is_infinity = |value: &f64| value.is_infinite() && !text.contains(|c: char| c.is_ascii_digit());
-            text.parse().ok().filter(|value: &f64| value.is_finite() || is_infinity(value))
+            match Spelling::of(&text) {
+                Spelling::Certain(number, _) => Some(number),
+                _ => text.parse().ok().filter(|value: &f64| value.is_finite() || is_infinity(value)),
+            }
         }
         _ => None,
     }
@@ -54,6 +58,11 @@ pub(crate) fn text_of(value: &Value) -> Option<Cow<'_, str>> {
         Value::Bool(truth) => Some(truth.to_string().into()),
         _ => None,
     }
+}
+
+/// What people write on a matrix's diagonal in place of a number.
+pub(crate) fn is_struck_out(value: &Value) -> bool {
+    matches!(value, Value::Text(text) if ["-", "–", "—", "x", "X"].contains(&&**text))
 }
 
 /// What a value is, for an error.

@@ -1,14 +1,17 @@
 //! Files that name their values: JSON, and the benchmark formats, which give what their JSON would.
 
+use indexmap::IndexMap;
+
 use super::cell::{Evidence, Notation};
 use super::layers::Found;
 use super::names::{find, unit_in};
-use super::{Choices, Entry, File, Result, Wanted};
+use super::{Choices, Entry, File, Result, Wanted, sheet};
 use crate::data::{Cell, Contents, Format, Item, Origin, Value, quoted, rules_of};
 use crate::diagnostic::Source;
 use crate::unit::Unit;
 
 /// The keys under which `vrpmc data` keeps what plain JSON cannot say. No model's name has a `$`.
+pub(super) const FILES: &str = "$files";
 pub(super) const RULES: &str = "$rules";
 pub(super) const UNITS: &str = "$units";
 
@@ -22,22 +25,32 @@ pub(super) fn read(
     let origin = Origin::Text(source.clone());
     let is_benchmark = format != Format::Json;
     let rules = if is_benchmark { rules_of(&contents) } else { take_rules(&mut contents, &origin)? };
-    let units = take_units(&mut contents, &origin)?;
+    let units = take_by_name(&mut contents, &origin, UNITS, Unit::parse)?;
+    let files = take_by_name(&mut contents, &origin, FILES, |name| Some(name.to_owned()))?;
 
     let mut found = Found { is_benchmark, ..Found::default() };
     // A key that is spelt as in the model comes first.
     let is_exact = |key: &str| wanted.iter().any(|wanted| wanted.name == key);
     let exact: Vec<String> = contents.keys().filter(|key| is_exact(key)).cloned().collect();
     for (key, mut item) in contents {
-        let declared = find(&key, wanted.iter(), |wanted| &wanted.name).map(|wanted| &wanted.name);
+        let declared_as = |name: &str| find(name, wanted.iter(), |wanted| &wanted.name).map(|wanted| &wanted.name);
+        let mut declared = declared_as(&key);
+        if let Some(sheet) = files.get(&key).filter(|_| declared.is_none() && !wanted.is_empty()) {
+            let stem = sheet.rsplit_once('.').map_or(sheet.as_str(), |(stem, _)| stem);
+            declared = declared_as(stem);
+            found.idle.extend(declared.is_none().then(|| sheet::idle(sheet, stem, wanted)));
+        }
         let name = declared.filter(|name| !exact.contains(name)).unwrap_or(&key).clone();
-        let unit = unit_in(&key).or_else(|| units.iter().find(|(own, _)| *own == key).map(|&(_, unit)| unit));
+        let unit = unit_in(&key).or_else(|| units.get(&key).copied());
         if !is_benchmark {
             name_units(&key, &mut item, &units);
             read_texts(&mut item, plain_notation(Evidence::default(), file.choices).in_unit(unit), file.choices);
         }
         let own = rules.iter().filter(|rule| rule.split('.').next() == Some(&key)).cloned().collect();
-        found.add(name, Entry { rules: own, ..Entry::new(item, origin.clone(), unit) })?;
+        found.add(
+            name,
+            Entry { rules: own, file: files.get(&key).cloned(), ..Entry::new(item, origin.clone(), unit) },
+        )?;
     }
     Ok(found)
 }
@@ -49,22 +62,27 @@ fn take_rules(contents: &mut Contents, origin: &Origin) -> Result<Vec<String>> {
     names.ok_or_else(|| origin.error(place, format!("`{RULES}` must be an array of names")))
 }
 
-/// By name or `table.column`.
-fn take_units(contents: &mut Contents, origin: &Origin) -> Result<Vec<(String, Unit)>> {
-    let unit = |(name, item): (String, Item)| {
-        let unit = if let Value::Text(text) = &item.value { Unit::parse(text) } else { None };
-        let error = || origin.error(item.place, format!("the unit of {} is not a known one", quoted(&name)));
-        unit.ok_or_else(error).map(|unit| (name, unit))
+/// An object of texts under `key`, by name or `table.column`.
+fn take_by_name<T>(
+    contents: &mut Contents,
+    origin: &Origin,
+    key: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<IndexMap<String, T>> {
+    let member = |(name, item): (String, Item)| {
+        let value = if let Value::Text(text) = &item.value { parse(text) } else { None };
+        let error = || origin.error(item.place, format!("`{key}` cannot have this value for {}", quoted(&name)));
+        value.ok_or_else(error).map(|value| (name, value))
     };
-    match contents.shift_remove(UNITS) {
-        Some(Item { value: Value::Keyed(units), .. }) => units.into_iter().map(unit).collect(),
-        Some(other) => Err(origin.error(other.place, format!("`{UNITS}` must be an object of units by name"))),
-        None => Ok(Vec::new()),
+    match contents.shift_remove(key) {
+        Some(Item { value: Value::Keyed(members), .. }) => members.into_iter().map(member).collect(),
+        Some(other) => Err(origin.error(other.place, format!("`{key}` must be an object of texts by name"))),
+        None => Ok(IndexMap::new()),
     }
 }
 
 /// Puts the units of a table's columns back into their headings.
-fn name_units(key: &str, item: &mut Item, units: &[(String, Unit)]) {
+fn name_units(key: &str, item: &mut Item, units: &IndexMap<String, Unit>) {
     let Value::Table(table) = &mut item.value else { return };
     for (name, unit) in units {
         let column = name.strip_prefix(key).and_then(|rest| rest.strip_prefix('.'));

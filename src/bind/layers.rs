@@ -1,6 +1,7 @@
 //! How each file goes over those before it.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::names::{split_unit, squash};
 use super::schema::Shape;
@@ -17,8 +18,8 @@ pub(super) struct Found {
     pub entries: IndexMap<String, Entry>,
     pub is_benchmark: bool,
     pub spare_sheets: Vec<SpareSheet>,
-    /// Why a spreadsheet fills nothing.
-    pub idle: Option<Diagnostic>,
+    /// The spreadsheets that fill nothing: the name of each file without its extension, and the error.
+    pub idle: Vec<(String, Diagnostic)>,
 }
 
 /// What is remembered of a file.
@@ -30,7 +31,7 @@ pub(super) struct Layer {
     names: Vec<(String, Kind)>,
     is_benchmark: bool,
     pub spare_sheets: Vec<SpareSheet>,
-    idle: Option<Diagnostic>,
+    idle: Vec<(String, Diagnostic)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,20 +72,21 @@ impl Data {
         }
 
         let layer = self.layers.len();
-        let mut replaced = Vec::new();
+        let plain = |name: &str| squash(split_unit(name).0);
+        let mut respelt = FxHashSet::default();
         if wanted.is_empty() && layer > 0 {
             // A model would take `Capacity` and `capacity` for one name.
-            let plain = |name: &str| squash(split_unit(name).0);
-            let own: rustc_hash::FxHashSet<_> = entries.keys().map(|name| plain(name)).collect();
-            let is_replaced = |name: &&String| !entries.contains_key(*name) && own.contains(&plain(name));
-            let names: Vec<String> = self.entries.keys().filter(is_replaced).cloned().collect();
-            self.entries.retain(|name, entry| entry.is_setting || !names.contains(name));
-            replaced =
-                entries.keys().filter(|name| names.iter().any(|old| plain(old) == plain(name))).cloned().collect();
+            let own: FxHashSet<_> = entries.keys().map(|name| plain(name)).collect();
+            self.entries.retain(|name, entry| {
+                let is_replaced = !entry.is_setting && !entries.contains_key(name) && own.contains(&plain(name));
+                respelt.extend(is_replaced.then(|| plain(name)));
+                !is_replaced
+            });
         }
         for (name, entry) in entries {
             if !self.entries.get(&name).is_some_and(|entry| entry.is_setting) {
-                let replaces = self.entries.contains_key(&name) || replaced.contains(&name);
+                let replaces =
+                    self.entries.contains_key(&name) || (!respelt.is_empty() && respelt.contains(&plain(&name)));
                 self.entries.insert(name, Entry { layer, replaces, ..entry });
             }
         }
@@ -94,7 +96,8 @@ impl Data {
 
     /// An error for each spreadsheet that fills nothing.
     pub(crate) fn idle_sheets(&self) -> impl Iterator<Item = Diagnostic> {
-        self.heeded_layers().filter_map(|layer| layer.idle.clone())
+        let all = self.heeded_layers().flat_map(|layer| &layer.idle);
+        all.filter(|(stem, _)| !self.ignores(stem)).map(|(_, error)| error.clone())
     }
 
     /// The same for the other files.
@@ -109,7 +112,7 @@ impl Data {
             let help = format!("it has {has}; `{}` says that this is meant", ignore_option(&layer.stem));
             Diagnostic::error(format!("`{}` fills nothing that the model declares", layer.file)).with_help(help)
         };
-        self.heeded_layers().filter(|layer| layer.idle.is_none()).filter(is_idle).map(refuse).collect()
+        self.heeded_layers().filter(|layer| layer.idle.is_empty()).filter(is_idle).map(refuse).collect()
     }
 
     pub(super) fn heeded_layers(&self) -> impl Iterator<Item = &Layer> {
@@ -139,7 +142,7 @@ impl Layer {
 
     /// Whether it is a whole instance again, of which the earlier file would keep nothing, or only some options.
     fn is_rival_of(&self, earlier: &Layer, wanted: &[Wanted]) -> bool {
-        let own: rustc_hash::FxHashSet<&str> = self.names().collect();
+        let own: FxHashSet<&str> = self.names().collect();
         let repeats = |name: &str| own.contains(name);
         let is_needed = |name: &&str| wanted.iter().any(|wanted| wanted.name == *name && !wanted.has_default);
         let has = |layer: &Layer, kind| layer.of_kind(kind).next().is_some();

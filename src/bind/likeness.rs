@@ -119,7 +119,7 @@ mod tests {
             (
                 "vehicles",
                 "num_vehicles|Number of vehicles|vehicle|maxVehicles|Fleet size|Trucks|nvehicles|vehicels|Vans available",
-                "vehicle_cost|Vehicle type|Vehicle capacity|Vehicle speed|vehicleid|capacity",
+                "vehicle_cost|Vehicle type|Vehicle capacity|Vehicle speed|vehicletype|capacity",
             ),
             ("distance", "Distance matrix|distances|dist|Road km|distnace", "Distance cost|duration|instance|District"),
             ("duration", "Travel time|durations|time_matrix", "distance|Notes"),

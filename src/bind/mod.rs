@@ -25,7 +25,7 @@ mod write;
 use indexmap::IndexMap;
 
 pub(crate) use self::agreement::{Stated, disagreements};
-pub(crate) use self::convert::{CellUnits, describe, misfit, number_as, number_of, text_of, truth_of};
+pub(crate) use self::convert::{CellUnits, describe, is_struck_out, misfit, number_as, number_of, text_of, truth_of};
 pub(crate) use self::file::{Choices, File};
 pub(crate) use self::layout::{Axes, Layout};
 pub(crate) use self::likeness::closest;
@@ -62,6 +62,8 @@ pub(crate) struct Entry {
     pub unit: Option<Unit>,
     /// The rules of a benchmark file that it holds: its own name, or each `table.column`.
     rules: Vec<String>,
+    /// The name of its file, if it is that file's only sheet.
+    file: Option<String>,
     /// Which file it came from, counted from 0; a later one replaces an earlier one's entry.
     pub layer: usize,
     /// Whether an earlier file had an entry of this name.
@@ -72,7 +74,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     fn new(item: Item, origin: Origin, unit: Option<Unit>) -> Self {
-        Self { item, origin, unit, rules: Vec::new(), layer: 0, replaces: false, is_setting: false }
+        Self { item, origin, unit, rules: Vec::new(), file: None, layer: 0, replaces: false, is_setting: false }
     }
 
     pub fn is_sheet(&self) -> bool {
@@ -93,6 +95,9 @@ impl Data {
     /// Adds one file as a new layer. `wanted` is empty if there is no model.
     pub(crate) fn read(&mut self, file: &File, wanted: &[Wanted]) -> Result<()> {
         let (stem, extension) = file.stem_and_extension();
+        if !extension.is_empty() && (self.ignores(file.name) || self.ignores(&format!("{stem}.{extension}"))) {
+            return Ok(());
+        }
         let hints = Hints {
             format: file.choices.format,
             is_assigned: file.fills.is_some(),

@@ -187,7 +187,9 @@ impl<'d> Rows<'d> {
         if self.ids.is_empty() {
             return "the table has no rows".to_owned();
         }
-        let ids = format!("the ids are {}", list(self.ids.keys().map(|id| excerpt(id)), "and"));
+        const SHOWN: usize = 15;
+        let rest = self.len().checked_sub(SHOWN).filter(|&more| more > 0).map(|more| format!("{more} more"));
+        let ids = format!("the ids are {}", list(self.ids.keys().take(SHOWN).map(|id| excerpt(id)).chain(rest), "and"));
         if self.column(ID).is_some() { ids } else { format!("{ids}, as the table has no column `id`") }
     }
 

@@ -1,11 +1,13 @@
 //! A default never stands in for data that was given: what is unread must not look meant for a name left to its default.
 
+use std::sync::Arc;
+
 use super::likeness::looks_meant;
 use super::names::{find, words};
 use super::number::{count_numbers, is_number};
 use super::{Column, Data, Entry, declared, ignore_option, number_of, truth_of};
 use crate::check::{Model, Symbol, SymbolKind, Type};
-use crate::data::{Origin, Place, Sheet, Value, printable, quoted};
+use crate::data::{Origin, Place, Row, Sheet, Value, printable, quoted};
 use crate::diagnostic::Diagnostic;
 
 /// Words that say only that something is a matrix.
@@ -20,7 +22,7 @@ pub(crate) struct SpareColumn<'d> {
     pub column: Column<'d>,
 }
 
-/// The start of a workbook's sheet that fills nothing.
+/// The start of a workbook's sheet that fills nothing, or a row above a table's header that has a name and a number.
 #[derive(Clone, Debug)]
 pub(super) struct SpareSheet {
     name: String,
@@ -31,16 +33,13 @@ pub(super) struct SpareSheet {
     /// Whether its first rows are named like its columns.
     is_grid: bool,
     has_numbers: bool,
+    is_title: bool,
 }
 
 impl SpareSheet {
     /// `None` if it is empty.
     pub fn new(name: &str, sheet: Sheet) -> Option<Self> {
         let first_row = sheet.rows().next()?.place();
-        let label = |row: crate::data::Row| {
-            let (column, label) = row.filled().next()?;
-            row.get(column + 1).filter(is_number).map(|_| label.text().into_owned())
-        };
         let labels: Vec<String> = sheet.rows().filter_map(label).collect();
         let is_grid = labels.len() > 1
             && sheet.rows().take(5).any(|row| {
@@ -55,8 +54,30 @@ impl SpareSheet {
             labels,
             is_grid,
             has_numbers,
+            is_title: false,
         })
     }
+
+    pub fn of_titles(sheet: &Arc<Sheet>, header: Place) -> impl Iterator<Item = Self> {
+        sheet.rows().take_while(move |row| row.place() != header).filter_map(|row| {
+            let (name, origin) = (label(row)?, Origin::Sheet(sheet.clone()));
+            let labels = vec![name.clone()];
+            Some(Self {
+                name,
+                origin,
+                first_row: row.place(),
+                labels,
+                is_grid: false,
+                has_numbers: true,
+                is_title: true,
+            })
+        })
+    }
+}
+
+fn label(row: Row) -> Option<String> {
+    let (column, label) = row.filled().next()?;
+    row.get(column + 1).filter(is_number).map(|_| label.text().into_owned())
 }
 
 /// `left` are the params and columns that the model went without, though it asked for them.
@@ -147,8 +168,10 @@ pub(crate) fn meant_for_defaults(
         let is_scalar = |symbol: &Symbol| symbol.kind == SymbolKind::Param && symbol.index_types.is_empty();
         let fits = |symbol: &Symbol| match is_scalar(symbol) {
             true => sheet.labels.iter().any(|label| {
-                is_called(label, symbol) || (is_scalar_sheet(&sheet.name) && looks_meant(label, &symbol.name))
+                is_called(label, symbol)
+                    || ((sheet.is_title || is_scalar_sheet(&sheet.name)) && looks_meant(label, &symbol.name))
             }),
+            false if sheet.is_title && !symbol.index_types.is_empty() => false,
             false => {
                 looks_meant(&sheet.name, &symbol.name)
                     || (is_distance(symbol) && sheet.is_grid && is_any_matrix(&sheet.name))
@@ -156,11 +179,11 @@ pub(crate) fn meant_for_defaults(
         };
         let Some(symbol) = best(&fits) else { continue };
         let way = if is_scalar(symbol) {
-            "call it `params`".to_owned()
+            format!("put it in a sheet called `params`, as `{}`", symbol.name)
         } else {
             as_column(symbol).unwrap_or_else(|| rename(symbol))
         };
-        refuse("sheet", &sheet.name, &sheet.origin, sheet.first_row, symbol, way);
+        refuse(if sheet.is_title { "row" } else { "sheet" }, &sheet.name, &sheet.origin, sheet.first_row, symbol, way);
     }
     errors
 }

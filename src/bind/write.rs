@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convert::advice;
-use super::json::{RULES, UNITS};
+use super::json::{FILES, RULES, UNITS};
 use super::layout::runs_as_usual;
 use super::names::{find, plain_name, unit_in, unit_of_values};
 use super::number::{Spelling, split_off_unit};
@@ -11,6 +11,7 @@ use super::rows::ID;
 use super::{CellUnits, Column, Data, Entry, ignore_option, number_of, text_of};
 use crate::data::{Doubt, Item, Matrix, Table, Value, Written, quoted};
 use crate::diagnostic::Diagnostic;
+use crate::models::BUNDLED;
 use crate::unit::Unit;
 
 /// The JSON, and the error for the first value in it that is unclear.
@@ -21,9 +22,10 @@ pub(super) fn to_json(data: &Data) -> (String, Option<Diagnostic>) {
     let ids = id_cells.flat_map(|(_, cells)| cells).filter_map(|cell| text_of(&cell.value)).map(Into::into).collect();
     let mut writer = Writer { data, ids, units: Vec::new(), doubt: None };
 
+    let last_replaced = tables().filter(|(_, table, _)| table.replaces).max_by_key(|(_, table, _)| table.layer);
     let mut members = Vec::new();
     for (name, entry) in heeded() {
-        let replaced = tables().find(|(_, table, _)| table.replaces && table.layer > entry.layer);
+        let replaced = last_replaced.filter(|(_, table, _)| table.layer > entry.layer);
         let value = match replaced.filter(|_| has_array(&entry.item)) {
             Some((table, later, _)) => {
                 let message = format!(
@@ -42,6 +44,12 @@ pub(super) fn to_json(data: &Data) -> (String, Option<Diagnostic>) {
     if !writer.units.is_empty() {
         let units = writer.units.iter().map(|(name, unit)| member(name, &string(&unit.to_string())));
         members.push(member(UNITS, &enclose('{', units, '}', Layout::Inline)));
+    }
+    // Only a model can say whether such a sheet fills anything.
+    let unusual = heeded().filter_map(|(name, entry)| Some((name, entry.file.as_ref().filter(|_| !is_usual(name))?)));
+    let files: Vec<_> = unusual.map(|(name, file)| member(name, &string(file))).collect();
+    if !files.is_empty() {
+        members.push(member(FILES, &enclose('{', files.into_iter(), '}', Layout::Inline)));
     }
     if data.rules().next().is_some() {
         members.push(member(RULES, &enclose('[', data.rules().map(|(rule, _)| string(rule)), ']', Layout::Inline)));
@@ -218,6 +226,12 @@ impl<'d> Writer<'d> {
         });
         enclose('{', rows, '}', ROWS)
     }
+}
+
+/// Whether some bundled model has a table or an indexed param of this name.
+fn is_usual(name: &str) -> bool {
+    let declarations = [format!("table {name} "), format!("param {name}[")];
+    BUNDLED.iter().any(|model| declarations.iter().any(|declaration| model.text.contains(declaration)))
 }
 
 fn as_table(entry: &Entry) -> Option<&Table> {

@@ -9,6 +9,17 @@ impl Model {
         flatten(&self.statements, &mut all);
         all
     }
+
+    /// Whether `given` tests this table or param as a whole, so that the model may do without it.
+    pub fn asks_if_given(&self, symbol: SymbolId) -> bool {
+        let mut asks = false;
+        for statement in self.all_statements() {
+            statement
+                .action
+                .each_expr(&mut |expr| asks |= matches!(expr.kind, ExprKind::Given(own, None) if own == symbol));
+        }
+        asks
+    }
 }
 
 fn flatten<'m>(statements: &'m [Statement], all: &mut Vec<&'m Statement>) {

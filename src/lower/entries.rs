@@ -109,11 +109,7 @@ impl<'m> Lowerer<'m> {
                 (None, _) => return Err(self.lacks_edge(filling, "row", row_axis, rows.len(), header)),
                 (_, None) => return Err(self.lacks_edge(filling, "column", column_axis, by_id.len(), header)),
             };
-            // People strike the diagonal out.
-            let is_struck = filling.key[0] == filling.key[1]
-                && filling.is_square()
-                && matches!(&cell.value, Value::Text(text) if ["-", "–", "—", "x", "X"].contains(&&**text));
-            if !cell.value.is_absent() && !(is_struck && self.model.symbol(filling.family.symbol).ty.is_number()) {
+            if !cell.value.is_absent() {
                 self.fill_cell(filling, &cell.value, cell.place)?;
             }
         }

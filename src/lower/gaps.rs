@@ -65,7 +65,8 @@ impl<'m> Lowerer<'m> {
                         }
                     }
                 }
-                Pattern::PaddedTriangle => {
+                // A matrix that a model cannot do without may be read on one side only.
+                Pattern::PaddedTriangle if has_formula || self.model.asks_if_given(filling.family.symbol) => {
                     let message = format!("`{}` has only zeros on one side of its diagonal", symbol.name);
                     let help = "if both directions are alike, leave those cells empty";
                     return Err(filling.refuse(filling.entry.item.place, message).with_help(help));

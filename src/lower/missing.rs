@@ -166,18 +166,11 @@ impl<'m> Lowerer<'m> {
         if declared(self.model).any(|symbol| is_in_a_file(&symbol.name)) {
             return None;
         }
-        let mut optional = Vec::new();
-        for statement in self.model.all_statements() {
-            statement.action.each_expr(&mut |expr| {
-                optional.extend(if let ExprKind::Given(symbol, _) = expr.kind { Some(symbol) } else { None })
-            });
-        }
-        let is_asked_for = |id| optional.contains(&id);
         let is_needed = |&(id, symbol): &(SymbolId, &Symbol)| {
             matches!(symbol.kind, SymbolKind::Table | SymbolKind::Param)
                 && symbol.default_depth == 0
                 && self.entry(id).is_none()
-                && !is_asked_for(id)
+                && !self.model.asks_if_given(id)
         };
         let needed: Vec<_> =
             (0..).map(SymbolId).zip(&self.model.symbols).filter(is_needed).map(|(_, symbol)| symbol).collect();

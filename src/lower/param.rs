@@ -7,7 +7,7 @@ use super::members::Members;
 use super::table::data_fault;
 use super::value::{Atom, Key, Set};
 use super::{Entity, Lowerer};
-use crate::bind::{CellUnits, Entry, describe, text_of};
+use crate::bind::{CellUnits, Entry, describe, is_struck_out, text_of};
 use crate::check::{Expr, Family, Type};
 use crate::data::{Item, Matrix, Place, Value};
 use crate::limits::MAX_SET_SIZE;
@@ -121,6 +121,13 @@ impl<'m> Lowerer<'m> {
     pub(super) fn fill_cell(&mut self, filling: &mut Filling<'m>, value: &Value, place: Place) -> Eval<()> {
         let symbol = filling.family.symbol;
         let Some(member) = filling.members.find(&filling.key) else { return Ok(()) };
+        if is_struck_out(value)
+            && filling.is_square()
+            && filling.key[0] == filling.key[1]
+            && self.model.symbol(symbol).ty.is_number()
+        {
+            return Ok(());
+        }
         let converted = self.convert(symbol, value, &mut filling.units)?;
         let what = || format!("`{}`", self.show_member(symbol, &filling.key));
         if filling.cells[member] != Atom::UNSET {

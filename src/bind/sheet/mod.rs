@@ -13,7 +13,7 @@ use super::names::{find, plain_name, unit_in};
 use super::schema::Shape;
 use super::unread::SpareSheet;
 use super::{Choices, Data, Entry, File, Result, Wanted, ignore_option};
-use crate::data::{Origin, Sheet, Workbook, printable, quoted};
+use crate::data::{Origin, Sheet, Value, Workbook, printable, quoted};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::list_names;
 
@@ -68,16 +68,29 @@ pub(super) fn read_lone(sheet: Sheet, file: &File, wanted: &[Wanted], data: &Dat
     let mut found = Found::default();
     match target_of_file(file, wanted)?.filter(|_| !data.ignores(stem) || file.fills.is_some()) {
         Some(target) => add(&mut found, sheet, stem, target, wanted, file.choices)?,
-        None => {
-            let help = match closest(stem, sheet_names(wanted)) {
-                Some(near) => format!("if it holds `{near}`, pass it as `{near}={name}`"),
-                None => format!("pass it as `NAME={name}`; a sheet can fill {}", list_names(sheet_names(wanted))),
-            };
-            let message = format!("`{name}` fills nothing: the model has no table or param {}", quoted(stem));
-            found.idle = Some(Diagnostic::error(message).with_help(or_ignore(help, stem)));
-        }
+        None => found.idle.push(idle(&name, stem, wanted)),
     }
+    note_file(&mut found, file);
     Ok(found)
+}
+
+/// The error for a sheet that fills nothing, under the name of its file.
+pub(super) fn idle(file: &str, stem: &str, wanted: &[Wanted]) -> (String, Diagnostic) {
+    let help = match closest(stem, sheet_names(wanted)) {
+        Some(near) => format!("if it holds `{near}`, pass it as `{near}={file}`"),
+        None => format!("pass it as `NAME={file}`; a sheet can fill {}", list_names(sheet_names(wanted))),
+    };
+    let message = format!("`{file}` fills nothing: the model has no table or param {}", quoted(stem));
+    (stem.to_owned(), Diagnostic::error(message).with_help(or_ignore(help, stem)))
+}
+
+/// If a file is one sheet, its name may decide what that fills.
+fn note_file(found: &mut Found, file: &File) {
+    if found.entries.len() == 1 && file.fills.is_none() {
+        let entry = &mut found.entries[0];
+        let (stem, extension) = file.stem_and_extension();
+        entry.file = matches!(entry.item.value, Value::Table(_)).then(|| printable(&format!("{stem}.{extension}")));
+    }
 }
 
 pub(super) fn read_workbook(workbook: &mut Workbook, file: &File, wanted: &[Wanted], data: &Data) -> Result<Found> {
@@ -98,7 +111,9 @@ pub(super) fn read_workbook(workbook: &mut Workbook, file: &File, wanted: &[Want
         let mut filled = heeded.iter().filter_map(|sheet| workbook.sheet(sheet).transpose());
         match (filled.next().transpose()?, filled.next().transpose()?) {
             (Some(sheet), None) => {
-                return add(&mut found, sheet, stem, own_target, wanted, file.choices).map(|()| found);
+                add(&mut found, sheet, stem, own_target, wanted, file.choices)?;
+                note_file(&mut found, file);
+                return Ok(found);
             }
             (None, _) => return Err(Diagnostic::error(format!("`{}` is empty", workbook.name))),
             _ if named.is_empty() => {
@@ -117,11 +132,12 @@ pub(super) fn read_workbook(workbook: &mut Workbook, file: &File, wanted: &[Want
     if found.entries.is_empty() {
         let help = or_ignore(format!("{listing}; a sheet can fill {}", list_names(sheet_names(wanted))), stem);
         let message = format!("`{}` fills nothing: no sheet has a name that the model knows", workbook.name);
-        found.idle = Some(Diagnostic::error(message).with_help(help));
+        found.idle.push((stem.to_owned(), Diagnostic::error(message).with_help(help)));
     } else if file.fills.is_none() {
         let spare = heeded.into_iter().filter(|sheet| target(sheet, wanted).is_none());
-        found.spare_sheets = spare.filter_map(|name| SpareSheet::new(name, workbook.glimpse(name)?)).collect();
+        found.spare_sheets.extend(spare.filter_map(|name| SpareSheet::new(name, workbook.glimpse(name)?)));
     }
+    note_file(&mut found, file);
     Ok(found)
 }
 
@@ -151,5 +167,6 @@ fn add(
         Target::Declared(Wanted { name, .. }) => (name.clone(), table::read_indexed(&sheet, unit, choices)?),
         Target::Undeclared(name) => (name, table::read_either(&sheet, unit, choices)?),
     };
+    found.spare_sheets.extend(SpareSheet::of_titles(&sheet, item.place));
     found.add(name, Entry::new(item, origin, unit))
 }

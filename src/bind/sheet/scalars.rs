@@ -35,7 +35,18 @@ pub(super) fn read(sheet: &Sheet, wanted: &[Wanted], choices: Choices) -> Result
             header = Some((row, column));
             continue;
         }
-        let Some(line) = read_line(sheet, row, header)? else { continue };
+        let Some(line) = read_line(sheet, row, header, &|label| wanted.is_empty() || declared(label).is_some())? else {
+            continue;
+        };
+        let is_pair = |&(at, ref cell): &(usize, Cell)| {
+            row.place_of(at) != line.label_place
+                && declared(&cell.text()).is_some()
+                && row.get(at + 1).is_some_and(|next| is_number(&next))
+        };
+        if let Some((at, second)) = row.filled().find(is_pair) {
+            let message = format!("{} is a second name in its row", quoted(&second.text()));
+            return Err(sheet.error(row.place_of(at), message).with_help(LAYOUT));
+        }
         let name = declared(&line.label).map_or_else(|| plain_name(&line.label), |wanted| wanted.name.clone());
         if let Some(first) = lines.get(&name) {
             let error = sheet.error(line.label_place, format!("{} is given twice", quoted(&line.label)));
@@ -64,8 +75,17 @@ fn headed(row: Row, heading: &str) -> Option<usize> {
 }
 
 /// `header` is the row of headings and its column of values. `None` for a row without a value.
-fn read_line<'s>(sheet: &Sheet, row: Row<'s>, header: Option<(Row, usize)>) -> Result<Option<Line<'s>>> {
-    let is_label = |&(at, _): &(usize, Cell)| header.is_none_or(|(_, column)| at != column);
+fn read_line<'s>(
+    sheet: &Sheet,
+    row: Row<'s>,
+    header: Option<(Row, usize)>,
+    is_wanted: &dyn Fn(&str) -> bool,
+) -> Result<Option<Line<'s>>> {
+    let names = header
+        .and_then(|(header, _)| ["name", "param", "parameter", "key"].iter().find_map(|name| headed(header, name)));
+    let is_label = |&(at, _): &(usize, Cell)| {
+        header.is_none_or(|(_, column)| at != column) && names.is_none_or(|column| at == column)
+    };
     let Some((first, label)) = row.filled().find(is_label).or_else(|| row.filled().next()) else { return Ok(None) };
     if is_number(&label) {
         let message = format!("expected a name, found {}", quoted(&label.text()));
@@ -75,7 +95,7 @@ fn read_line<'s>(sheet: &Sheet, row: Row<'s>, header: Option<(Row, usize)>) -> R
     let column = header.map_or(first + 1, |(_, column)| column);
     let Some(value) = row.get(column).filter(|_| column != first) else {
         // Without a header, a value further right would be passed over.
-        return match row.filled().find(|(_, cell)| is_number(cell)).filter(|_| header.is_none()) {
+        return match row.filled().find(|(_, cell)| is_number(cell)).filter(|_| header.is_none() && is_wanted(&label)) {
             Some((at, _)) => Err(sheet
                 .error(row.place_of(at), format!("this value does not stand next to {}", quoted(&label)))
                 .with_help(LAYOUT)),

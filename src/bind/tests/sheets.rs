@@ -44,7 +44,7 @@ fn other_numbers_settle_the_decimal_mark() {
 fn a_decimal_mark_that_nothing_settles_is_asked_for() {
     for (text, number, point, comma) in [
         ("due_time;y\n1.234;1", "1.234", "1.234", "1234"),
-        ("due_time;id;note\n1.234;1.5;2.5\n5;2;new", "1.234", "1.234 5", "1234 5"),
+        ("due_time;id;note\n1.234;1;2.5\n5;2;new", "1.234", "1.234 5", "1234 5"),
         ("due_time;y\n2.000;0.0\n850;40.0", "2.000", "2 850", "2000 850"),
         ("due_time,y\n2.000,0.5\n850,1", "2.000", "2 850", "2000 850"),
         ("due_time,y\n\"1,234\",1", "1,234", "1234", "1.234"),
@@ -78,8 +78,8 @@ fn ids_and_texts_stay_as_they_are_written() {
     let model = "table sites { kind: text; next: sites; open: bool; } var v[sites]: real;";
     let objective = "sum(position(i.next) * v[i] for i in sites if i.open and i.kind == \"1,5\")";
     let run = |text: &str| outcome_with(model, objective, &[("sites.csv", text.as_bytes())], Choices::default());
-    assert_eq!(run("id;kind;next;open\n007;1,5;8:30;WAHR\n7;1,5;007;yes\n8:30;1,5;7;1"), ["3 1 2"]);
-    assert_eq!(run("id;kind;next;open\n1,0;1,5;2,0;1\n2,0;1,5;1;1"), ["2 1"]);
+    assert_eq!(run("id;kind;next;open\n007;1,5;8:30;WAHR\n7;1,5;007;yes\n8:30;1,5;7;1\nz;other;7;1"), ["3 1 2"]);
+    assert_eq!(run("id;kind;next;open\n1,0;1,5;2,0;1\n2,0;1,5;1;1\n3,0;other;1;1"), ["2 1"]);
     assert_eq!(
         run("kind;next;open\n#REF!;1;1"),
         ["cell A2: `kind` of the row `1` of `sites` must be a text, but the data gives \"#REF!\""]
@@ -176,8 +176,8 @@ fn a_faulty_matrix_is_refused_and_not_filled_with_defaults() {
         ("to,A,B,7\nA,0,1,2\nB,3,0,4\n7,5,6,0", "`to` does not say whether the rows or the columns are meant"),
         ("from,to,km\nA,B,1\nA,B,2", "`distance[A,B]` is given twice"),
         (
-            "from,to,km,h\nA,B,1,2",
-            "`distance` needs columns for 2 indices and a value, but the data has `from`, `to`, `km` and `h`",
+            "from,to,fast,slow\nA,B,1,2",
+            "`distance` needs columns for 2 indices and a value, but the data has `from`, `to`, `fast` and `slow`",
         ),
     ] {
         assert_eq!(distances(text), [message]);

@@ -23,6 +23,7 @@ fn what_looks_meant_for_a_default_is_refused_unless_it_is_ignored() {
     for (file, text, stray, meant) in [
         ("sites.csv", "id,Service time\na,5\nb,5", "Service time", "sites.service"),
         ("sites.csv", "id,servce\na,\nb,00:05", "servce", "sites.service"),
+        ("sites.csv", "Vehicles,1\n\nid,x,y\na,0,0\nb,1,1", "Vehicles", "vehicles"),
         ("sites.csv", "id,Vehicles\na,1\nb,", "Vehicles", "vehicles"),
         (
             "params.csv",
@@ -44,6 +45,17 @@ fn what_looks_meant_for_a_default_is_refused_unless_it_is_ignored() {
         let ignored = ignored.iter().take(inputs.len()).map(|option| (option.as_str(), ""));
         assert_eq!(run(&inputs.into_iter().chain(ignored).collect::<Vec<_>>()), DEFAULTS);
     }
+}
+
+#[test]
+fn a_scalar_is_found_wherever_its_sheet_has_it_or_refused() {
+    assert_eq!(run(&[TWO, ("params.csv", "Group,Name,Value\nFleet,vehicles,7\nFleet,colour,red")]), ["2 7 2 4"]);
+    assert_eq!(run(&[TWO, ("params.csv", "Week,,12\nvehicles,7")]), ["2 7 2 4"]);
+    assert_eq!(run(&[TWO, ("params.csv", "vehicles,,7")]), ["cell C1: this value does not stand next to `vehicles`"]);
+    assert_eq!(
+        run(&[TWO, ("params.csv", "colour,red,vehicles,7")]),
+        ["cell C1: `vehicles` is a second name in its row"]
+    );
 }
 
 #[test]
@@ -107,6 +119,9 @@ fn a_workbooks_other_sheets_are_harmless_unless_they_look_meant() {
 fn a_file_that_fills_nothing_is_refused() {
     let roads = ("roads.csv", "from,to,km\na,b,1");
     assert_eq!(run(&[TWO, roads]), ["`roads.csv` fills nothing: the model has no table or param `roads`"]);
+    let json =
+        read(&[(TWO.0, TWO.1.as_bytes()), (roads.0, roads.1.as_bytes())], &[], Choices::default()).unwrap().to_json();
+    assert_eq!(run(&[("all.json", &json)]), run(&[TWO, roads]));
     assert_eq!(run(&[TWO, roads, ("!roads.csv", "")]), DEFAULTS);
     assert_eq!(run(&[TWO, ("a.json", r#"{"colour": 1}"#)]), ["`a.json` fills nothing that the model declares"]);
     assert_eq!(run(&[TWO, ("params.csv", "colour,1")]), ["`params.csv` fills nothing that the model declares"]);

@@ -60,7 +60,10 @@ fn quotes_hold_delimiters_line_breaks_and_quotes() {
 #[test]
 fn a_matrix_is_keyed_by_id() {
     let data = read_as("distance.csv", "Road distances\nkm;A;b\nA;;1,5\nb;2;0").unwrap();
-    assert_eq!(data, json!({"distance": {"A": {"A": null, "b": 1.5}, "b": {"A": 2, "b": 0}}}));
+    assert_eq!(
+        data,
+        json!({"distance": {"A": {"A": null, "b": 1.5}, "b": {"A": 2, "b": 0}}, "$units": {"distance": "km"}})
+    );
 }
 
 #[test]

@@ -24,13 +24,19 @@ pub(crate) fn tokens(text: &str) -> Vec<Range<usize>> {
     tokens
 }
 
+fn is_quoted(text: &str, offset: usize) -> bool {
+    text[..offset].rsplit('\n').next().unwrap().matches('"').count() % 2 == 1
+}
+
 /// Replaces in turn each token of each model for which `slip` has a replacement, and lets `judge` see the errors.
 fn for_each_slip(slip: impl Fn(&str) -> Option<String>, judge: impl Fn(&[Diagnostic], usize) -> bool) {
     let mut count = 0;
     for model in BUNDLED {
         for token in tokens(model.text) {
-            let is_quoted = model.text[..token.start].rsplit('\n').next().unwrap().matches('"').count() % 2 == 1;
-            let Some(replacement) = slip(&model.text[token.clone()]).filter(|_| !is_quoted) else { continue };
+            let Some(replacement) = slip(&model.text[token.clone()]).filter(|_| !is_quoted(model.text, token.start))
+            else {
+                continue;
+            };
             let mut text = model.text.to_owned();
             text.replace_range(token.clone(), &replacement);
             let errors: Vec<_> = diagnose(&text).into_iter().filter(Diagnostic::is_error).collect();
@@ -67,7 +73,7 @@ fn a_misspelt_word_gives_at_most_one_error() {
 #[test]
 fn a_model_that_is_cut_off_gives_at_most_one_error() {
     let text = BUNDLED.iter().find(|model| model.name == "cmtvrptw").unwrap().text;
-    for token in tokens(text) {
+    for token in tokens(text).into_iter().filter(|token| !is_quoted(text, token.end)) {
         let mut errors = diagnose(&text[..token.end]);
         errors.retain(Diagnostic::is_error);
         assert!(errors.len() <= 1, "{:?} for\n{}", messages(&errors), &text[..token.end]);

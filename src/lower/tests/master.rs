@@ -8,7 +8,7 @@ const INF: f64 = f64::INFINITY;
 const GRAPHS: &str = "
     packing p[1..2]; packing q per path;
     graph g[1..2] { resource other in 0..1; resource load[1..2] in 0..1; source sink vertex h; }
-    graph k { stock load in 0..1; source sink vertex h; }";
+    graph k { stock load in 0..1; source sink vertex h; vertex a { packs p[1]; } vertex b { packs q; } }";
 
 fn rows(problem: &Problem) -> Vec<String> {
     let row = |row: &crate::ir::Constraint| {

@@ -7,6 +7,7 @@ mod input;
 mod lsp;
 mod memory;
 mod output;
+mod overwrite;
 mod patience;
 mod progress;
 mod results;

@@ -4,19 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::arguments::Solve;
-use super::input;
 use super::output::{self, Draft, Output};
+use super::{input, overwrite};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Problem;
-use crate::report::{SolNumbers, write_html, write_sol};
+use crate::report::{Form, SolNumbers, write_html, write_sol};
 use crate::{Outcome, Solution, Status};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Json,
-    Html,
-    Sol,
-}
 
 /// Where the solution to start from comes from.
 #[derive(Clone)]
@@ -29,7 +22,7 @@ pub(super) struct Start {
 impl Start {
     /// Its name and its content.
     pub fn read(&self) -> Result<(String, Vec<u8>), Diagnostic> {
-        let (name, bytes) = input::result(&self.path)?;
+        let (name, bytes) = input::file(&self.path)?;
         if self.path == Path::new("-") || !self.path.is_file() {
             self.piped.get_or_init(|| bytes.clone());
         }
@@ -37,7 +30,7 @@ impl Start {
     }
 
     fn is_in(&self, output: &Output) -> bool {
-        let has = |(path, piped): (&Path, &Vec<u8>)| input::result(path).is_ok_and(|(_, bytes)| bytes == *piped);
+        let has = |(path, piped): (&Path, &Vec<u8>)| input::file(path).is_ok_and(|(_, bytes)| bytes == *piped);
         output.replaces(&self.path) || output.file().zip(self.piped.get()).is_some_and(has)
     }
 }
@@ -59,18 +52,13 @@ pub(super) struct Results<'a> {
 impl<'a> Results<'a> {
     /// Makes sure that each output can be written, and leaves it as it is.
     pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
-        let prepare = |path: &Path| {
+        let prepare = |form, path: &Path| {
             let output = Output::prepare(path)?;
-            let inputs = &arguments.inputs;
-            let data = inputs.data.iter().map(|argument| input::data_argument(argument).1);
-            if data.chain([inputs.model.as_path()]).any(|input| output.replaces(input)) {
-                return Err(Diagnostic::error(format!("the result would replace the input {}", path.display())));
-            }
-            Ok(output)
+            overwrite::check(arguments, form, path, &output).map(|()| output)
         };
-        let json = arguments.json.as_deref().map(prepare).transpose()?;
-        let sol = arguments.sol.as_deref().map(prepare).transpose()?;
-        let html = arguments.html.as_deref().map(prepare).transpose()?;
+        let json = arguments.json.as_deref().map(|path| prepare(Form::Json, path)).transpose()?;
+        let sol = arguments.sol.as_deref().map(|path| prepare(Form::Sol, path)).transpose()?;
+        let html = arguments.html.as_deref().map(|path| prepare(Form::Html, path)).transpose()?;
         for (a, b, names) in [
             (&json, &html, "`--json` and `--html`"),
             (&json, &sol, "`--json` and `--sol`"),

@@ -133,6 +133,11 @@ struct StopEntry {
     resources: Option<Map<String, Value>>,
 }
 
+pub(super) fn is_result(text: &str) -> bool {
+    serde_json::from_str(text)
+        .is_ok_and(|file: ResultFile| file.format.is_some() && file.status.is_some() && file.paths.is_some())
+}
+
 pub(super) fn read(problem: &Problem, source: &Source) -> Result<(ir::Solution, Claims), Diagnostic> {
     let file: ResultFile = serde_json::from_str(source.text()).map_err(|error| syntax_error(source, &error))?;
     resolve(problem, &file).map_err(|mut error| {

@@ -23,6 +23,25 @@ use crate::diagnostic::{Diagnostic, Source};
 use crate::ir::Problem;
 pub(crate) use claims::Claims;
 
+/// The kinds of result file.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    Json,
+    Html,
+    Sol,
+}
+
+impl Form {
+    /// Whether `text` is a result in this form, for whatever problem.
+    pub fn is_form_of(self, text: &str) -> bool {
+        match self {
+            Self::Json => json::is_result(text),
+            Self::Html => html::is_page(text),
+            Self::Sol => sol::is_sol(text),
+        }
+    }
+}
+
 /// Reads the result JSON or a CVRPLIB `.sol`, and replays its solution. The file's own figures come back unchecked.
 pub(crate) fn read(problem: &Problem, name: &str, bytes: &[u8]) -> Result<(Solution, Claims), Diagnostic> {
     let source = Source::new(name, crate::text::decode(name, bytes)?.into_owned());

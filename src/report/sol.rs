@@ -89,6 +89,16 @@ pub(crate) fn write_sol(problem: &Problem, numbers: &SolNumbers, solution: &Solu
     text
 }
 
+/// Whether `text` has routes and a cost, and nothing else that would be lost with it.
+pub(super) fn is_sol(text: &str) -> bool {
+    let is_number = |word: &str| word.parse::<f64>().is_ok();
+    text.lines().all(|line| {
+        let mut words = line.split([' ', '\t', '#', ':']).filter(|word| !word.is_empty());
+        words.next().is_none_or(|first| first.eq_ignore_ascii_case("route") || first.eq_ignore_ascii_case("cost"))
+            && words.all(is_number)
+    })
+}
+
 pub(super) fn read(problem: &Problem, source: &Source) -> Result<(ir::Solution, Claims), Diagnostic> {
     let starts_with = |line: &str, word: &str| line.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word));
     let lines = || source.text().split(['\n', '\r']).map(str::trim);

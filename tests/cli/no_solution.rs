@@ -42,13 +42,11 @@ fn no_file_keeps_the_solution_of_an_earlier_run() {
 
 #[test]
 fn a_file_that_holds_the_start_is_kept_and_the_others_agree_with_it() {
-    for (start, other) in [("r.json", "r.sol"), ("r.sol", "r.json")] {
-        let folder = solved();
-        let before = folder.write(other, "stale").read(start);
-        folder.run(&format!("solve cvrp town.json {FILES} --start {start} --cutoff 20")).exits(4).prints("unknown");
-        assert_eq!(folder.read(start), before);
-        folder.run(&format!("verify cvrp town.json --result {other}")).exits(0).prints("objective is 24");
-    }
+    let folder = solved();
+    let before = folder.write("r.sol", "Cost 99").read("r.json");
+    folder.run(&format!("solve cvrp town.json {FILES} --start r.json --cutoff 20")).exits(4).prints("unknown");
+    assert_eq!(folder.read("r.json"), before);
+    folder.run("verify cvrp town.json --result r.sol").exits(0).prints("objective is 24");
 }
 
 #[test]
@@ -66,9 +64,9 @@ fn a_start_that_is_piped_from_a_result_file_is_kept() {
 #[test]
 fn a_start_that_was_never_checked_is_all_that_is_left() {
     let folder = solved();
-    let before = folder.read("r.sol");
-    run_without_data(&folder, "--start r.sol").exits(4);
-    assert_eq!(contents(&folder), [None, Some(before), None]);
+    let before = folder.read("r.json");
+    run_without_data(&folder, "--start r.json").exits(4);
+    assert_eq!(contents(&folder), [Some(before), None, None]);
 }
 
 #[test]

@@ -56,6 +56,10 @@ pub(crate) fn write_html(title: &str, problem: Option<&Problem>, outcome: &Outco
     TEMPLATE.split("@@").enumerate().map(fill).collect()
 }
 
+pub(super) fn is_page(text: &str) -> bool {
+    text.starts_with("<!doctype html>") && text.contains(r#"<script id="report" type="application/json">{"title":"#)
+}
+
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;")
 }

@@ -27,6 +27,10 @@ pub(crate) fn rounding(number: f64) -> f64 {
 /// Costs that cancel round a cycle on paper may miss zero by this share.
 pub(crate) const CYCLE_COST: f64 = 1e-12;
 
+/// A result file may state a figure that is off by this much, and by this share.
+pub(crate) const CLAIM: f64 = 1e-6;
+pub(crate) const CLAIM_SHARE: f64 = 1e-9;
+
 // What `optimal` means where the objective has no step. See `Scale::margin`.
 
 /// A better solution is better by less than this share of a typical cost, and of the objective.
@@ -66,6 +70,11 @@ pub(crate) const DEMANDED_VISIT: f64 = 1e-3;
 /// Presolve loosens by this share the limits and counts that it derives only to prune by. Looser is always valid.
 pub(crate) const DERIVED_LIMIT: f64 = 1e-9;
 
+// The test for infeasibility before the search.
+
+/// The rounding of thousands of additions, as a share of the largest number in them. A smaller miss proves nothing.
+pub(crate) const LONG_SUM: f64 = 1e-12;
+
 // The linear programs. No bound rests on these: the Lagrangian bound holds for any duals.
 
 /// How far a value may be past its bound, and a reduced cost past zero. Neither is more than Clp allows.
@@ -80,6 +89,9 @@ pub(crate) const ZERO_DUAL: f64 = 1e-11;
 
 /// A value this close to a whole number is whole, and one this close to zero is not in use.
 pub(crate) const INTEGRALITY: f64 = 1e-6;
+
+/// Where every count is whole, a path with a larger value is in use. The others are the LP's noise.
+pub(crate) const PATH_IN_USE: f64 = 1e-3;
 
 /// A real variable this close to a whole number is reported as whole.
 pub(crate) const TIDY_VALUE: f64 = 1e-11;

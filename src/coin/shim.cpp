@@ -191,6 +191,9 @@ void branch_and_bound(Lp *lp, const MipRequest &request, double *solution, MipRe
   model.setMaximumNodes(request.max_nodes);
   model.setIntegerTolerance(request.integrality);
   model.setCutoffIncrement(request.increment);
+  // Its strong branching loses the optimum of about one small MIP in 25,000.
+  model.setNumberStrong(0);
+  model.setNumberBeforeTrust(0);
   if (request.cutoff < COIN_DBL_MAX) model.setCutoff(request.cutoff);
   if (request.with_cuts) add_cuts_and_rounding(model);
   model.solver()->resolve();

@@ -70,6 +70,21 @@ fn a_mip_respects_its_cutoff() {
     assert_eq!((result.verdict, result.values), (Verdict::Infeasible, None));
 }
 
+/// Cbc's strong branching misses this optimum.
+#[test]
+fn a_mip_without_cuts_keeps_its_optimum() {
+    let mut columns = Vectors::default();
+    columns.push((-4.0, 4.0), 112.0, [(0, -0.75), (1, -1.25), (2, -1.15)]);
+    columns.push((0.0, 1.0), -5.92, [(0, -1.675)]);
+    columns.push((-1.0, 3.0), 0.0, []);
+    columns.push((-5.0, f64::INFINITY), -64.0, [(0, 0.75), (1, 1.0)]);
+    let mut lp = Lp::new(&[(f64::NEG_INFINITY, 5.5), (1.5, f64::INFINITY), (f64::NEG_INFINITY, 4.5)], &columns);
+    solve(&mut lp, Simplex::Dual);
+    let result = lp.solve_mip(&[true; 4], NO_LIMITS, &|| false, &|_| f64::INFINITY);
+    let values = result.values.unwrap();
+    assert_eq!((result.verdict, [0, 1, 3].map(|column| values[column].round())), (Verdict::Optimal, [-3.0, 1.0, 6.0]));
+}
+
 #[test]
 fn a_stopped_mip_is_not_infeasible() {
     assert_eq!(odd_cycle().solve_mip(&[true; 3], NO_LIMITS, &|| true, &|_| f64::INFINITY).verdict, Verdict::Stopped);

@@ -15,10 +15,8 @@ use super::allowance::Allowance;
 use super::network::Network;
 use super::relax::{Frozen, reads};
 use crate::ir::{Body, ResourceId, ResourceKind, Statement, VertexId};
+use crate::tolerance::LONG_SUM;
 use crate::verify::{Breach, Walk};
-
-/// The rounding of thousands of additions, relative to the largest number in them.
-const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone)]
 pub(super) struct Label<'a> {
@@ -146,7 +144,7 @@ impl<'a> Rules<'a> {
             label.walk.resources[resource.index()] = limit;
             return Some(());
         }
-        if excess <= ROUNDING * limit.abs() || concerns(&|resource| excess <= ROUNDING * scales[resource.index()]) {
+        if excess <= LONG_SUM * limit.abs() || concerns(&|resource| excess <= LONG_SUM * scales[resource.index()]) {
             return Some(());
         }
         if !concerns(&|resource| self.is_soft[resource.index()]) {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Solution;
 use crate::number::Number;
+use crate::tolerance::{CLAIM, CLAIM_SHARE};
 
 /// A start ignores these, since the data may have changed; `verify` holds the file to them.
 #[derive(Debug, Default)]
@@ -49,7 +50,7 @@ impl Claims {
 }
 
 fn compare(what: &str, claimed: f64, value: f64, rounding: f64) -> Result<(), String> {
-    if (claimed - value).abs() <= rounding + 1e-6 + 1e-9 * claimed.abs() {
+    if (claimed - value).abs() <= rounding + CLAIM + CLAIM_SHARE * claimed.abs() {
         Ok(())
     } else {
         Err(format!("it gives {what} as {}, but the solution makes it {}", Number(claimed), Number(value)))

@@ -14,7 +14,7 @@ use crate::engine::pricing::{Halt, Stage};
 use crate::engine::row::{ArcSum, Prefix};
 use crate::engine::tuning::TUNING;
 use crate::ordered::Ordered;
-use crate::tolerance::PRIMAL;
+use crate::tolerance::{PATH_IN_USE, PRIMAL};
 
 /// A child, unless it is pruned, and about how far its relaxation is above its parent's.
 struct Trial {
@@ -94,7 +94,7 @@ impl NodeSolver<'_, '_> {
         let formulation = run.formulation;
         // Only a set that each path may visit once can still be repeated. No solution has such a path.
         if let Some((column, _)) =
-            support.iter().find(|(column, value)| *value > 1e-3 && !column.is_elementary(formulation))
+            support.iter().find(|(column, value)| *value > PATH_IN_USE && !column.is_elementary(formulation))
         {
             let prefix = Prefix { fleet: column.fleet, arcs: column.heard_arcs(formulation).collect() };
             return Ok(Some(Conclusion::Children(vec![

@@ -204,6 +204,7 @@ impl<'d> Writer<'d> {
             }
             _ if may_be_grid && position > 0 && !column.heading.ends_with(' ') => column.heading.to_owned(),
             name if counts[&name] > 1 => format!("{name} ({})", position + 1),
+            _ if has_camel_case(column.heading) => column.heading.to_owned(),
             name => name,
         };
         columns.iter().enumerate().map(key).collect()
@@ -222,7 +223,7 @@ impl<'d> Writer<'d> {
                 let is_plain = matches!(&cell.value, Value::Written(written) if written.unit.is_none());
                 member(id, &self.value(cell, Context { is_verbatim: !is_plain, ..context }, Layout::Inline))
             });
-            member(&text_of(&id.value).unwrap_or_default(), &enclose('{', cells, '}', Layout::Inline))
+            member(&edge_id(id, table).unwrap_or_default(), &enclose('{', cells, '}', Layout::Inline))
         });
         enclose('{', rows, '}', ROWS)
     }
@@ -238,6 +239,12 @@ fn as_table(entry: &Entry) -> Option<&Table> {
     if let Value::Table(table) = &entry.item.value { Some(table) } else { None }
 }
 
+/// Only its capitals part the words of `toSite`.
+fn has_camel_case(heading: &str) -> bool {
+    let name = heading.split(['(', '[']).next().unwrap_or_default();
+    name.chars().zip(name.chars().skip(1)).any(|(first, second)| first.is_lowercase() && second.is_uppercase())
+}
+
 fn is_id(heading: &str) -> bool {
     heading.is_empty() || find(heading, [ID].iter(), |id| id).is_some()
 }
@@ -245,11 +252,18 @@ fn is_id(heading: &str) -> bool {
 /// Whether a table is a grid that runs as usual and has the same distinct ids on both edges.
 fn is_square(table: &Table) -> bool {
     let Some((corner, edge)) = table.columns.first() else { return false };
-    let ids: FxHashSet<_> = edge.iter().filter_map(|cell| text_of(&cell.value)).collect();
+    let ids: FxHashSet<_> = edge.iter().filter_map(|cell| edge_id(cell, table)).collect();
     runs_as_usual(corner)
         && !edge.is_empty()
         && [ids.len(), table.columns.len() - 1] == [edge.len(); 2]
         && table.columns.keys().skip(1).all(|heading| ids.contains(heading.as_str()))
+}
+
+/// The id of a grid's row as the headings spell it: `7` for `7.0`.
+fn edge_id(cell: &Item, grid: &Table) -> Option<String> {
+    let text = text_of(&cell.value)?.to_string();
+    let plain = number_of(&cell.value).map(number).filter(|_| !grid.columns.contains_key(&text));
+    Some(plain.unwrap_or(text))
 }
 
 /// Whether some level of it goes by position.

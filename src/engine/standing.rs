@@ -91,7 +91,7 @@ impl Run<'_> {
         let beyond_cutoff = self.round_up(self.cutoff() + if has_step { MIN_ROUNDOFF / 2.0 } else { 0.0 });
         let bound = if self.settings.relax { standing.bound } else { self.round_up(standing.bound).min(beyond_cutoff) };
         let bound = bound.min(standing.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value));
-        (bound.is_finite() && self.is_last_goal()).then(|| self.formulation.scale.to_model(bound))
+        (bound.is_finite() && self.is_last_goal()).then(|| self.formulation.scale.bound_to_model(bound))
     }
 
     /// Passes the news on. Only the calling thread may, so on a worker they wait for it.

@@ -109,6 +109,14 @@ impl<'m> Lowerer<'m> {
                     }
                 }
             }
+            ExprKind::Or(parts) => {
+                for part in parts {
+                    found = self.refute(part, message)?;
+                    if found.is_none() {
+                        break;
+                    }
+                }
+            }
             ExprKind::Aggregate(Aggregate::All, header, inner) => self.each_until(header, |this| {
                 found = this.refute(inner, message)?;
                 Ok(found.is_some())

@@ -36,14 +36,14 @@ pub(super) fn detect(
     budget: &Budget<'_>,
 ) -> Option<Vec<Capacity>> {
     // By name: the fleets that have the resource, each with its position there.
-    let mut holders: BTreeMap<&str, (NameId, Vec<(usize, usize)>)> = BTreeMap::new();
+    let mut holders: BTreeMap<&str, (NameId, Vec<_>)> = BTreeMap::new();
     for (own, fleet) in fleets.iter().enumerate() {
         for (position, resource) in fleet.network.resources.iter().enumerate() {
             let Role::Declared(resource) = resource.role else { continue };
             let name = problem.graph(fleet.graphs[0]).resources[resource.index()].name;
             budget.reserve(128)?;
             let (_, known) = holders.entry(&problem.names[name]).or_insert((name, Vec::new()));
-            known.extend(known.last().is_none_or(|last| last.0 != own).then_some((own, position)));
+            known.extend(known.last().is_none_or(|&(last, _)| last != own).then_some((own, position)));
         }
     }
     let mut capacities = Vec::new();

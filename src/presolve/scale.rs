@@ -5,6 +5,7 @@ use super::step::objective_step;
 use super::{Fleet, FreeVariable, Goal, Instruction, Network};
 use crate::budget::Budget;
 use crate::ir::Problem;
+use crate::rounded::Rounded;
 use crate::tolerance::{
     BOUND_ROUNDINGS, FINEST_STEP, MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, MIN_SCALED_STEP, NOISE, OPTIMALITY,
     RELATIVE_OPTIMALITY,
@@ -58,16 +59,16 @@ impl Scale {
         let networks: Vec<&Network> = fleets.iter().map(|fleet| &fleet.network).collect();
         let arc_costs = || networks.iter().flat_map(|network| network.arcs.costs.iter().copied());
         let free_costs: Vec<f64> = free.iter().map(|variable| variable.cost).collect();
-        let typical = typical_cost(&networks, &free_costs, prices.cost, budget)?;
-        let unavoidable = networks.iter().map(|network| unavoidable_cost(network)).fold(typical, f64::max);
-        let of_arcs = arc_costs().fold(typical, |most, cost| cost.abs().max(most)).min(WIDE_SPREAD * unavoidable);
-        let largest = free_costs.iter().fold(of_arcs, |most, cost| cost.abs().max(most));
-
-        budget.poll()?;
         let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::Pay);
         let has_payments = prices.cost != 0.0 && networks.iter().any(pays);
         let is_discrete = !has_payments && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
         let step = is_discrete.then(|| objective_step(problem, prices, &free_costs, arc_costs())).flatten();
+
+        budget.poll()?;
+        let typical = typical_cost(&networks, &free_costs, prices.cost, step, budget)?;
+        let unavoidable = networks.iter().map(|network| unavoidable_cost(network)).fold(typical, f64::max);
+        let of_arcs = arc_costs().fold(typical, |most, cost| cost.abs().max(most)).min(WIDE_SPREAD * unavoidable);
+        let largest = free_costs.iter().fold(of_arcs, |most, cost| cost.abs().max(most));
         let step = step.filter(|&step| step >= (FINEST_STEP * typical).min(1.0));
 
         let least = step.map_or(0.0, |step| MIN_SCALED_STEP / step).max(1.0 / typical);
@@ -90,6 +91,13 @@ impl Scale {
 
     pub fn to_model(&self, scaled: f64) -> f64 {
         self.to_net(scaled) + self.constant
+    }
+
+    /// The same for a bound, which stays one where the constant cancels most of it.
+    pub fn bound_to_model(&self, scaled: f64) -> f64 {
+        let sum = Rounded::from(self.to_net(scaled)) + Rounded::from(self.constant);
+        let cancels = sum.value.abs() < self.constant.abs() / 2.0;
+        if cancels { sum.value - self.factor.signum() * sum.error } else { sum.value }
     }
 
     pub fn to_engine(&self, value: f64) -> f64 {
@@ -135,7 +143,13 @@ impl Scale {
 }
 
 /// The size of the costs that tell one solution from another. `payment` is the price of what programs pay.
-fn typical_cost(networks: &[&Network], free: &[f64], payment: f64, budget: &Budget<'_>) -> Option<f64> {
+fn typical_cost(
+    networks: &[&Network],
+    free: &[f64],
+    payment: f64,
+    step: Option<f64>,
+    budget: &Budget<'_>,
+) -> Option<f64> {
     budget.reserve(8 * networks.iter().map(|network| network.arc_count()).sum::<usize>())?;
     let cost = |network: &Network, arc: usize| network.arcs.costs[arc] + payment * network.arcs.least_payments[arc];
     let arcs = || networks.iter().flat_map(|&network| (0..network.arc_count()).map(move |arc| (network, arc)));
@@ -156,9 +170,11 @@ fn typical_cost(networks: &[&Network], free: &[f64], payment: f64, budget: &Budg
         lists.map(|(network, arcs)| arcs.iter().map(move |&arc| cost(network, arc as usize)))
     };
     let nearest = entering().filter_map(|costs| costs.map(f64::abs).filter(|&size| size > 0.0).reduce(f64::min));
+    // Half a step is no round-off, however large the costs are.
+    let real = step.map_or(1.0, |step| (step / 2.0).min(1.0));
     let excesses = entering().flat_map(|costs| {
         let least = costs.clone().fold(f64::INFINITY, f64::min);
-        costs.map(move |cost| cost - least).filter(move |&excess| excess > NOISE * least.abs() || excess >= 1.0)
+        costs.map(move |cost| cost - least).filter(move |&excess| excess > NOISE * least.abs() || excess >= real)
     });
     let decisive = [size_at(0.75, nearest), size_at(0.1, excesses), size_at(0.0, free.iter().copied())];
     Some(

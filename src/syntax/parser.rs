@@ -228,7 +228,10 @@ impl<'a> Parser<'a> {
         }
         let fault = self.token_at(mismatch.position);
         let line_start = (first + 1..fault.min(self.tokens.len())).rfind(|&token| self.tokens[token].starts_line);
-        for end in [Some(fault), line_start].into_iter().flatten() {
+        // After a missing `{`, an `if` statement reads as the start of a conditional expression.
+        let is_at_block = self.tokens.get(fault).is_some_and(|token| token.text == "{");
+        let condition = (first + 1..fault).rfind(|&token| is_at_block && self.tokens[token].text == "if");
+        for end in [Some(fault), line_start, condition].into_iter().flatten() {
             if let Some(head) = self.complete(rule, level, end, end == fault) {
                 return head;
             }

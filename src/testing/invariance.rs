@@ -59,16 +59,18 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
     }
 }
 
-fn row(model: &str, id: usize, random: &mut SmallRng) -> Value {
+pub(super) fn row(model: &str, id: usize, random: &mut SmallRng) -> Value {
     let [x, y, ready] = [60, 60, 300].map(|end| random.random_range(0..end));
     let (demand, ready, due) = if id == 0 { (0, 0, 600) } else { (random.random_range(1..12), ready, ready + 120) };
     let kind = match (id, model) {
         (0, _) | (1, "mdvrpi") => "depot",
         _ => "customer",
     };
+    let demand = if kind == "customer" { demand } else { 0 };
+    let service = if kind == "customer" || model != "mdvrpi" { 8 } else { 0 };
     let prize = random.random_range(1..30);
     let weight = random.random_range(20..55);
-    json!({"id": id, "kind": kind, "x": x, "y": y, "demand": demand, "ready": ready, "due": due, "service": 8,
+    json!({"id": id, "kind": kind, "x": x, "y": y, "demand": demand, "ready": ready, "due": due, "service": service,
         "prize": prize, "weight": weight})
 }
 

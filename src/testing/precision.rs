@@ -10,9 +10,13 @@ const EXACT_STEPS: f64 = (1_u64 << 52) as f64;
 const DECIDABLE_STEPS: f64 = 1e11;
 /// Costs with a finer step than this share of a typical one are rounded irrationals, and have none.
 const FINEST_STEP: f64 = 1e-10;
+/// Nor does a step below 1 count if it is below this share of most costs, as with a huge surcharge on all arcs.
+const DROWNED_STEP: f64 = 1e-8;
 /// With no step, `optimal` holds to this share of the optimum or that share of a typical cost.
 const SHARE_OF_OPTIMUM: f64 = 1e-9;
 const SHARE_OF_TYPICAL_COST: f64 = 1e-6;
+/// The search itself allows no more than this share of a typical cost, however large the optimum is.
+const WIDEST_SHARE: f64 = 1e-3;
 /// What adding up a reported value may lose, as a share of it.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -31,14 +35,20 @@ impl Precision {
         let (costs, is_discrete) = costs(problem, objective);
         let step = costs.iter().fold(Rational::ZERO, |step, &cost| step.common_step(cost)).to_f64();
         let step = Some(step).filter(|&step| step >= FINEST_STEP * typical_cost);
-        let is_exact = is_discrete && step.is_some_and(|step| optimum.abs() < EXACT_STEPS * step);
-        let tolerance = (SHARE_OF_OPTIMUM * optimum.abs()).max(SHARE_OF_TYPICAL_COST * typical_cost);
+        let median = median(&costs);
+        let is_drowned = step.is_some_and(|step| step < (DROWNED_STEP * median).min(1.0));
+        let is_exact = is_discrete && !is_drowned && step.is_some_and(|step| optimum.abs() < EXACT_STEPS * step);
+        let usual_cost = if is_drowned { median } else { typical_cost };
+        let tolerance = (SHARE_OF_OPTIMUM * optimum.abs()).max(SHARE_OF_TYPICAL_COST * usual_cost);
         let of_report = step.filter(|_| is_exact).map_or(tolerance, |step| tolerance.min(step / 4.0));
         let span = costs.iter().map(|cost| cost.abs().to_f64()).fold(optimum.abs(), f64::max);
-        let resolution = step.map_or(tolerance, |step| if is_discrete { step } else { step.min(tolerance) });
+        let margin = tolerance.min(WIDEST_SHARE * typical_cost);
+        let resolution = step.map_or(margin, |step| if is_discrete { step } else { step.min(margin) });
+        // A constant that is not whole has been rounded before the engine sees it.
+        let inexact_constant = if objective.constant.fract() == 0.0 { 0.0 } else { objective.constant.abs() };
         Self {
             of_solution: if is_exact { 0.0 } else { tolerance },
-            of_report: of_report + ROUNDING * optimum.abs(),
+            of_report: of_report + ROUNDING * (optimum.abs() + inexact_constant),
             may_stay_open: span > DECIDABLE_STEPS * resolution,
         }
     }
@@ -46,6 +56,13 @@ impl Precision {
     pub fn accepts(&self, worth: Worth, optimum: Rational) -> bool {
         worth.minus(optimum).abs() <= self.of_solution
     }
+}
+
+/// The upper median of the sizes that are not zero.
+fn median(costs: &[Rational]) -> f64 {
+    let mut sizes: Vec<f64> = costs.iter().map(|cost| cost.abs().to_f64()).filter(|&size| size > 0.0).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
 }
 
 /// All that a solution may pay, and whether it pays each a whole number of times.
@@ -81,7 +98,8 @@ fn costs(problem: &Problem, objective: &Objective) -> (Vec<Rational>, bool) {
 #[test]
 fn a_step_leaves_no_tolerance_and_only_a_wide_span_may_stay_open() {
     let precision = |kind: &str, penalty: &str, optimum| {
-        let problem = super::problem(&format!("var a: {kind}; var b: bool; minimize 0.5 * a + {penalty} * b;"));
+        let text = format!("var a: {kind}; var b: bool; var c: bool; minimize 0.5 * a + {penalty} * b + c;");
+        let problem = super::problem(&text);
         let precision = Precision::new(&problem, &problem.objectives[0], optimum, 1.0);
         (precision.of_solution, precision.may_stay_open)
     };

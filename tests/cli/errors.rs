@@ -53,10 +53,10 @@ fn things_that_do_not_exist_are_named() {
 }
 
 #[test]
-fn a_model_that_is_not_utf8_is_refused_at_the_byte() {
+fn a_model_is_read_in_the_encodings_that_windows_saves() {
     let folder = Folder::new();
-    folder.write("m.vrpm", b"var x: int;\n# caf\xe9\nminimize x;");
-    folder.run("check m.vrpm").exits(1).has_one_error(&["UTF-8", "m.vrpm:2:6"]);
+    folder.write("m.vrpm", b"var x: int;\nassert false, \"le caf\xe9 est ferm\xe9\";\nminimize x;");
+    folder.run("solve m.vrpm").exits(1).has_one_error(&["le café est fermé"]);
     folder.write("m.vrpm", "\u{feff}var x: int;\r\nminimize x;\r\n").run("check m.vrpm").exits(0);
 }
 

@@ -67,13 +67,13 @@ fn a_signal_ends_the_run_with_its_best_solution_and_even_a_kill_loses_nothing() 
     }
 }
 
-/// No process fits into a megabyte.
+/// The instance fits into the limit, but no proof does.
 #[test]
 fn the_memory_limit_ends_the_run_with_its_best_solution() {
     let folder = Folder::new();
     for threads in [1, 2] {
         let solve =
-            format!("solve cvrp city.json --start city.sol --json r.json --memory-limit 1M --threads {threads}");
+            format!("solve cvrp city.json --start city.sol --json r.json --memory-limit 64M --threads {threads}");
         folder.write_city().run(&solve).exits(0).prints("memory limit");
         let result = folder.json("r.json");
         assert!(result["status"] == "feasible" && result["ending"] == "memory_limit", "{result}");

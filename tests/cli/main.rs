@@ -99,10 +99,12 @@ impl Folder {
 
     /// Writes `city.json`, a CVRP that is far too hard to finish, and `city.sol`, a poor solution of it.
     fn write_city(&self) -> &Self {
-        let site = |i: u64| json!({"x": i * i * 7 % 997, "y": i * i * i % 991, "demand": 1 + i * i % 23});
+        let site =
+            |i: u64| json!({"x": i * i * 7 % 997, "y": i * i * i % 991, "demand": (i * i - 1) % 23 + u64::from(i > 1)});
         self.write(
             "city.json",
-            json!({"depot": 1, "capacity": 300, "sites": Value::from_iter((1..=300).map(site))}).to_string(),
+            json!({"benchmark": true, "depot": 1, "capacity": 300, "sites": Value::from_iter((1..=300).map(site))})
+                .to_string(),
         );
         self.write("city.sol", (1..300).map(|i| format!("Route #{i}: {i}\n")).collect::<Vec<_>>().concat())
     }

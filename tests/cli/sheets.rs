@@ -33,7 +33,7 @@ fn an_empty_or_truncated_sheet_or_a_missing_column_is_one_error() {
     for (text, parts) in [
         ("", ["sites.csv", "empty"]),
         (&SITES[..SITES.find(";5\r\nOld").unwrap()], ["sites.csv:6:1", "2 cells, but the header has 3"]),
-        (&SITES.replace("Demand", "Demands"), ["no column `demand`", "`demands`"]),
+        (&SITES.replace("Demand", "Demands"), ["no column `demand`", "`Demands`"]),
         (&SITES.replace("farm;11", "farm;"), ["sites.csv:6:6", "cell B6"]),
     ] {
         folder.write("sites.csv", text).run("solve reload.vrpm sites.csv params.csv").exits(1).has_one_error(&parts);
@@ -46,7 +46,7 @@ fn an_ambiguous_cell_is_named_with_the_option_that_settles_it() {
     for (x, cause, option) in
         [("14.500", "14500 with a decimal comma", "--decimal point"), ("14:30", "clock time", "--clock hours")]
     {
-        folder.write("sites.csv", SITES.replace("10,0", "10").replace("14,5", x));
+        folder.write("sites.csv", SITES.replace(" (km)", "").replace("10,0", "10").replace("14,5", x));
         folder.run("solve reload.vrpm sites.csv params.csv").exits(1).has_one_error(&["cell B7", cause, option]);
         folder.run(&format!("solve reload.vrpm sites.csv params.csv {option}")).exits(0).prints("Objective  29\n");
     }
@@ -62,5 +62,7 @@ fn the_example_workbook_gives_the_result_of_the_json_example() {
     assert_eq!(from_workbook.stderr, "");
     assert_eq!(from_workbook.json()["status"], "optimal");
     assert_eq!(from_workbook.json()["objective"], from_json.json()["objective"]);
-    assert_eq!(folder.run("data colorado.xlsx").exits(0).json(), folder.run("data colorado.json").exits(0).json());
+    let mut converted = folder.run("data colorado.xlsx").exits(0).json();
+    assert_eq!(converted.as_object_mut().unwrap().remove("$units").unwrap()["speed"], "mi/h");
+    assert_eq!(converted, folder.run("data colorado.json").exits(0).json());
 }

@@ -104,9 +104,10 @@ fn the_relaxation_and_the_root_end_well_with_a_bound() {
 
 /// A CVRP whose first relaxation is some way below the optimum.
 fn suburb() -> Folder {
-    let site = |i: u64| json!({"x": i * i * 7 % 97, "y": i * i * i % 89, "demand": 1 + i * i % 23});
+    let site =
+        |i: u64| json!({"x": i * i * 7 % 97, "y": i * i * i % 89, "demand": if i == 1 { 0 } else { 1 + i * i % 23 }});
     let folder = Folder::new();
-    let data = json!({"depot": 1, "capacity": 60, "sites": Value::from_iter((1..=26).map(site))});
+    let data = json!({"benchmark": true, "depot": 1, "capacity": 60, "sites": Value::from_iter((1..=26).map(site))});
     folder.write("suburb.json", data.to_string());
     folder
 }

@@ -32,7 +32,7 @@ fn a_sol_file_counts_the_rows_that_are_not_depots() {
     let written = folder.run("solve cvrp town.json --sol -").exits(0).prints(": 3\n").prints("Cost 24\n");
     assert!(written.stdout.contains(": 1 2\n") || written.stdout.contains(": 2 1\n"), "{}", written.stdout);
     folder.write("r.sol", "Route #1: 2 3\r\nRoute #2:\r\nRoute #3: 1\r\nCost 34\r\n");
-    folder.run("verify cvrp town.json --result r.sol").exits(0).prints("objective is 34.");
+    folder.run("verify cvrp town.json --set benchmark=true --result r.sol").exits(0).prints("objective is 34.");
     // The silo's vertex is declared first, but its row is the last.
     folder.write("r.sol", "Route #1: 1 2 4 3\n");
     folder.run("verify reload.vrpm valley.json --result r.sol").exits(0).prints("objective is 28.");

@@ -21,7 +21,7 @@ const MISTAKES: [(&str, &str, &str, &str); 36] = [
     ("cvrp", "source sink", "source", "route"),
     ("cvrp", "visits(", "paths(", "customer"),
     ("cvrp", "load += i", "load == i", "=="),
-    ("cvrp", "cost +=", "cost =", "cost = distance[u.at, v.at];"),
+    ("cvrp", "cost +=", "cost =", "cost = d;"),
     ("cvrp", "minimize", "maximize", "cost"),
     ("cvrp", "[u.at, v.at]", "[u, v.at]", "u"),
     ("cvrp", "at depot", "at capacity", "capacity"),

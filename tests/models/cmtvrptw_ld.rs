@@ -19,7 +19,7 @@ crate::test_problem!(Problem {
 
 fn generate(random: &mut Random) -> Json {
     let mut instance = cmtvrptw_lt::generate(random);
-    (instance["max_trip"], instance["vehicles"]) = (random.int(22..=38).into(), random.int(1..=3).into());
+    instance["max_trip"] = random.int(24..=40).into();
     instance
 }
 

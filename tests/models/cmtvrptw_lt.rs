@@ -19,7 +19,8 @@ crate::test_problem!(Problem {
 
 pub fn generate(random: &mut Random) -> Json {
     let mut instance = cmtvrptw::generate(random);
-    instance["loading_factor"] = (f64::from(random.int(1..=12)) / 4.0).into();
+    instance["loading_factor"] = (f64::from(random.int(1..=8)) / 4.0).into();
+    instance["vehicles"] = random.int(1..=4).into();
     instance
 }
 

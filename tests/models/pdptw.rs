@@ -18,7 +18,7 @@ crate::test_problem!(Problem {
 
 fn generate(random: &mut Random) -> Json {
     let sites = random.sites(7..=7);
-    let sites = random.windows(sites, 130);
+    let sites = random.windows(sites, 110);
     let requests = [1, 3, 5].map(|site| {
         let is_first = sites[site]["ready"].as_i64() <= sites[site + 1]["ready"].as_i64();
         let (pickup, delivery) = if is_first { (site, site + 1) } else { (site + 1, site) };
@@ -27,7 +27,7 @@ fn generate(random: &mut Random) -> Json {
         json!({"pickup": pickup, "delivery": delivery, "demand": random.int(2..=6)})
     });
     let instance = json!({"depot": 0, "sites": sites, "requests": requests, "capacity": random.int(6..=10),
-        "vehicles": random.int(1..=3), "vehicle_cost": random.int(0..=10)});
+        "vehicles": if random.one_in(3) { 2 } else { 1 }, "vehicle_cost": random.int(0..=10)});
     random.with_odd_roads(instance)
 }
 

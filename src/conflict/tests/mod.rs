@@ -12,7 +12,9 @@ use crate::{BUNDLED, Data, Instance, Model, Options, Status};
 fn instance(model: &str, data: &Value) -> Instance {
     let text = BUNDLED.iter().find(|bundled| bundled.name == model).map_or(model, |bundled| bundled.text);
     let (model, mut read) = (Model::compile("model.vrpm", text).unwrap(), Data::default());
-    model.read_data(&mut read, "data.json", data.to_string().as_bytes(), None).unwrap();
+    if *data != json!({}) {
+        model.read_data(&mut read, "data.json", data.to_string().as_bytes(), None).unwrap();
+    }
     model.instantiate(&read).unwrap()
 }
 

@@ -114,7 +114,7 @@ fn among_a_thousand_customers_each_fault_is_found_without_a_search() {
 #[test]
 fn hundreds_of_customers_that_cannot_get_home_are_all_named() {
     let ids: Vec<_> = (0..600).map(|id| id.to_string()).collect();
-    let sites: Vec<_> = (0..).zip(&ids).map(|(x, id)| (id.as_str(), x, 1, 700)).collect();
+    let sites: Vec<_> = (0..).zip(&ids).map(|(x, id)| (id.as_str(), x, x.min(1), 700)).collect();
     let (text, json) = why("vrptw", line(&sites, 600));
     let named = json["unservable"].as_array().unwrap();
     assert_eq!(named.len(), 249);

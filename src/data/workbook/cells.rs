@@ -104,7 +104,7 @@ impl Workbook<'_> {
         placed.dedup_by_key(|&mut (position, _)| position);
         let rows = || placed.chunk_by(|(a, _), (b, _)| a.0 == b.0).map(|row| row[row.len() - 1].0);
         let size: usize = rows().map(|(_, last)| last as usize + 1).sum();
-        let empty_rows = rows().last().map_or(0, |(row, _)| row as usize + 1 - rows().count());
+        let empty_rows = rows().next_back().map_or(0, |(row, _)| row as usize + 1 - rows().count());
         self.cells_left = self.cells_left.checked_sub(size + empty_rows).ok_or_else(|| too_large(&name))?;
 
         let (mut cells, mut ends) = (Vec::with_capacity(size), Vec::new());

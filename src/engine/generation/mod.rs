@@ -294,7 +294,9 @@ impl<'g, 'a> Generation<'g, 'a> {
             if cfg!(debug_assertions) {
                 for (cost, column) in priced.iter().flat_map(|priced| &priced.columns) {
                     let by_rows = self.master.reduced_cost(column, duals);
-                    let size = duals.iter().fold(column.cost.abs(), |size, dual| size + dual.abs());
+                    let costs = &run.formulation.fleets[column.fleet].network.arcs.costs;
+                    let terms = column.arcs.iter().map(|&arc| &costs[arc as usize]).chain(duals);
+                    let size = terms.fold(column.cost.abs(), |size, term| size + term.abs());
                     assert!((cost - by_rows).abs() <= 1e-6 + 1e-10 * size, "pricing says {cost}, the rows {by_rows}");
                 }
             }

@@ -66,6 +66,7 @@ fn instance(name: &str, sites: usize, rest: &str) -> Instance {
             2 if name == "lrp" || name == "mdvrpi" => "depot",
             _ => "customer",
         };
+        let demand = if kind == "customer" { demand } else { 0 };
         format!(
             r#"{{"id": {id}, "kind": "{kind}", "x": {x}, "y": {y}, "demand": {demand}, "ready": {ready}, "due": {due},
             "service": 5, "prize": {}, "capacity": 30, "opening_cost": 4000}}"#,

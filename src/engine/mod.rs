@@ -124,6 +124,7 @@ pub(crate) fn solve(
             nodes,
             time_split: effort.time_split(),
             tally: effort.techniques.counts(),
+            work: effort.total(),
         });
     }
 }

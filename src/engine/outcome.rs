@@ -46,6 +46,9 @@ pub(crate) struct Outcome {
     pub time_split: Vec<(&'static str, f64)>,
     #[cfg_attr(not(test), expect(dead_code))]
     pub tally: super::Tally,
+    /// The counted work of all threads.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub work: u64,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -9,6 +9,8 @@ pub(crate) mod generator;
 mod header;
 mod interpreter;
 mod invariance;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod pinned;
 mod precision;
 mod rational;
 mod regressions;

@@ -3,7 +3,7 @@
 use std::env;
 
 fn main() {
-    println!("cargo::rerun-if-changed=src/coin/shim.cpp");
+    println!("cargo::rerun-if-changed=src/lp/coin/shim.cpp");
     let includes = env::var_os("DEP_CBC_INCLUDE").expect("cbc-src exports its include folders");
     let mut build = cc::Build::new();
     build.cpp(true).std("c++11").opt_level(2).debug(false).warnings(false);
@@ -11,5 +11,5 @@ fn main() {
     for name in ["NDEBUG", "HAVE_CMATH", "HAVE_CFLOAT"] {
         build.define(name, None);
     }
-    build.file("src/coin/shim.cpp").compile("vrpmc_shim");
+    build.file("src/lp/coin/shim.cpp").compile("vrpmc_shim");
 }

@@ -5,12 +5,13 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use crate::bind::{self, Data, File};
+use crate::control::{Status, Stop, Termination, default_memory_limit};
 use crate::data::Format;
 use crate::diagnostic::{Diagnostic, Source};
-use crate::engine::{self, Ending, Settings, Status, Stop, Switches};
+use crate::engine::{Settings, Switches};
 use crate::ir::Problem;
-use crate::report::{self, History, Moment, Outcome, Solution};
-use crate::{Separator, check, conflict, lower, memory_limit, verify};
+use crate::report::{self, History, HistoryPoint, Outcome, Solution};
+use crate::{Separator, check, conflict, engine, lower, verify};
 
 /// Why a step failed: its errors, and the warnings found beside them.
 #[derive(Clone, Debug)]
@@ -121,16 +122,16 @@ impl Instance {
         .for_one_run();
         let (mut settings, mut history, fault) =
             (options.settings(self.problem())?, History::default(), Default::default());
-        let separation = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
-        settings.separation = separation.transpose().map_err(Diagnostic::error)?;
+        let user_cuts = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
+        settings.user_cuts = user_cuts.transpose().map_err(Diagnostic::error)?;
         if conflict::is_plainly_infeasible(self.problem(), &settings, &stop) {
             let (status, defaults_used) = (Status::Infeasible, self.0.defaults_used.clone());
-            let outcome = Outcome { status, defaults_used, ..Outcome::unknown(Some(Ending::Complete)) };
+            let outcome = Outcome { status, defaults_used, ..Outcome::unknown(Some(Termination::Complete)) };
             return Ok(self.explained(outcome, &settings, &stop, started));
         }
         let found = engine::solve(self.problem(), &settings, &stop, &mut |event| {
             let engine::Event { bound, objective, nodes, open_nodes, solution, .. } = event;
-            history.record(Moment { seconds: started.elapsed().as_secs_f64(), bound, objective });
+            history.record(HistoryPoint { seconds: started.elapsed().as_secs_f64(), bound, objective });
             observer(&Progress { bound, objective, nodes, open_nodes, instance: self, history: &history, solution });
         })
         .map_err(Diagnostic::error)?;
@@ -138,7 +139,7 @@ impl Instance {
             return Err(Diagnostic::error(fault.clone()).into());
         }
         let seconds = started.elapsed().as_secs_f64();
-        history.record(Moment { seconds, bound: found.bound, objective: found.objective });
+        history.record(HistoryPoint { seconds, bound: found.bound, objective: found.objective });
         let solution = found.solution.map(|solution| Solution::new(self.problem(), solution)).transpose();
         let outcome = Outcome {
             status: found.status,
@@ -163,7 +164,7 @@ impl Instance {
     /// Adds the reason to an outcome that is infeasible. A separator's cuts have no names to give it in.
     fn explained(&self, mut outcome: Outcome, settings: &Settings, stop: &Stop, started: Instant) -> Outcome {
         let proof = started.elapsed();
-        if outcome.status == Status::Infeasible && settings.separation.is_none() {
+        if outcome.status == Status::Infeasible && settings.user_cuts.is_none() {
             outcome.reason = conflict::explain(self.problem(), settings, stop, proof);
             outcome.time_split.push(("explaining", (started.elapsed() - proof).as_secs_f64()));
         }
@@ -243,9 +244,9 @@ impl Options {
             return Err(Diagnostic::error(format!("the start is not a solution of this instance: {violation}")));
         }
         let &Self { gap, cutoff, seed, root_only, relax, switches, .. } = self;
-        let memory_limit = self.memory_limit.or_else(memory_limit::default_limit);
+        let memory_limit = self.memory_limit.or_else(default_memory_limit);
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        Ok(Settings { gap, cutoff, start, seed, threads, memory_limit, separation: None, root_only, relax, switches })
+        Ok(Settings { gap, cutoff, start, seed, threads, memory_limit, user_cuts: None, root_only, relax, switches })
     }
 }
 
@@ -295,7 +296,7 @@ mod tests {
         let limit = |memory_limit| {
             Options { memory_limit, ..Options::default() }.settings(&Problem::default()).unwrap().memory_limit
         };
-        assert_eq!(limit(None), Some(memory_limit::default_limit().unwrap()));
+        assert_eq!(limit(None), Some(default_memory_limit().unwrap()));
         assert_eq!(limit(Some(u64::MAX)), Some(u64::MAX));
     }
 }

@@ -34,53 +34,53 @@
 //! ```
 
 #![deny(unsafe_code)]
+// What only the command line and the language server call is checked in the build that has them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Nothing names this crate, but its archives must be linked.
 extern crate cbc_src;
 
+use vrpmc_ir::{self as ir, number, rounded, tolerance, verify};
+
 mod api;
 mod bind;
-mod budget;
 mod check;
+#[cfg(feature = "cli")]
 mod cli;
-mod coin;
 mod conflict;
+mod control;
 mod data;
 mod diagnostic;
 mod engine;
+mod formulation;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
-mod ir;
 mod limits;
-mod lists;
+mod local_search;
 mod lower;
+mod lp;
+#[cfg(feature = "cli")]
 mod lsp;
-mod memory_limit;
 mod models;
-mod number;
-mod ordered;
 mod presolve;
 mod report;
-mod rounded;
 mod separator;
-mod signature;
-mod sparse;
 mod suggest;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod text;
-mod tolerance;
 mod unit;
-mod verify;
+mod util;
 
 pub use api::{Error, Instance, Model, Options, Progress};
 pub use bind::Data;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use control::{Status, Stop};
 pub use data::Format;
 pub use diagnostic::Diagnostic;
-pub use engine::{Status, Stop};
 pub use models::{BUNDLED, BundledModel};
 pub use report::{Outcome, Path, Solution, Variable, Visit};
 pub use separator::{Cut, Separator};

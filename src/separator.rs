@@ -5,7 +5,8 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use crate::engine::{Inequality, Separation, Stop};
+use crate::control::Stop;
+use crate::engine::{Inequality, UserCuts};
 use crate::ir::{Problem, VariableId};
 
 /// A linear constraint over the variables that a [`Separator`] watches.
@@ -68,7 +69,7 @@ impl Separator {
         problem: &Problem,
         stop: &Stop,
         fault: &Arc<OnceLock<String>>,
-    ) -> Result<Separation, String> {
+    ) -> Result<UserCuts, String> {
         let ids: HashMap<&str, _> =
             problem.variables.iter().map(|variable| &problem.names[variable.name]).zip(0..).collect();
         let find = |name: &String| {
@@ -79,7 +80,7 @@ impl Separator {
         };
         let watched = self.names.iter().map(find).collect::<Result<Vec<_>, String>>()?;
         let (own, separate, stop, fault) = (watched.clone(), self.separate.clone(), stop.clone(), fault.clone());
-        let oracle = move |values: &[f64]| {
+        let callback = move |values: &[f64]| {
             let cuts = separate(&own.iter().map(|variable| values[variable.index()]).collect::<Vec<_>>());
             cuts.iter().map(|cut| inequality(cut, &own)).collect::<Result<_, _>>().unwrap_or_else(|message| {
                 fault.get_or_init(|| message);
@@ -87,7 +88,7 @@ impl Separator {
                 Vec::new()
             })
         };
-        Ok(Separation { watched, oracle: Arc::new(oracle) })
+        Ok(UserCuts { watched, callback: Arc::new(callback) })
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+pub(crate) use crate::number::counted;
+
 /// The candidate that a name is most likely a slip for. Of equally near ones, the first.
 pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 64;
@@ -51,9 +53,4 @@ pub(crate) fn excerpt(text: &str) -> String {
         }
     }
     shown
-}
-
-/// `1 index`, `2 indices`.
-pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }

@@ -10,7 +10,7 @@ use clap::{Args, Parser};
 use super::memory::parse_size;
 use crate::bind::{Choices, ClockUnit, DecimalMark};
 use crate::data::Format;
-use crate::engine::Switches;
+use crate::engine::{Switch, Switches};
 
 const EXIT_STATUS: &str = "Exit status: 0 success; 1 a fault in the model or the data; 2 wrong usage; \
                            3 infeasible or unbounded; 4 stopped with no solution.";
@@ -150,8 +150,8 @@ pub(super) struct Solve {
     #[arg(long, short)]
     pub quiet: bool,
     /// Change how the engine works, for tests and profiling
-    #[arg(long = "switch", value_name = "NAME", hide = true, value_parser = PossibleValuesParser::new(Switches::NAMES))]
-    pub switches: Vec<String>,
+    #[arg(long = "switch", value_name = "NAME", hide = true, value_parser = switch_parser())]
+    pub switches: Vec<Switch>,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -179,4 +179,9 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
 
 fn thread_count(text: &str) -> Result<NonZeroUsize, &'static str> {
     text.parse().map_err(|_| "expected a whole number from 1")
+}
+
+fn switch_parser() -> impl clap::builder::TypedValueParser<Value = Switch> {
+    let names = PossibleValuesParser::new(Switches::all().iter().map(Switch::name));
+    clap::builder::TypedValueParser::try_map(names, |name| name.parse::<Switch>())
 }

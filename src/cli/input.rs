@@ -47,12 +47,12 @@ pub(super) fn model(path: &Path) -> Result<Model, Error> {
     Ok(model)
 }
 
-/// `complaint` is the error if there is no model of that name.
-pub(super) fn bundled(name: &str, complaint: String) -> Result<&'static BundledModel, Diagnostic> {
+/// `error` is the error if there is no model of that name.
+pub(super) fn bundled(name: &str, error: String) -> Result<&'static BundledModel, Diagnostic> {
     BUNDLED.iter().find(|model| model.name == name).ok_or_else(|| {
         let nearest = suggest::nearest(name, BUNDLED.iter().map(|model| model.name));
         let help = nearest.map(|name| format!("did you mean `{name}`?"));
-        Diagnostic::error(complaint).with_help(help.unwrap_or("`vrpmc models` lists the bundled models".into()))
+        Diagnostic::error(error).with_help(help.unwrap_or("`vrpmc models` lists the bundled models".into()))
     })
 }
 

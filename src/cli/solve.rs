@@ -6,8 +6,8 @@ use std::time::Instant;
 use super::arguments::{Inputs, Solve};
 use super::progress::ProgressLine;
 use super::results::{Results, Start};
-use super::{Exit, Failure, draw, input, patience, signals, terminal};
-use crate::engine::{Ending, Switches};
+use super::{Exit, Failure, draw, input, interruptible, signals, terminal};
+use crate::control::Termination;
 use crate::{Error, Instance, Options, Outcome, Solution, Status, Stop};
 
 /// Saving solutions as they improve takes at most one part in this many of the run.
@@ -17,7 +17,7 @@ pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> 
     let mut results = Results::prepare(arguments).map_err(Failure::usage)?;
     let stop = Stop::default().with_deadline(arguments.time_limit.and_then(|limit| started.checked_add(limit)));
     signals::forward_to(&stop);
-    let loaded = patience::until(&stop, arguments.memory_limit, {
+    let loaded = interruptible::until(&stop, arguments.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
         move || load(&inputs, start.as_ref(), &stop)
     })?;
@@ -41,9 +41,7 @@ pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> 
         relax: arguments.relax,
         separator: None,
         stop,
-        switches: (arguments.switches.iter())
-            .try_fold(Switches::default(), |switches, name| switches.with(name))
-            .expect("the parser admits only known switches"),
+        switches: arguments.switches.iter().copied().collect(),
     };
     let saves = results.has_file();
     let outcome = watch(&instance, &options, arguments.quiet, started, saves, |outcome| results.save(outcome))?;
@@ -110,7 +108,7 @@ fn finish(arguments: &Solve, mut results: Results<'_>, outcome: &Outcome) -> Res
     written?;
     Ok(match outcome.status {
         Status::Infeasible | Status::Unbounded => Exit::InfeasibleOrUnbounded,
-        _ if outcome.solution.is_some() || outcome.ending == Some(Ending::Root) => Exit::Success,
+        _ if outcome.solution.is_some() || outcome.ending == Some(Termination::Root) => Exit::Success,
         _ => Exit::NoSolution,
     })
 }

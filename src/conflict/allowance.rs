@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::engine::Stop;
+use crate::control::Stop;
 use crate::ir::{Graph, Problem};
 
 /// A search ran out of its allowance. That proves nothing.
@@ -57,6 +57,10 @@ impl Allowance {
 
     /// Whether a search that holds these bytes may go on.
     pub fn check(&self, bytes: usize) -> Result<(), Undecided> {
-        if self.steps.get() == 0 || bytes > self.bytes.get() || self.stop.is_due() { Err(Undecided) } else { Ok(()) }
+        if self.steps.get() == 0 || bytes > self.bytes.get() || self.stop.should_stop() {
+            Err(Undecided)
+        } else {
+            Ok(())
+        }
     }
 }

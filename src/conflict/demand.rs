@@ -1,7 +1,7 @@
 //! The constraints that hold only if some path passes one of certain vertices or arcs.
 
 use crate::ir::{ArcId, Body, Constraint, Graph, GraphId, Problem, Quantity, SetId, Statement, Term, VertexId};
-use crate::lists::Lists;
+use crate::util::lists::Lists;
 use crate::verify::constraint_tolerance;
 
 /// A vertex or an arc that a path must pass. It is never the sink, for which the arcs into it stand.

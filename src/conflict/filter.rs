@@ -6,9 +6,10 @@ use indexmap::IndexSet;
 
 use super::relax::{Frozen, resource_families};
 use super::{Conflict, Members, PathLimit, family};
-use crate::engine::{self, Settings, Status, Stop};
+use crate::control::{Status, Stop};
+use crate::engine::Settings;
 use crate::ir::{Graph, Objective, Problem, Solution, Statement};
-use crate::verify;
+use crate::{engine, verify};
 
 /// One trial may take this share of the time that is left.
 const TRIAL_SHARE: u32 = 4;
@@ -102,7 +103,7 @@ struct Filter<'a> {
 
 impl Filter<'_> {
     fn is_over(&self) -> bool {
-        self.stop.is_due() || Instant::now() >= self.deadline
+        self.stop.should_stop() || Instant::now() >= self.deadline
     }
 
     /// Tries to do without each of the runs of these lengths. Says whether every trial was decided.

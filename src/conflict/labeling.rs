@@ -10,7 +10,7 @@ use super::allowance::Undecided;
 use super::demand::Gate;
 use super::label::{Label, NearMiss, Rules, Spot};
 use crate::ir::{ArcId, VertexId};
-use crate::ordered::Ordered;
+use crate::util::ordered::Ordered;
 
 /// Labels by vertex.
 pub(super) type Fronts<'a> = FxHashMap<VertexId, Vec<Label<'a>>>;

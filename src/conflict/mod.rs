@@ -22,7 +22,8 @@ use indexmap::IndexSet;
 
 use self::allowance::Allowance;
 use self::demand::Demand;
-use crate::engine::{Settings, Stop};
+use crate::control::Stop;
+use crate::engine::Settings;
 use crate::ir::Problem;
 
 /// The search for a conflict takes a few times as long as the proof did, within these limits.
@@ -109,7 +110,7 @@ pub(crate) struct PathLimit {
 /// Whether a constraint needs a visit that no path can make, or more visits than its packing sets allow. On a large
 /// problem, column generation takes minutes to prove the same. `true` is a proof, for which see `unservable`.
 pub(crate) fn is_plainly_infeasible(problem: &Problem, settings: &Settings, stop: &Stop) -> bool {
-    if settings.start.is_some() || problem.graphs.is_empty() || stop.is_due() {
+    if settings.start.is_some() || problem.graphs.is_empty() || stop.should_stop() {
         return false;
     }
     let demands = Demand::all(problem);
@@ -120,7 +121,7 @@ pub(crate) fn is_plainly_infeasible(problem: &Problem, settings: &Settings, stop
 
 /// The reason why a problem is infeasible, which took the time `proof` to prove. `None` if `stop` has fired.
 pub(crate) fn explain(problem: &Problem, settings: &Settings, stop: &Stop, proof: Duration) -> Option<Reason> {
-    if stop.is_due() {
+    if stop.should_stop() {
         return None;
     }
     let demands = Demand::all(problem);
@@ -139,7 +140,9 @@ pub(crate) fn explain(problem: &Problem, settings: &Settings, stop: &Stop, proof
         let (_is_searching, ended) = mpsc::channel::<()>();
         let relay = &relay;
         let watcher = thread::Builder::new().spawn_scoped(scope, move || {
-            while !stop.is_due() && ended.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {}
+            while !stop.should_stop() && ended.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout)
+            {
+            }
             relay.interrupt();
         });
         watcher.ok()?;

@@ -2,7 +2,7 @@
 
 use super::counters::Counters;
 use crate::ir::{ArcId, Graph, ResourceKind, Statement};
-use crate::lists::Lists;
+use crate::util::lists::Lists;
 
 pub(super) struct Network<'a> {
     pub graph: &'a Graph,

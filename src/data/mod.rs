@@ -1,7 +1,5 @@
 //! Reads data files into named values or into sheets of typed cells. What they mean to a model is for `bind` to say.
 
-#[cfg(any(test, fuzzing))]
-pub(crate) mod books;
 mod decode;
 mod delimited;
 mod format;
@@ -14,6 +12,8 @@ mod rules;
 mod scanner;
 mod sheet;
 mod tables;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod test_workbooks;
 #[cfg(test)]
 pub(crate) mod tests;
 mod value;

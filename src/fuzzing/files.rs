@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::{check_places, lower_briefly};
 use crate::bind::{self, Data, File};
-use crate::data::books;
+use crate::data::test_workbooks;
 use crate::diagnostic::Source;
 use crate::{check, ir, lower, report};
 
@@ -54,7 +54,9 @@ pub fn data(input: &[u8]) {
             Ok((solution, claims)) => drop(claims.check(&solution)),
             Err(error) => check_places(&[error]),
         },
-        (sheet, "xml") => read(&File::new(name, &books::workbook(&[(sheet, &String::from_utf8_lossy(bytes))]), None)),
+        (sheet, "xml") => {
+            read(&File::new(name, &test_workbooks::workbook(&[(sheet, &String::from_utf8_lossy(bytes))]), None))
+        }
         (format, _) => read(&File::new(name, bytes, format.parse().ok())),
     }
 }

@@ -7,7 +7,7 @@ pub use files::data;
 pub use models::model;
 
 use crate::diagnostic::Diagnostic;
-use crate::{check, engine, lower};
+use crate::{check, lower};
 
 /// Each place of a diagnostic can be drawn.
 fn check_places(diagnostics: &[Diagnostic]) {
@@ -22,7 +22,7 @@ fn check_places(diagnostics: &[Diagnostic]) {
 /// Lowers for a moment: the limits allow a model seconds, which would stall the search.
 fn lower_briefly(model: &check::Model, data: &crate::Data) {
     let deadline = std::time::Instant::now() + std::time::Duration::from_millis(50);
-    let outcome = lower::lower(model, data, &engine::Stop::default().with_deadline(Some(deadline)));
+    let outcome = lower::lower(model, data, &crate::Stop::default().with_deadline(Some(deadline)));
     check_places(outcome.as_ref().map_or_else(|errors| errors, |lowered| &lowered.warnings));
 }
 

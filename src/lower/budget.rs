@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::Lowerer;
 use super::fault::{Cause, Eval, Fault};
 use super::value::Set;
+use crate::control::Stop;
 use crate::diagnostic::Span;
-use crate::engine::Stop;
 use crate::ir::{Graph, Problem};
 use crate::limits::{MAX_LOWERED_BYTES, MAX_SET_SIZE, MAX_STEPS};
 
@@ -67,7 +67,7 @@ impl Lowerer<'_> {
     #[cold]
     fn poll(&mut self, span: Span) -> Eval<()> {
         self.budget.next_poll = self.budget.steps + POLLING_INTERVAL;
-        if self.budget.stop.is_due() {
+        if self.budget.stop.should_stop() {
             return Err(Box::new(Fault { cause: Cause::Stopped, diagnostic: None }));
         }
         if self.budget.steps > MAX_STEPS {

@@ -34,8 +34,8 @@ use self::members::Members;
 use self::value::{Atom, Key, Value};
 use crate::bind::{Data, Rows, SpareColumn, Stated, Texts};
 use crate::check::{Action, Expr, Family, Header, Model, Statement, SymbolId};
+use crate::control::Stop;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::engine::Stop;
 use crate::ir::{GraphId, PlaceId, Problem, ResourceId};
 
 #[derive(Debug)]

@@ -133,8 +133,7 @@ impl<'m> Lowerer<'m> {
         if filling.cells[member] != Atom::UNSET {
             return Err(filling.refuse(place, format!("{} is given twice", what())));
         }
-        filling.cells[member] =
-            converted.map_err(|complaint| complaint.about(&what(), symbol, filling.entry, place))?;
+        filling.cells[member] = converted.map_err(|error| error.about(&what(), symbol, filling.entry, place))?;
         Ok(())
     }
 

@@ -99,16 +99,16 @@ impl<'m> Lowerer<'m> {
             match self.convert(column, &item.value, &mut units)? {
                 Ok(atom) => cells[row] = atom,
                 Err(_) if first_wrong.is_some() => more_wrong += 1,
-                Err(complaint) => first_wrong = Some((row, complaint)),
+                Err(error) => first_wrong = Some((row, error)),
             }
         }
-        if let Some((row, mut complaint)) = first_wrong {
+        if let Some((row, mut error)) = first_wrong {
             if more_wrong > 0 {
-                complaint.0 += &format!(" ({} wrong too)", counted(more_wrong, "more row is", "more rows are"));
+                error.0 += &format!(" ({} wrong too)", counted(more_wrong, "more row is", "more rows are"));
             }
             let (id, table) = (excerpt(self.row_id(table, row)), self.name(table));
             let what = format!("`{}` of the row `{id}` of `{table}`", symbol.name);
-            return Err(complaint.about(&what, column, entry, items[row].place));
+            return Err(error.about(&what, column, entry, items[row].place));
         }
         if let Some(Item { place, .. }) = items.first() {
             self.note_unit(column, &units, entry, *place);
@@ -144,20 +144,16 @@ impl<'m> Lowerer<'m> {
         }
         if let (Type::Text, Some(text)) = (ty, text_of(value)) {
             if let Some(meant) = self.spellings.near_miss(symbol, &text).filter(|_| !self.data.ignores(&text)) {
-                let complaint =
-                    format!("is \"{}\", which is nearly the model's \"{}\"", excerpt(&text), excerpt(meant));
+                let error = format!("is \"{}\", which is nearly the model's \"{}\"", excerpt(&text), excerpt(meant));
                 let help = format!("correct it; if it is something else, pass `{}`", ignore_option(&text));
-                return Ok(Err(Complaint(complaint, Some(help))));
+                return Ok(Err(Complaint(error, Some(help))));
             }
             let text = self.spellings.spelling(&text);
             return Ok(Ok(self.intern_text(&text)));
         }
         Ok(match self.known_atom(ty, value) {
-            Some(atom) if ty.is_number() => units.admit(value).map(|()| atom).map_err(|complaint| {
-                Complaint(
-                    complaint,
-                    Some("no unit is converted: give all in one, and name it in the heading".to_owned()),
-                )
+            Some(atom) if ty.is_number() => units.admit(value).map(|()| atom).map_err(|error| {
+                Complaint(error, Some("no unit is converted: give all in one, and name it in the heading".to_owned()))
             }),
             Some(atom) => Ok(atom),
             None => {

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fleets::always_packs;
-use super::{Network, Sites};
+use super::subproblems::always_packs;
+use crate::formulation::{Network, VertexClasses};
 use crate::ir::{Problem, Quantity, Term, VariableId};
 use crate::rounded::Rounded;
 
@@ -21,8 +21,8 @@ pub(super) struct Ranges<'a> {
 
 impl<'a> Ranges<'a> {
     /// They know the mapped variables only of the constraints that may have a big M.
-    pub fn new(problem: &'a Problem, networks: &[Network], sites: Sites) -> Self {
-        let is_shared = |site: u32| problem.packing_sets.get(site as usize).is_none_or(|set| set.per_path);
+    pub fn new(problem: &'a Problem, networks: &[Network], classes: VertexClasses) -> Self {
+        let is_shared = |class: u32| problem.packing_sets.get(class as usize).is_none_or(|set| set.per_path);
         let exclusive_sets = problem.packing_sets.iter().filter(|set| !set.per_path).count() as f64;
         let max_paths: Vec<f64> = (networks.iter().zip(&problem.graphs))
             .map(|(network, graph)| {
@@ -36,21 +36,21 @@ impl<'a> Ranges<'a> {
         let mut mapped: FxHashMap<VariableId, (f64, f64)> = wanted
             .filter_map(|term| if let Quantity::Variable(id) = term.quantity { Some((id, (0.0, 0.0))) } else { None })
             .collect();
-        // By variable and site: the extreme factors on the arcs into the site.
+        // By variable and class: the extreme factors on the arcs into the class.
         let mut factors: FxHashMap<(VariableId, u32), (f64, f64)> = FxHashMap::default();
         for network in networks.iter().filter(|_| !mapped.is_empty()) {
             for (maps, &head) in network.arcs.maps.iter().zip(&network.arcs.heads) {
                 for &(variable, factor) in maps.iter().filter(|term| mapped.contains_key(&VariableId(term.0))) {
-                    let known = factors.entry((VariableId(variable), network.sites[head as usize])).or_default();
+                    let known = factors.entry((VariableId(variable), network.classes[head as usize])).or_default();
                     *known = (known.0.min(factor), known.1.max(factor));
                 }
             }
         }
         let paths: f64 = max_paths.iter().sum();
-        for ((variable, site), (least, most)) in factors {
-            let entries = match site {
-                _ if sites.is_stop(site) => f64::INFINITY,
-                _ if is_shared(site) => paths,
+        for ((variable, class), (least, most)) in factors {
+            let entries = match class {
+                _ if classes.is_stop(class) => f64::INFINITY,
+                _ if is_shared(class) => paths,
                 _ => 1.0,
             };
             let total = |factor: f64| if factor == 0.0 { 0.0 } else { factor * entries };

@@ -1,9 +1,9 @@
-//! Runs bodies on symbolic values, which gives an arc's transfers and links, and its program if those are not exact.
+//! Runs bodies on symbolic values, which gives an arc's resource extensions and dependencies, and its program if those are not exact.
 
 use smallvec::{SmallVec, smallvec};
 
 use super::widening::Widening;
-use super::{Instruction, Link, Transfer};
+use crate::formulation::{Instruction, ResourceDependency, ResourceExtension};
 use crate::ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
 
 /// Stands in for an infinite consumption, which a later refill could not undo without a NaN.
@@ -67,7 +67,7 @@ pub(super) struct Folder<'a> {
     /// Whether the forms are only lower bounds.
     is_lossy: bool,
     program: Vec<Instruction>,
-    least_dependent_cost: f64,
+    min_dependent_cost: f64,
 }
 
 impl<'a> Folder<'a> {
@@ -97,7 +97,7 @@ impl<'a> Folder<'a> {
             is_feasible: true,
             is_lossy: false,
             program: Vec::new(),
-            least_dependent_cost: 0.0,
+            min_dependent_cost: 0.0,
         }
     }
 
@@ -109,7 +109,7 @@ impl<'a> Folder<'a> {
             self.forms.push(Form { floor: slot.lower, terms: smallvec![(input as u32, 0.0)] });
             self.limits.push(slot.upper);
         }
-        (self.is_feasible, self.is_lossy, self.least_dependent_cost) = (true, false, 0.0);
+        (self.is_feasible, self.is_lossy, self.min_dependent_cost) = (true, false, 0.0);
         self.program.clear();
     }
 
@@ -140,7 +140,7 @@ impl<'a> Folder<'a> {
                 let slot = self.slots_of(resource).start;
                 self.forms[slot] = self.evaluate(value, self.slots[slot].sign);
                 self.program.push(Instruction::Store(slot as u32));
-                self.program.push(Instruction::Transfer(slot as u32, self.range_of(slot)));
+                self.program.push(Instruction::ResourceExtension(slot as u32, self.range_of(slot)));
                 self.forms[slot].floor = self.forms[slot].floor.max(self.slots[slot].lower);
                 self.require(&self.forms[slot].clone(), self.slots[slot].upper);
             }
@@ -151,8 +151,8 @@ impl<'a> Folder<'a> {
                 self.require(&form, limit);
             }
             Statement::DependentCost(value) => {
-                self.least_dependent_cost += self.evaluate(value, 1.0).floor;
-                self.program.push(Instruction::Pay);
+                self.min_dependent_cost += self.evaluate(value, 1.0).floor;
+                self.program.push(Instruction::AddCost);
                 self.is_lossy = true;
             }
             Statement::Cost(_) | Statement::Maps { .. } | Statement::Packs(_) => {}
@@ -163,8 +163,8 @@ impl<'a> Folder<'a> {
         self.first_slot[resource.index()] as usize..self.first_slot[resource.index() + 1] as usize
     }
 
-    fn range_of(&self, slot: usize) -> Transfer {
-        Transfer { gain: 0.0, floor: self.slots[slot].lower, limit: self.slots[slot].upper }
+    fn range_of(&self, slot: usize) -> ResourceExtension {
+        ResourceExtension { consumption: 0.0, lower: self.slots[slot].lower, max_input: self.slots[slot].upper }
     }
 
     /// Adds `gain`, raises to `floor` and checks against `upper`, all within the slot's range.
@@ -181,7 +181,10 @@ impl<'a> Folder<'a> {
         self.require(&form, upper);
         self.forms[slot] = form;
         if !self.graph.expressions.is_empty() {
-            self.program.push(Instruction::Transfer(slot as u32, Transfer { gain, floor, limit: upper - gain }));
+            self.program.push(Instruction::ResourceExtension(
+                slot as u32,
+                ResourceExtension { consumption: gain, lower: floor, max_input: upper - gain },
+            ));
         }
     }
 
@@ -244,27 +247,31 @@ impl<'a> Folder<'a> {
         self.is_feasible
     }
 
-    pub fn transfers(&self) -> impl Iterator<Item = Transfer> {
-        self.forms.iter().zip(&self.limits).zip(0..).map(|((form, &limit), slot)| Transfer {
-            gain: form.gain(slot).unwrap_or(f64::NEG_INFINITY),
-            floor: form.floor,
-            limit,
+    pub fn extensions(&self) -> impl Iterator<Item = ResourceExtension> {
+        self.forms.iter().zip(&self.limits).zip(0..).map(|((form, &limit), slot)| ResourceExtension {
+            consumption: form.gain(slot).unwrap_or(f64::NEG_INFINITY),
+            lower: form.floor,
+            max_input: limit,
         })
     }
 
-    pub fn links(&self) -> impl Iterator<Item = Link> {
+    pub fn dependencies(&self) -> impl Iterator<Item = ResourceDependency> {
         self.forms.iter().zip(0..).flat_map(|(form, to)| {
-            form.terms.iter().filter(move |term| term.0 != to).map(move |&(from, gain)| Link { from, to, gain })
+            form.terms.iter().filter(move |term| term.0 != to).map(move |&(from, gain)| ResourceDependency {
+                from,
+                to,
+                gain,
+            })
         })
     }
 
-    /// Empty if transfers and links are exact.
+    /// Empty if resource extensions and dependencies are exact.
     pub fn program(&self) -> &[Instruction] {
         if self.is_lossy { &self.program } else { &[] }
     }
 
-    pub fn least_dependent_cost(&self) -> f64 {
-        self.least_dependent_cost
+    pub fn min_dependent_cost(&self) -> f64 {
+        self.min_dependent_cost
     }
 }
 

@@ -2,12 +2,11 @@
 //!
 //! Without stops, memories and cuts see straight through a refill, and a graph with refills can be symmetric.
 
-use super::fold::merge_terms;
-use super::network::{ArcParts, Arcs};
-use super::{Network, Sites, Transfer};
-use crate::budget::Budget;
-use crate::signature::{Entry, add_up};
+use crate::control::Budget;
+use crate::formulation::{ArcParts, Arcs, Network, ResourceExtension, VertexClasses};
 use crate::tolerance::REORDERED_SUM;
+use crate::util::signature::{Entry, add_up};
+use crate::util::sparse::merge_terms;
 
 /// Beyond this many arcs for each original one, labeling on the stops themselves is cheaper.
 const MAX_GROWTH: usize = 8;
@@ -23,17 +22,22 @@ struct Chain {
 }
 
 /// Contracts a separable network if that keeps it small, and says whether it did.
-pub(super) fn contract(network: &mut Network, sites: Sites, is_in_a_row: &[bool], budget: &Budget<'_>) -> Option<bool> {
+pub(super) fn contract(
+    network: &mut Network,
+    classes: VertexClasses,
+    is_in_a_row: &[bool],
+    budget: &Budget<'_>,
+) -> Option<bool> {
     let mut search = Search {
         network,
-        sites,
+        classes,
         is_in_a_row,
         chains: Vec::new(),
-        transfers: Vec::new(),
+        extensions: Vec::new(),
         arrivals: vec![Vec::new(); network.vertex_count()],
     };
     let mut arcs = Arcs::default();
-    for tail in (0..network.vertex_count()).filter(|&vertex| !sites.is_stop(network.sites[vertex])) {
+    for tail in (0..network.vertex_count()).filter(|&vertex| !classes.is_stop(network.classes[vertex])) {
         if !search.explore(tail, budget)? {
             return Some(false);
         }
@@ -48,11 +52,11 @@ pub(super) fn contract(network: &mut Network, sites: Sites, is_in_a_row: &[bool]
 
 struct Search<'a> {
     network: &'a Network,
-    sites: Sites,
+    classes: VertexClasses,
     is_in_a_row: &'a [bool],
     chains: Vec<Chain>,
     /// By chain, then resource.
-    transfers: Vec<Transfer>,
+    extensions: Vec<ResourceExtension>,
     /// The undominated chains to each vertex.
     arrivals: Vec<Vec<usize>>,
 }
@@ -62,7 +66,7 @@ impl Search<'_> {
     fn explore(&mut self, tail: usize, budget: &Budget<'_>) -> Option<bool> {
         let network = self.network;
         self.chains.clear();
-        self.transfers.clear();
+        self.extensions.clear();
         self.arrivals.iter_mut().for_each(Vec::clear);
         network.outgoing[tail].iter().for_each(|&arc| self.extend(tail, None, arc as usize));
         let mut next = 0;
@@ -70,9 +74,9 @@ impl Search<'_> {
             let end = network.head(chain.arc);
             budget.work(
                 network.resources.len()
-                    * if self.sites.is_stop(network.sites[end]) { network.outgoing[end].len() } else { 1 },
+                    * if self.classes.is_stop(network.classes[end]) { network.outgoing[end].len() } else { 1 },
             )?;
-            if !chain.is_dominated && self.sites.is_stop(network.sites[end]) {
+            if !chain.is_dominated && self.classes.is_stop(network.classes[end]) {
                 network.outgoing[end].iter().for_each(|&arc| self.extend(tail, Some(next), arc as usize));
             }
             if self.chains.len() > 8 * MAX_GROWTH * network.vertex_count() {
@@ -86,16 +90,16 @@ impl Search<'_> {
     fn extend(&mut self, tail: usize, parent: Option<usize>, arc: usize) {
         let network = self.network;
         let (head, count) = (network.head(arc), network.resources.len());
-        if self.sites.is_set(network.sites[tail]) && network.sites[head] == network.sites[tail] {
+        if self.classes.is_set(network.classes[tail]) && network.classes[head] == network.classes[tail] {
             return;
         }
         let new = self.chains.len();
-        for (resource, &transfer) in network.transfers(arc).iter().enumerate() {
+        for (resource, &extension) in network.extensions(arc).iter().enumerate() {
             let whole =
-                parent.map_or(Some(transfer), |parent| self.transfers[parent * count + resource].then(transfer));
+                parent.map_or(Some(extension), |parent| self.extensions[parent * count + resource].then(extension));
             match whole {
-                Some(whole) => self.transfers.push(whole),
-                None => return self.transfers.truncate(new * count),
+                Some(whole) => self.extensions.push(whole),
+                None => return self.extensions.truncate(new * count),
             }
         }
         let cost = parent.map_or(0.0, |parent| self.chains[parent].cost);
@@ -108,7 +112,7 @@ impl Search<'_> {
         let mut rivals = std::mem::take(&mut self.arrivals[head]);
         if rivals.iter().any(|&rival| self.dominates(rival, new)) {
             self.chains.pop();
-            self.transfers.truncate(new * count);
+            self.extensions.truncate(new * count);
         } else {
             rivals.retain(|&rival| {
                 self.chains[rival].is_dominated = self.dominates(new, rival);
@@ -119,9 +123,9 @@ impl Search<'_> {
         self.arrivals[head] = rivals;
     }
 
-    fn transfers_of(&self, chain: usize) -> &[Transfer] {
+    fn extensions_of(&self, chain: usize) -> &[ResourceExtension] {
         let count = self.network.resources.len();
-        &self.transfers[chain * count..][..count]
+        &self.extensions[chain * count..][..count]
     }
 
     /// Whether chain `a` can take the place of `b` in any solution: it adds the same to all rows, costs no more and uses
@@ -130,9 +134,9 @@ impl Search<'_> {
     fn dominates(&self, a: usize, b: usize) -> bool {
         let (first, second) = (&self.chains[a], &self.chains[b]);
         let slacks = self.network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0));
-        let mut transfers = self.transfers_of(a).iter().zip(self.transfers_of(b)).zip(slacks);
+        let mut extensions = self.extensions_of(a).iter().zip(self.extensions_of(b)).zip(slacks);
         first.cost <= second.cost + REORDERED_SUM * second.cost.abs()
-            && transfers.all(|((a, &b), slack)| a.dominates(b, slack))
+            && extensions.all(|((a, &b), slack)| a.dominates(b, slack))
             && first.signature == second.signature
     }
 
@@ -140,7 +144,7 @@ impl Search<'_> {
     fn emit(&self, tail: usize, arcs: &mut Arcs, budget: &Budget<'_>) -> Option<()> {
         let network = self.network;
         let (mut path, mut origins, mut stops, mut maps) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for head in (0..network.vertex_count()).filter(|&vertex| !self.sites.is_stop(network.sites[vertex])) {
+        for head in (0..network.vertex_count()).filter(|&vertex| !self.classes.is_stop(network.classes[vertex])) {
             for &chain in &self.arrivals[head] {
                 path.clear();
                 let ancestors = std::iter::successors(Some(chain), |&chain| self.chains[chain].parent);
@@ -149,7 +153,7 @@ impl Search<'_> {
                 origins.clear();
                 origins.extend(path.iter().flat_map(|&arc| &network.arcs.origins[arc]));
                 stops.clear();
-                stops.extend(path[1..].iter().map(|&arc| network.sites[network.tail(arc)]));
+                stops.extend(path[1..].iter().map(|&arc| network.classes[network.tail(arc)]));
                 maps.clear();
                 maps.extend(path.iter().flat_map(|&arc| &network.arcs.maps[arc]));
                 merge_terms(&mut maps);
@@ -158,7 +162,7 @@ impl Search<'_> {
                     head: head as u32,
                     cost: self.chains[chain].cost,
                     length: path.iter().map(|&arc| network.arcs.lengths[arc]).sum(),
-                    transfers: self.transfers_of(chain),
+                    extensions: self.extensions_of(chain),
                     origins: &origins,
                     stops: &stops,
                     maps: &maps,

@@ -3,8 +3,8 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::Network;
-use crate::budget::Budget;
+use crate::control::Budget;
+use crate::formulation::Network;
 
 /// The strongly connected components of some arcs, numbered in topological order.
 pub(super) fn components(

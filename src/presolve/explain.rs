@@ -1,14 +1,15 @@
 //! What presolve has worked out, in the model's names.
 
-use super::{Fleet, Formulation, Goal, Network, Role, Techniques, presolve};
+use super::{Techniques, presolve};
+use crate::formulation::{Formulation, LexicographicStage, Network, ResourceModel, Role, Subproblem};
 use crate::ir::{Branching, Problem};
 
 /// The text of `check --explain`.
 pub(crate) fn explain(problem: &Problem) -> String {
     let mut lines = Vec::new();
-    let formulation = presolve(problem, &Goal::default(), Techniques::default());
-    for fleet in &formulation.fleets {
-        explain_fleet(problem, fleet, &formulation, &mut lines);
+    let formulation = presolve(problem, &LexicographicStage::default(), Techniques::default());
+    for subproblem in &formulation.subproblems {
+        explain_subproblem(problem, subproblem, &formulation, &mut lines);
     }
     lines.push("master".into());
     let lazy = formulation.rows.iter().filter(|row| row.is_lazy).count();
@@ -18,7 +19,7 @@ pub(crate) fn explain(problem: &Problem) -> String {
         Some(step) => format!("  objective: moves in steps of {step}"),
         None => "  objective: has no step".into(),
     });
-    if formulation.fleets.is_empty() {
+    if formulation.subproblems.is_empty() {
         lines.push("  there is no graph, so Cbc solves the model".into());
     } else {
         explain_sets(problem, &formulation, &mut lines);
@@ -26,9 +27,9 @@ pub(crate) fn explain(problem: &Problem) -> String {
     lines.join("\n") + "\n"
 }
 
-fn explain_fleet(problem: &Problem, fleet: &Fleet, formulation: &Formulation, lines: &mut Vec<String>) {
-    let (network, graph) = (&fleet.network, problem.graph(fleet.graphs[0]));
-    let names: Vec<&str> = fleet.graphs.iter().map(|&graph| &problem.names[problem.graph(graph).name]).collect();
+fn explain_subproblem(problem: &Problem, subproblem: &Subproblem, formulation: &Formulation, lines: &mut Vec<String>) {
+    let (network, graph) = (&subproblem.network, problem.graph(subproblem.graphs[0]));
+    let names: Vec<&str> = subproblem.graphs.iter().map(|&graph| &problem.names[problem.graph(graph).name]).collect();
     lines.push(format!(
         "graph {}{}",
         names.join(", "),
@@ -41,7 +42,7 @@ fn explain_fleet(problem: &Problem, fleet: &Fleet, formulation: &Formulation, li
     let chains = network.arcs.stops.iter().filter(|stops| !stops.is_empty()).count();
     let through = if chains > 0 { format!(", of which {chains} lead through stops") } else { String::new() };
     lines.push(format!("  priced on: {} vertices, {} arcs{through}", network.vertex_count(), network.arc_count()));
-    lines.push(format!("  paths: {}..{}", fleet.min_paths, fleet.max_paths));
+    lines.push(format!("  paths: {}..{}", subproblem.min_paths, subproblem.max_paths));
     for (position, resource) in network.resources[..network.numeric_resources()].iter().enumerate() {
         let name = match resource.role {
             Role::Declared(resource) => &problem.names[graph.resources[resource.index()].name],
@@ -51,9 +52,9 @@ fn explain_fleet(problem: &Problem, fleet: &Fleet, formulation: &Formulation, li
         let kind = if position == 0 { "main resource" } else { "resource" };
         lines.push(format!("  {kind}: {name}{}", window_summary(network, position)));
     }
-    lines.extend(network.flags.iter().map(|flags| format!("  exact resources held as bits: {}", flags.count)));
+    lines.extend(network.binaries.iter().map(|binaries| format!("  exact resources held as bits: {}", binaries.count)));
     lines.push(format!("  labeling: {}", labeling_form(network)));
-    let may_repeat = !network.is_acyclic && network.sites.iter().any(|&site| formulation.sites.is_set(site));
+    let may_repeat = !network.is_acyclic && network.classes.iter().any(|&class| formulation.classes.is_set(class));
     let ng = if may_repeat { "the nearest sets at first, growing where cycles are used" } else { "none at first" };
     lines.push(format!("  ng-neighbourhoods: {ng}"));
 }
@@ -69,16 +70,12 @@ fn window_summary(network: &Network, resource: usize) -> String {
 }
 
 fn labeling_form(network: &Network) -> &'static str {
-    if network.mirror.is_some() {
-        "symmetric, so one direction serves for both"
-    } else if network.slope.is_some() {
-        "two-way, with a cost that is linear in one resource"
-    } else if network.has_programs() {
-        "forward with completion bounds, as the dependent updates have no backward form"
-    } else if network.is_separable() {
-        "two-way"
-    } else {
-        "two-way, with dependent updates of the max-plus kind"
+    match network.resource_model() {
+        _ if network.symmetry.is_some() => "symmetric, so one direction serves for both",
+        ResourceModel::Separable => "two-way",
+        ResourceModel::Coupled => "two-way, with dependent updates of the max-plus kind",
+        ResourceModel::LinearCost => "two-way, with a cost that is linear in one resource",
+        ResourceModel::General => "forward with completion bounds, as the dependent updates have no backward form",
     }
 }
 

@@ -3,24 +3,26 @@
 use rustc_hash::FxHashMap;
 
 use super::body::Folder;
-use super::network::{ArcParts, Arcs};
 use super::objective::Prices;
-use super::{Link, Network, NetworkResource, Role, SINK, SOURCE, Sites, Transfer};
-use crate::budget::Budget;
+use crate::control::Budget;
+use crate::formulation::{
+    ArcParts, Arcs, Network, NetworkResource, ResourceDependency, ResourceExtension, Role, SINK, SOURCE, VertexClasses,
+};
 use crate::ir::{ArcId, Body, Graph, GraphId, Problem, Statement, VertexId};
+use crate::util::sparse::merge_terms;
 
 /// What folding holds for each resource, besides the arcs.
 const BYTES_PER_RESOURCE: usize = 400;
 
-/// Gives the stops of all graphs their sites: vertices of one name share one.
-pub(super) struct SiteTable<'a> {
+/// Gives the stops of all graphs their classes: vertices of one name share one.
+pub(super) struct ClassTable<'a> {
     sets: usize,
     stops: FxHashMap<&'a str, u32>,
-    /// By site: the most that the negative costs of one arc into it add up to.
+    /// By class: the most that the negative costs of one arc into it add up to.
     gains: Vec<f64>,
 }
 
-impl<'a> SiteTable<'a> {
+impl<'a> ClassTable<'a> {
     pub fn new(problem: &Problem) -> Self {
         let sets = problem.packing_sets.len();
         Self { sets, stops: FxHashMap::default(), gains: vec![0.0; sets + 1] }
@@ -31,15 +33,15 @@ impl<'a> SiteTable<'a> {
         self.gains.iter().sum()
     }
 
-    pub fn sites(&self) -> Sites {
-        Sites { sets: self.sets, count: self.sets + 1 + self.stops.len() }
+    pub fn classes(&self) -> VertexClasses {
+        VertexClasses { sets: self.sets, count: self.sets + 1 + self.stops.len() }
     }
 
     fn stop(&mut self, name: &'a str) -> u32 {
-        let next = self.sites().count as u32;
-        let site = *self.stops.entry(name).or_insert(next);
-        self.gains.resize(self.sites().count, 0.0);
-        site
+        let next = self.classes().count as u32;
+        let class = *self.stops.entry(name).or_insert(next);
+        self.gains.resize(self.classes().count, 0.0);
+        class
     }
 }
 
@@ -47,7 +49,7 @@ pub(super) fn fold<'a>(
     problem: &'a Problem,
     id: GraphId,
     prices: &Prices,
-    table: &mut SiteTable<'a>,
+    table: &mut ClassTable<'a>,
     budget: &Budget<'_>,
 ) -> Option<Network> {
     let graph = problem.graph(id);
@@ -58,12 +60,12 @@ pub(super) fn fold<'a>(
         prices,
         budget,
         path_price: prices.graphs[id.index()],
-        sites: vec![table.sites().terminal(); 2],
-        site_kinds: table.sites(),
+        classes: vec![table.classes().terminal(); 2],
+        vertex_classes: table.classes(),
         arcs: Arcs::default(),
         folder: Folder::new(graph),
-        transfers: Vec::new(),
-        links: Vec::new(),
+        extensions: Vec::new(),
+        dependencies: Vec::new(),
         maps: Vec::new(),
         gain: 0.0,
         gains: vec![0.0; 2],
@@ -101,8 +103,8 @@ pub(super) fn fold<'a>(
         match packed_set(graph, arc.body).filter(|_| !taken_over) {
             None => builder.add_arc(tail, head, [first_body, arc.body, head_body], origin)?,
             Some(set) => {
-                let gate = *gates.entry((head, set)).or_insert(builder.sites.len() as u32);
-                if gate as usize == builder.sites.len() {
+                let gate = *gates.entry((head, set)).or_insert(builder.classes.len() as u32);
+                if gate as usize == builder.classes.len() {
                     builder.add_vertex(set);
                     builder.add_arc(gate, head, [Body::default(), Body::default(), head_body], None)?;
                 }
@@ -111,8 +113,8 @@ pub(super) fn fold<'a>(
         }
     }
 
-    for (&site, &gain) in builder.sites.iter().zip(&builder.gains) {
-        table.gains[site as usize] = table.gains[site as usize].max(gain);
+    for (&class, &gain) in builder.classes.iter().zip(&builder.gains) {
+        table.gains[class as usize] = table.gains[class as usize].max(gain);
     }
     let resources = (builder.folder.slots.iter())
         .map(|slot| NetworkResource {
@@ -122,7 +124,7 @@ pub(super) fn fold<'a>(
             slack: builder.folder.widening.slack(slot.resource),
         })
         .collect();
-    let mut network = Network { sites: builder.sites, resources, ..Network::default() };
+    let mut network = Network { classes: builder.classes, resources, ..Network::default() };
     network.set_arcs(builder.arcs, budget)?;
     Some(network)
 }
@@ -150,12 +152,12 @@ struct Builder<'a, 'b> {
     prices: &'a Prices,
     budget: &'a Budget<'b>,
     path_price: f64,
-    sites: Vec<u32>,
-    site_kinds: Sites,
+    classes: Vec<u32>,
+    vertex_classes: VertexClasses,
     arcs: Arcs,
     folder: Folder<'a>,
-    transfers: Vec<Transfer>,
-    links: Vec<Link>,
+    extensions: Vec<ResourceExtension>,
+    dependencies: Vec<ResourceDependency>,
     maps: Vec<(u32, f64)>,
     /// Minus the negative costs of the arc at hand, and by vertex the most of any arc into it.
     gain: f64,
@@ -163,18 +165,18 @@ struct Builder<'a, 'b> {
 }
 
 impl Builder<'_, '_> {
-    fn add_vertex(&mut self, site: u32) -> u32 {
-        self.sites.push(site);
+    fn add_vertex(&mut self, class: u32) -> u32 {
+        self.classes.push(class);
         self.gains.push(0.0);
-        self.sites.len() as u32 - 1
+        self.classes.len() as u32 - 1
     }
 
     /// Adds an arc that runs three bodies, of which the second is the arc's own, if a path could take it.
     fn add_arc(&mut self, tail: u32, head: u32, bodies: [Body; 3], origin: Option<ArcId>) -> Option<()> {
         self.budget
             .work(self.folder.slots.len() + bodies.iter().map(|&body| self.graph.body(body).len()).sum::<usize>())?;
-        let site = self.sites[head as usize];
-        if self.site_kinds.is_set(site) && site == self.sites[tail as usize] {
+        let class = self.classes[head as usize];
+        if self.vertex_classes.is_set(class) && class == self.classes[tail as usize] {
             return Some(());
         }
         self.folder.reset();
@@ -184,24 +186,24 @@ impl Builder<'_, '_> {
         if !self.folder.is_feasible() {
             return Some(());
         }
-        let visit_price = self.prices.sets.get(site as usize).copied().unwrap_or(0.0);
+        let visit_price = self.prices.sets.get(class as usize).copied().unwrap_or(0.0);
         let path_price = if head as usize == SINK { self.path_price } else { 0.0 };
         let gain = self.gain - visit_price.min(0.0) - path_price.min(0.0);
         self.gains[head as usize] = self.gains[head as usize].max(gain);
-        self.transfers.clear();
-        self.transfers.extend(self.folder.transfers());
-        self.links.clear();
-        self.links.extend(self.folder.links());
+        self.extensions.clear();
+        self.extensions.extend(self.folder.extensions());
+        self.dependencies.clear();
+        self.dependencies.extend(self.folder.dependencies());
         merge_terms(&mut self.maps);
         let arc = ArcParts {
             tail,
             head,
             cost: costs.iter().sum::<f64>() + visit_price + path_price,
             length: costs[1] as f32,
-            transfers: &self.transfers,
-            links: &self.links,
+            extensions: &self.extensions,
+            dependencies: &self.dependencies,
             program: self.folder.program(),
-            least_payment: self.folder.least_dependent_cost(),
+            min_dependent_cost: self.folder.min_dependent_cost(),
             origins: origin.as_slice(),
             stops: &[],
             maps: &self.maps,
@@ -226,17 +228,4 @@ impl Builder<'_, '_> {
         }
         cost
     }
-}
-
-/// Sorts terms by index, adds up those of one index and drops zeros.
-pub(crate) fn merge_terms(terms: &mut Vec<(u32, f64)>) {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|later, earlier| {
-        let is_repeat = later.0 == earlier.0;
-        if is_repeat {
-            earlier.1 += later.1;
-        }
-        is_repeat
-    });
-    terms.retain(|term| term.1 != 0.0);
 }

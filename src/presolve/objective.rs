@@ -1,6 +1,6 @@
 //! The coefficients of the objective, for minimisation.
 
-use super::Goal;
+use crate::formulation::LexicographicStage;
 use crate::ir::{Problem, Quantity, Statement};
 
 /// The objective's coefficients for minimisation, not yet scaled.
@@ -14,8 +14,9 @@ pub(super) struct Prices {
 }
 
 impl Prices {
-    pub fn new(problem: &Problem, goal: &Goal) -> Self {
-        let limits_cost = problem.objectives[..goal.earlier.len()].iter().any(|earlier| earlier.cost_factor != 0.0);
+    pub fn new(problem: &Problem, objective_stage: &LexicographicStage) -> Self {
+        let limits_cost =
+            problem.objectives[..objective_stage.earlier.len()].iter().any(|earlier| earlier.cost_factor != 0.0);
         let mut prices = Self {
             cost: 0.0,
             variables: vec![0.0; problem.variables.len()],
@@ -23,7 +24,7 @@ impl Prices {
             graphs: vec![0.0; problem.graphs.len()],
             cost_variable: limits_cost.then_some(problem.variables.len() as u32),
         };
-        if let Some(objective) = goal.objective(problem) {
+        if let Some(objective) = objective_stage.objective(problem) {
             prices.cost = problem.sense.sign() * objective.cost_factor;
             for term in problem.terms(objective.sum) {
                 *match term.quantity {

@@ -3,43 +3,45 @@
 //! The Lagrangian bound loses the least reduced cost once for each path that a solution might have. Below a cutoff those
 //! are far fewer than the sets, since each path has to leave the source and come back.
 
-use super::{Fleet, FreeVariable, SINK, SOURCE, SetFacts};
-use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
-
-/// By number of paths, from none. Empty if nothing is known.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct PathCosts(Vec<f64>);
+use crate::formulation::{FreeVariable, PathCosts, SINK, SOURCE, SetFacts, Subproblem};
 
 impl PathCosts {
-    /// `payment` is the cost of one unit that a program pays.
-    pub(super) fn new(fleets: &[Fleet], sets: &[SetFacts], free: &[FreeVariable], payment: f64) -> Self {
-        let never_gains = |fleet: &Fleet| {
-            let arcs = &fleet.network.arcs;
-            arcs.costs.iter().chain(&arcs.least_payments).all(|&cost| cost >= 0.0)
+    /// `dependent_cost` is the cost of one unit that a program pays.
+    pub(super) fn new(
+        subproblems: &[Subproblem],
+        sets: &[SetFacts],
+        free: &[FreeVariable],
+        dependent_cost: f64,
+    ) -> Self {
+        let never_gains = |subproblem: &Subproblem| {
+            let arcs = &subproblem.network.arcs;
+            arcs.costs.iter().chain(&arcs.min_dependent_costs).all(|&cost| cost >= 0.0)
         };
-        if payment < 0.0 || !fleets.iter().all(|fleet| fleet.always_packs && never_gains(fleet)) {
+        if dependent_cost < 0.0
+            || !subproblems.iter().all(|subproblem| subproblem.always_packs && never_gains(subproblem))
+        {
             return Self::default();
         }
         let arcs = || {
-            let of_fleet = fleets.iter().map(|fleet| &fleet.network).flat_map(|network| {
+            let of_subproblem = subproblems.iter().map(|subproblem| &subproblem.network).flat_map(|network| {
                 let ends =
-                    move |arc| [network.tail(arc), network.head(arc)].map(|end| (end, network.sites[end] as usize));
+                    move |arc| [network.tail(arc), network.head(arc)].map(|end| (end, network.classes[end] as usize));
                 (0..network.arc_count()).map(move |arc| (ends(arc), network.arcs.costs[arc]))
             });
-            of_fleet.filter(|&([tail, head], _)| (tail.0, head.0) != (SOURCE, SINK))
+            of_subproblem.filter(|&([tail, head], _)| (tail.0, head.0) != (SOURCE, SINK))
         };
         // Each required set is entered, by an arc that no other set and no sink has.
         let mut entries: Vec<f64> = sets.iter().map(|set| if set.is_required { f64::INFINITY } else { 0.0 }).collect();
-        for ([_, (_, site)], cost) in arcs().filter(|&([_, head], _)| head.1 < sets.len()) {
-            entries[site] = entries[site].min(cost);
+        for ([_, (_, class)], cost) in arcs().filter(|&([_, head], _)| head.1 < sets.len()) {
+            entries[class] = entries[class].min(cost);
         }
         // What a path adds to that at its start, and at its end. Only one can start or end at an exclusive set.
         let (mut at_sets, mut elsewhere) = ([0, 1].map(|_| vec![f64::INFINITY; sets.len()]), [f64::INFINITY; 2]);
         for ([tail, head], cost) in arcs().filter(|&([tail, head], _)| tail.0 == SOURCE || head.0 == SINK) {
-            let (end, site) = if tail.0 == SOURCE { (0, head.1) } else { (1, tail.1) };
+            let (end, class) = if tail.0 == SOURCE { (0, head.1) } else { (1, tail.1) };
             let extra = cost - entries.get(head.1).unwrap_or(&0.0);
-            let is_exclusive = sets.get(site).is_some_and(|set| !set.per_path);
-            let least = if is_exclusive { &mut at_sets[end][site] } else { &mut elsewhere[end] };
+            let is_exclusive = sets.get(class).is_some_and(|set| !set.per_path);
+            let least = if is_exclusive { &mut at_sets[end][class] } else { &mut elsewhere[end] };
             *least = least.min(extra);
         }
         at_sets.iter_mut().for_each(|extras| extras.sort_by(f64::total_cmp));
@@ -52,19 +54,11 @@ impl PathCosts {
         }
         if costs[0].is_finite() { Self(costs) } else { Self::default() }
     }
-
-    /// The most paths of a solution that costs at most `cutoff`, in which every path packs a set.
-    pub fn most_paths(&self, cutoff: f64) -> f64 {
-        let affordable = self.0.partition_point(|&cost| {
-            cost.is_finite() && cost <= cutoff + MIN_ROUNDOFF + DERIVED_LIMIT * cost.abs().max(self.0[0].abs())
-        });
-        if self.0.is_empty() { f64::INFINITY } else { affordable.saturating_sub(1) as f64 }
-    }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::presolve::{Goal, Techniques, presolve};
+    use crate::presolve::{LexicographicStage, Techniques, presolve};
     use crate::testing::problem;
 
     #[test]
@@ -83,9 +77,9 @@ mod tests {
              minimize cost;
              constraint serve[i in 1..4]: visits(stop[i]) == 1;",
         );
-        let formulation = presolve(&problem, &Goal::default(), Techniques::default());
+        let formulation = presolve(&problem, &LexicographicStage::default(), Techniques::default());
         // Four entries cost 4, and the paths add 19, 39, 59 and 79.
-        let most = |cutoff| formulation.path_costs.most_paths(formulation.scale.to_engine(cutoff));
+        let most = |cutoff| formulation.path_costs.max_paths_within(formulation.scale.to_engine(cutoff));
         assert_eq!([22.0, 23.0, 61.0, 62.0, 200.0, f64::INFINITY].map(most), [0.0, 1.0, 1.0, 2.0, 4.0, 4.0]);
     }
 }

@@ -1,12 +1,12 @@
 //! Chooses the main resource, drops those that limit nothing, and adds a hidden one where labeling needs it.
 
 use super::cycles::{components, on_cycles};
-use super::{Network, NetworkResource, Role, Sites, Transfer};
-use crate::budget::Budget;
-use crate::ordered::Ordered;
+use crate::control::Budget;
+use crate::formulation::{Network, NetworkResource, ResourceExtension, Role, VertexClasses};
+use crate::util::ordered::Ordered;
 
 /// A gain below this share of the resource's range does not keep a cycle short.
-const LEAST_PROGRESS: f64 = 1e-4;
+const MIN_PROGRESS: f64 = 1e-4;
 
 /// A main resource that allows this many times more visits than there are sets gives way to a count of visits.
 const LOOSE_MAIN: f64 = 3.0;
@@ -14,28 +14,30 @@ const LOOSE_MAIN: f64 = 3.0;
 /// How many of the shortest arcs into a vertex tell what a visit typically takes.
 const TYPICAL_ARCS: usize = 4;
 
-pub(super) fn arrange(network: &mut Network, sites: Sites, budget: &Budget<'_>) -> Option<()> {
-    let is_separable = network.is_separable();
-    budget.work(network.arcs.transfers.len())?;
+pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Budget<'_>) -> Option<()> {
+    let is_separable = network.resource_model().is_separable();
+    budget.work(network.arcs.extensions.len())?;
     let mut order: Vec<usize> = (0..network.resources.len())
-        .filter(|&resource| !is_separable || transfers(network, resource).any(|transfer| transfer.limit.is_finite()))
+        .filter(|&resource| {
+            !is_separable || extensions(network, resource).any(|extension| extension.max_input.is_finite())
+        })
         .collect();
     if network.is_acyclic {
         let positions = components(network, |_| true, budget)?;
         let (start, end) = (0.0, network.vertex_count() as f64);
         let added =
             add(network, NetworkResource { role: Role::Position, start, end, slack: None }, budget, |network, arc| {
-                Transfer {
-                    gain: 0.0,
-                    floor: f64::from(positions[network.head(arc)]),
-                    limit: f64::from(positions[network.tail(arc)]),
+                ResourceExtension {
+                    consumption: 0.0,
+                    lower: f64::from(positions[network.head(arc)]),
+                    max_input: f64::from(positions[network.tail(arc)]),
                 }
             })?;
         order.insert(0, added);
         return reorder(network, &order, budget);
     }
 
-    let set_count = distinct_sets(network, sites, |_| true);
+    let set_count = distinct_sets(network, classes, |_| true);
     let main = (order.iter().filter_map(|&resource| Some((resource, visits_allowed(network, resource)?))))
         .min_by_key(|&(_, visits)| Ordered(visits))
         .filter(|&(_, visits)| set_count == 0 || visits <= LOOSE_MAIN * set_count as f64 + 2.0);
@@ -43,13 +45,13 @@ pub(super) fn arrange(network: &mut Network, sites: Sites, budget: &Budget<'_>) 
     if let Some((main, _)) = main {
         order.retain(|&resource| resource != main);
         order.insert(0, main);
-        budget.work(network.arcs.transfers.len())?;
+        budget.work(network.arcs.extensions.len())?;
         let progress = progress(network);
         for (arc, is_on_cycle) in on_cycles(network, |arc| !progress[arc], budget)?.into_iter().enumerate() {
             is_counted[network.head(arc)] |= is_on_cycle;
         }
     }
-    let most = distinct_sets(network, sites, |vertex| is_counted[vertex]) as f64;
+    let most = distinct_sets(network, classes, |vertex| is_counted[vertex]) as f64;
     if most > 0.0 || main.is_none() {
         let added = add(
             network,
@@ -57,8 +59,8 @@ pub(super) fn arrange(network: &mut Network, sites: Sites, budget: &Budget<'_>) 
             budget,
             |network, arc| {
                 let head = network.head(arc);
-                let gain = f64::from(is_counted[head] && sites.is_set(network.sites[head]));
-                Transfer { gain, floor: 0.0, limit: most - gain }
+                let gain = f64::from(is_counted[head] && classes.is_set(network.classes[head]));
+                ResourceExtension { consumption: gain, lower: 0.0, max_input: most - gain }
             },
         )?;
         order.insert(if main.is_some() { order.len() } else { 0 }, added);
@@ -76,8 +78,9 @@ pub(super) fn progress(network: &Network) -> Vec<bool> {
 }
 
 fn uses_up(network: &Network, arc: usize, resource: usize) -> bool {
-    let transfer = network.transfers(arc)[resource];
-    transfer.gain > 0.0 && transfer.gain > LEAST_PROGRESS * (transfer.limit - network.resources[resource].start)
+    let extension = network.extensions(arc)[resource];
+    extension.consumption > 0.0
+        && extension.consumption > MIN_PROGRESS * (extension.max_input - network.resources[resource].start)
 }
 
 /// Whether a main resource that the model declares keeps all paths short.
@@ -86,17 +89,18 @@ pub(super) fn main_bounds_all_cycles(network: &Network, budget: &Budget<'_>) -> 
     Some(is_declared && !on_cycles(network, |arc| !uses_up(network, arc, 0), budget)?.contains(&true))
 }
 
-fn transfers(network: &Network, resource: usize) -> impl Iterator<Item = Transfer> {
-    (0..network.arc_count()).map(move |arc| network.transfers(arc)[resource])
+fn extensions(network: &Network, resource: usize) -> impl Iterator<Item = ResourceExtension> {
+    (0..network.arc_count()).map(move |arc| network.extensions(arc)[resource])
 }
 
 fn is_monotone(network: &Network, resource: usize) -> bool {
-    transfers(network, resource).all(|transfer| transfer.gain >= 0.0)
+    extensions(network, resource).all(|extension| extension.consumption >= 0.0)
 }
 
-fn distinct_sets(network: &Network, sites: Sites, is_included: impl Fn(usize) -> bool) -> usize {
+fn distinct_sets(network: &Network, classes: VertexClasses, is_included: impl Fn(usize) -> bool) -> usize {
     let vertices = (0..network.vertex_count()).filter(|&vertex| is_included(vertex));
-    let mut sets: Vec<u32> = vertices.map(|vertex| network.sites[vertex]).filter(|&site| sites.is_set(site)).collect();
+    let mut sets: Vec<u32> =
+        vertices.map(|vertex| network.classes[vertex]).filter(|&class| classes.is_set(class)).collect();
     sets.sort_unstable();
     sets.dedup();
     sets.len()
@@ -113,7 +117,7 @@ fn visits_allowed(network: &Network, resource: usize) -> Option<f64> {
             nearest.select_nth_unstable_by_key(TYPICAL_ARCS, |&arc| Ordered(network.arcs.lengths[arc as usize].into()));
             nearest.truncate(TYPICAL_ARCS);
         }
-        let total: f64 = nearest.iter().map(|&arc| network.transfers(arc as usize)[resource].gain).sum();
+        let total: f64 = nearest.iter().map(|&arc| network.extensions(arc as usize)[resource].consumption).sum();
         gains += total / nearest.len().max(1) as f64;
         widths += (window.highest - window.lowest).max(0.0);
     }
@@ -125,26 +129,26 @@ fn add(
     network: &mut Network,
     resource: NetworkResource,
     budget: &Budget<'_>,
-    transfer: impl Fn(&Network, usize) -> Transfer,
+    extension: impl Fn(&Network, usize) -> ResourceExtension,
 ) -> Option<usize> {
     let count = network.resources.len();
-    let extended = |arc| network.transfers(arc).iter().copied().chain([transfer(network, arc)]);
-    network.arcs.transfers = collect_transfers(network.arc_count(), count + 1, extended, budget)?;
+    let extended = |arc| network.extensions(arc).iter().copied().chain([extension(network, arc)]);
+    network.arcs.extensions = collect_extensions(network.arc_count(), count + 1, extended, budget)?;
     network.resources.push(resource);
     Some(count)
 }
 
-/// A new table with `width` transfers for each arc.
-fn collect_transfers<I: Iterator<Item = Transfer>>(
+/// A new table with `width` resource extensions for each arc.
+fn collect_extensions<I: Iterator<Item = ResourceExtension>>(
     arcs: usize,
     width: usize,
     of_arc: impl Fn(usize) -> I,
     budget: &Budget<'_>,
-) -> Option<Vec<Transfer>> {
-    budget.reserve(size_of::<Transfer>() * arcs * width)?;
-    let mut transfers = Vec::with_capacity(arcs * width);
-    (0..arcs).try_for_each(|arc| budget.work(width).map(|()| transfers.extend(of_arc(arc))))?;
-    Some(transfers)
+) -> Option<Vec<ResourceExtension>> {
+    budget.reserve(size_of::<ResourceExtension>() * arcs * width)?;
+    let mut extensions = Vec::with_capacity(arcs * width);
+    (0..arcs).try_for_each(|arc| budget.work(width).map(|()| extensions.extend(of_arc(arc))))?;
+    Some(extensions)
 }
 
 /// Keeps the resources in `order`. The windows must be computed again.
@@ -152,10 +156,15 @@ pub(super) fn reorder(network: &mut Network, order: &[usize], budget: &Budget<'_
     let mut positions = vec![u32::MAX; network.resources.len()];
     order.iter().zip(0..).for_each(|(&resource, position)| positions[resource] = position);
     let old = &*network;
-    let reordered = |arc| order.iter().map(move |&resource| old.transfers(arc)[resource]);
-    network.arcs.transfers = collect_transfers(old.arc_count(), order.len(), reordered, budget)?;
+    let reordered = |arc| order.iter().map(move |&resource| old.extensions(arc)[resource]);
+    network.arcs.extensions = collect_extensions(old.arc_count(), order.len(), reordered, budget)?;
     network.resources = order.iter().map(|&resource| network.resources[resource]).collect();
-    let linked = network.arcs.links.items_mut().iter_mut().flat_map(|link| [&mut link.from, &mut link.to]);
+    let linked = network
+        .arcs
+        .dependencies
+        .items_mut()
+        .iter_mut()
+        .flat_map(|dependency| [&mut dependency.from, &mut dependency.to]);
     let programmed = network.arcs.programs.items_mut().iter_mut().filter_map(|instruction| instruction.resource_mut());
     linked.chain(programmed).for_each(|resource| *resource = positions[*resource as usize]);
     network.windows.clear();

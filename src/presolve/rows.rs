@@ -1,20 +1,15 @@
 //! The rows of the master, and their terms on the networks' vertices and arcs.
 
+use super::Techniques;
 use super::big_m::Ranges;
-use super::fold::merge_terms;
 use super::objective::Prices;
 use super::scale::size_at;
-use super::{FreeVariable, Goal, ModelRow, Network, SINK, SOURCE, Sites, Techniques};
-use crate::budget::Budget;
+use crate::control::Budget;
+use crate::formulation::{FreeVariable, LexicographicStage, ModelRow, Network, SINK, SOURCE, VertexClasses, row_scale};
 use crate::ir::{GraphId, Problem, Quantity, SetId, Term, VariableId};
-use crate::lists::Lists;
-use crate::sparse::Accumulator;
 use crate::tolerance::{DEMANDED_VISIT, DERIVED_LIMIT, rounding};
-
-/// Scaled terms lie between the first two if they can, and else small ones go first, up to the third.
-const SMALL_TERM: f64 = 1e-3;
-const LARGE_TERM: f64 = 1e3;
-const LARGEST_TERM: f64 = 1e6;
+use crate::util::lists::Lists;
+use crate::util::sparse::{Accumulator, merge_terms};
 
 /// Lists of rows with coefficients.
 type Terms = Lists<(u32, f64)>;
@@ -58,17 +53,17 @@ impl Draft {
 impl RowTable {
     pub fn new(
         problem: &Problem,
-        goal: &Goal,
+        objective_stage: &LexicographicStage,
         prices: &Prices,
         networks: &[Network],
-        sites: Sites,
+        classes: VertexClasses,
         techniques: Techniques,
         budget: &Budget<'_>,
     ) -> Option<Self> {
         let maps: usize = networks.iter().map(|network| network.arcs.maps.items().len()).sum();
         budget.reserve(96 * problem.terms.len() + 64 * problem.variables.len() + 8 * maps)?;
         let mut draft = Draft { factors: small_factors(problem, networks), ..Draft::default() };
-        let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, sites));
+        let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, classes));
         for constraint in &problem.constraints {
             let mut terms = problem.terms(constraint.sum).to_vec();
             let (mut lower, mut upper) = (constraint.lower, constraint.upper);
@@ -76,7 +71,7 @@ impl RowTable {
             draft.add(&terms, lower, upper);
         }
         let sign = problem.sense.sign();
-        for (objective, kept) in problem.objectives.iter().zip(&goal.earlier) {
+        for (objective, kept) in problem.objectives.iter().zip(&objective_stage.earlier) {
             let mut terms = problem.terms(objective.sum).to_vec();
             let cost = prices.cost_variable.filter(|_| objective.cost_factor != 0.0).map(VariableId);
             terms.extend(
@@ -91,16 +86,16 @@ impl RowTable {
             draft.add(&terms, f64::NEG_INFINITY, room + slack);
             if cost.is_some() {
                 let &(row, scaled) = draft.terms.last().expect("the cost is a term");
-                draft.rows[row as usize].payment = scaled.coefficient;
+                draft.rows[row as usize].dependent_cost = scaled.coefficient;
             }
         }
-        for variable in unimplied_bounds(problem, networks, sites) {
+        for variable in unimplied_bounds(problem, networks, classes) {
             let (bounds, quantity) = (&problem.variables[variable.index()], Quantity::Variable(variable));
             let holds_at_zero = bounds.lower <= 0.0 && bounds.upper >= 0.0;
             draft.add(&[Term { quantity, coefficient: 1.0 }], bounds.lower, bounds.upper).is_lazy = holds_at_zero;
         }
         // A row that limits nothing still keeps contraction, symmetry and enumeration from mixing up a variable's values.
-        for &variable in &goal.watched {
+        for &variable in &objective_stage.watched {
             draft
                 .add(
                     &[Term { quantity: Quantity::Variable(variable), coefficient: 1.0 }],
@@ -111,8 +106,8 @@ impl RowTable {
         }
         let mut table = Self::from_draft(problem, &draft);
 
-        let (is_required, is_limited) = table.set_facts(problem, networks, sites, budget)?;
-        for set in (0..sites.sets).filter(|&set| !is_limited[set] && !problem.packing_sets[set].per_path) {
+        let (is_required, is_limited) = table.set_facts(problem, networks, classes, budget)?;
+        for set in (0..classes.sets).filter(|&set| !is_limited[set] && !problem.packing_sets[set].per_path) {
             draft.add(
                 &[Term { quantity: Quantity::Visits(SetId::new(set)), coefficient: 1.0 }],
                 f64::NEG_INFINITY,
@@ -168,7 +163,7 @@ impl RowTable {
         &self,
         problem: &Problem,
         networks: &[Network],
-        sites: Sites,
+        classes: VertexClasses,
         budget: &Budget<'_>,
     ) -> Option<(Vec<bool>, Vec<bool>)> {
         #[derive(Clone, Copy, PartialEq)]
@@ -178,20 +173,20 @@ impl RowTable {
             Other,
         }
         let mut shapes = vec![Shape::Empty; self.rows.len()];
-        let mut vertices_of_set = vec![0; sites.count];
+        let mut vertices_of_set = vec![0; classes.count];
         let free = problem.variables.iter().zip(self.by_variable.iter()).filter(|(variable, _)| !variable.mapped);
         free.flat_map(|(_, terms)| terms).for_each(|term| shapes[term.0 as usize] = Shape::Other);
         for (position, network) in networks.iter().enumerate() {
-            let (vertex_terms, arc_terms) = self.terms(network, GraphId::new(position), sites, budget)?;
+            let (vertex_terms, arc_terms) = self.terms(network, GraphId::new(position), classes, budget)?;
             arc_terms.items().iter().for_each(|term| shapes[term.0 as usize] = Shape::Other);
-            for (terms, &site) in vertex_terms.iter().zip(&network.sites) {
-                vertices_of_set[site as usize] += 1;
+            for (terms, &class) in vertex_terms.iter().zip(&network.classes) {
+                vertices_of_set[class as usize] += 1;
                 for &(row, value) in terms {
                     shapes[row as usize] = match shapes[row as usize] {
-                        Shape::Empty if sites.is_set(site) => {
-                            Shape::Counts { set: site, coefficient: value, vertices: 1 }
+                        Shape::Empty if classes.is_set(class) => {
+                            Shape::Counts { set: class, coefficient: value, vertices: 1 }
                         }
-                        Shape::Counts { set, coefficient, vertices } if (set, coefficient) == (site, value) => {
+                        Shape::Counts { set, coefficient, vertices } if (set, coefficient) == (class, value) => {
                             Shape::Counts { set, coefficient, vertices: vertices + 1 }
                         }
                         _ => Shape::Other,
@@ -199,8 +194,10 @@ impl RowTable {
                 }
             }
         }
-        let (mut is_required, mut is_limited) = (vec![false; sites.sets], vec![false; sites.sets]);
-        for (shape, row) in shapes.into_iter().zip(&self.rows).filter(|(_, row)| !row.is_lazy && row.payment == 0.0) {
+        let (mut is_required, mut is_limited) = (vec![false; classes.sets], vec![false; classes.sets]);
+        for (shape, row) in
+            shapes.into_iter().zip(&self.rows).filter(|(_, row)| !row.is_lazy && row.dependent_cost == 0.0)
+        {
             if let Shape::Counts { set, coefficient, vertices } = shape {
                 let (a, b) = (row.lower / coefficient, row.upper / coefficient);
                 is_required[set as usize] |= a.min(b) > DEMANDED_VISIT;
@@ -215,7 +212,7 @@ impl RowTable {
         &self,
         network: &Network,
         graph: GraphId,
-        sites: Sites,
+        classes: VertexClasses,
         budget: &Budget<'_>,
     ) -> Option<(Terms, Terms)> {
         budget.work(self.rows.len())?;
@@ -230,13 +227,13 @@ impl RowTable {
             arc_terms.push_slice(&entries);
         }
 
-        let mut vertex_terms: Vec<Vec<(u32, f64)>> = (network.sites.iter())
-            .map(|&site| if sites.is_set(site) { self.by_set[site as usize].to_vec() } else { Vec::new() })
+        let mut vertex_terms: Vec<Vec<(u32, f64)>> = (network.classes.iter())
+            .map(|&class| if classes.is_set(class) { self.by_set[class as usize].to_vec() } else { Vec::new() })
             .collect();
         vertex_terms[SINK].extend_from_slice(&self.by_graph[graph.index()]);
         // Sets go first: a row on the visits to a set must not lose an arc's term to a stop next to it.
         let mut order: Vec<usize> = (0..network.vertex_count()).collect();
-        order.sort_by_key(|&vertex| !sites.is_set(network.sites[vertex]));
+        order.sort_by_key(|&vertex| !classes.is_set(network.classes[vertex]));
         for vertex in order {
             for arcs in [&network.incoming[vertex], &network.outgoing[vertex]] {
                 budget.work(arcs.len())?;
@@ -268,32 +265,32 @@ fn take_shared(arc_terms: &mut Terms, arcs: &[u32]) -> Vec<(u32, f64)> {
 }
 
 /// The mapped variables whose bounds some solution could break.
-fn unimplied_bounds(problem: &Problem, networks: &[Network], sites: Sites) -> Vec<VariableId> {
+fn unimplied_bounds(problem: &Problem, networks: &[Network], classes: VertexClasses) -> Vec<VariableId> {
     #[derive(Clone, Copy, Default)]
     struct Reach {
-        least_factor: f64,
-        most_factor: f64,
-        /// The site of the heads of all arcs that map to the variable, or `MIXED`.
-        site: Option<u32>,
+        min_factor: f64,
+        max_factor: f64,
+        /// The class of the heads of all arcs that map to the variable, or `MIXED`.
+        class: Option<u32>,
     }
     const MIXED: u32 = u32::MAX;
     let mut reaches = vec![Reach::default(); problem.variables.len() + 1];
     for network in networks {
         for (maps, &head) in network.arcs.maps.iter().zip(&network.arcs.heads) {
             for &(variable, factor) in maps {
-                let (reach, site) = (&mut reaches[variable as usize], network.sites[head as usize]);
-                reach.least_factor = reach.least_factor.min(factor);
-                reach.most_factor = reach.most_factor.max(factor);
-                reach.site = Some(if reach.site.is_none_or(|earlier| earlier == site) { site } else { MIXED });
+                let (reach, class) = (&mut reaches[variable as usize], network.classes[head as usize]);
+                reach.min_factor = reach.min_factor.min(factor);
+                reach.max_factor = reach.max_factor.max(factor);
+                reach.class = Some(if reach.class.is_none_or(|earlier| earlier == class) { class } else { MIXED });
             }
         }
     }
     let is_unimplied = |position: usize| {
         let (variable, reach) = (&problem.variables[position], reaches[position]);
         let runs_once =
-            reach.site.is_some_and(|site| sites.is_set(site) && !problem.packing_sets[site as usize].per_path);
+            reach.class.is_some_and(|class| classes.is_set(class) && !problem.packing_sets[class as usize].per_path);
         let total = |factor: f64| if runs_once || factor == 0.0 { factor } else { factor * f64::INFINITY };
-        variable.mapped && (total(reach.least_factor) < variable.lower || total(reach.most_factor) > variable.upper)
+        variable.mapped && (total(reach.min_factor) < variable.lower || total(reach.max_factor) > variable.upper)
     };
     (0..problem.variables.len()).filter(|&position| is_unimplied(position)).map(VariableId::new).collect()
 }
@@ -307,20 +304,4 @@ fn small_factors(problem: &Problem, networks: &[Network]) -> Vec<f64> {
     let factors =
         Lists::grouped(problem.variables.len() + 1, odd.map(|&(variable, factor)| (variable as usize, factor)));
     factors.iter().map(|factors| size_at(0.1, factors.iter().copied()).unwrap_or(1.0)).collect()
-}
-
-/// The power of two by which to multiply a row, given its coefficients and what each term typically amounts to. It
-/// brings the largest coefficient near 1, unless the LP's tolerances would then hide some term.
-pub(crate) fn row_scale(terms: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut coefficient, mut smallest, mut largest) = (0.0_f64, f64::INFINITY, 0.0_f64);
-    for (own, size) in terms.filter(|term| term.1 != 0.0) {
-        coefficient = coefficient.max(own.abs());
-        smallest = smallest.min(size.abs());
-        largest = largest.max(size.abs());
-    }
-    if largest == 0.0 {
-        return 1.0;
-    }
-    let usual = (1.0 / coefficient).min(LARGE_TERM / largest);
-    usual.max((SMALL_TERM / smallest).min(LARGEST_TERM / largest)).log2().ceil().exp2()
 }

@@ -1,15 +1,13 @@
-//! The objective as the engine sees it: minimised, without its constant, and scaled to suit the LP's tolerances.
+//! Chooses the factor by which all costs are scaled.
 
 use super::objective::Prices;
 use super::step::objective_step;
-use super::{Fleet, FreeVariable, Goal, Instruction, Network};
-use crate::budget::Budget;
-use crate::ir::Problem;
-use crate::rounded::Rounded;
-use crate::tolerance::{
-    BOUND_ROUNDINGS, FINEST_STEP, MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, MIN_SCALED_STEP, NOISE, OPTIMALITY,
-    RELATIVE_OPTIMALITY,
+use crate::control::Budget;
+use crate::formulation::{
+    FreeVariable, Instruction, LexicographicStage, Network, ResourceExtension, Scale, Subproblem,
 };
+use crate::ir::Problem;
+use crate::tolerance::{BOUND_ROUNDINGS, FINEST_STEP, MIN_SCALED_STEP, NOISE};
 
 /// A typical arc costs between this and twice this after scaling.
 const TYPICAL_COST: f64 = 128.0;
@@ -23,45 +21,26 @@ const WIDE_SPREAD: f64 = 1e3;
 /// No scaled cost but an outlier exceeds this, unless a typical one would then fall below 1 or the step be too fine.
 const LARGEST_COST: f64 = 1e8;
 
-/// Clp fails on larger costs. An arc that is dearer counts as this dear, which can only lower a bound.
+/// Clp fails on larger costs. An arc that is more expensive counts as this expensive, which can only lower a bound.
 const CLP_COST: f64 = 1e20;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Scale {
-    /// Negative when maximising.
-    factor: f64,
-    constant: f64,
-    /// What one unit paid by a program adds to the scaled objective.
-    pub payment: f64,
-    /// The scaled values of all solutions are multiples of this.
-    pub step: Option<f64>,
-    /// The scaled cost of a typical arc.
-    pub typical: f64,
-    /// The largest scaled cost of an arc or a free variable, outliers such as "no road" apart.
-    pub largest: f64,
-    /// The size of the scaled costs that may cancel in a solution.
-    pub cancellation: f64,
-    /// The round-off in a bound, as a share of the size of its terms.
-    pub precision: f64,
-}
 
 impl Scale {
     /// Scales all costs by a power of two, which is exact.
     pub(super) fn apply(
         problem: &Problem,
-        goal: &Goal,
+        objective_stage: &LexicographicStage,
         prices: &Prices,
         cancellation: f64,
-        fleets: &mut [Fleet],
+        subproblems: &mut [Subproblem],
         free: &mut [FreeVariable],
         budget: &Budget<'_>,
     ) -> Option<Self> {
-        let networks: Vec<&Network> = fleets.iter().map(|fleet| &fleet.network).collect();
+        let networks: Vec<&Network> = subproblems.iter().map(|subproblem| &subproblem.network).collect();
         let arc_costs = || networks.iter().flat_map(|network| network.arcs.costs.iter().copied());
         let free_costs: Vec<f64> = free.iter().map(|variable| variable.cost).collect();
-        let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::Pay);
-        let has_payments = prices.cost != 0.0 && networks.iter().any(pays);
-        let is_discrete = !has_payments && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
+        let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::AddCost);
+        let has_dependent_costs = prices.cost != 0.0 && networks.iter().any(pays);
+        let is_discrete = !has_dependent_costs && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
         let step = is_discrete.then(|| objective_step(problem, prices, &free_costs, arc_costs())).flatten();
 
         budget.poll()?;
@@ -75,12 +54,12 @@ impl Scale {
         let wanted = (TYPICAL_COST / typical).min(LARGEST_COST / largest).max(least).min(CLP_COST / largest);
         let factor = wanted.log2().ceil().exp2();
         let scaled = |cost: &mut f64| *cost = (*cost * factor).min(CLP_COST);
-        fleets.iter_mut().flat_map(|fleet| &mut fleet.network.arcs.costs).for_each(scaled);
+        subproblems.iter_mut().flat_map(|subproblem| &mut subproblem.network.arcs.costs).for_each(scaled);
         free.iter_mut().for_each(|variable| variable.cost *= factor);
         Some(Self {
             factor: problem.sense.sign() * factor,
-            constant: goal.objective(problem).map_or(0.0, |objective| objective.constant),
-            payment: prices.cost * factor,
+            constant: objective_stage.objective(problem).map_or(0.0, |objective| objective.constant),
+            dependent_cost: prices.cost * factor,
             step: step.map(|step| step * factor),
             typical: typical * factor,
             largest: largest.min(WIDE_SPREAD * WIDE_SPREAD * unavoidable) * factor,
@@ -88,74 +67,26 @@ impl Scale {
             precision: f64::EPSILON * (BOUND_ROUNDINGS + problem.packing_sets.len() as f64),
         })
     }
-
-    pub fn to_model(&self, scaled: f64) -> f64 {
-        self.to_net(scaled) + self.constant
-    }
-
-    /// The same for a bound, which stays one where the constant cancels most of it.
-    pub fn bound_to_model(&self, scaled: f64) -> f64 {
-        let sum = Rounded::from(self.to_net(scaled)) + Rounded::from(self.constant);
-        let cancels = sum.value.abs() < self.constant.abs() / 2.0;
-        if cancels { sum.value - self.factor.signum() * sum.error } else { sum.value }
-    }
-
-    pub fn to_engine(&self, value: f64) -> f64 {
-        self.net_to_engine(value - self.constant)
-    }
-
-    /// To the model's units and sense, but without its constant.
-    pub fn to_net(&self, scaled: f64) -> f64 {
-        scaled / self.factor
-    }
-
-    pub fn net_to_engine(&self, net: f64) -> f64 {
-        net * self.factor
-    }
-
-    /// The size of the model's value, constant included, in scaled units.
-    pub fn magnitude(&self, scaled: f64) -> f64 {
-        (self.to_model(scaled) * self.factor).abs()
-    }
-
-    /// The step in the model's units.
-    pub fn model_step(&self) -> Option<f64> {
-        self.step.map(|step| step / self.factor.abs())
-    }
-
-    /// The most round-off in the cost of a solution that is worth about `value`.
-    pub fn roundoff(&self, value: f64) -> f64 {
-        MIN_ROUNDOFF + self.precision * (value.abs() + self.cancellation)
-    }
-
-    /// How much better than `value` a solution must be to be looked for: a step less the round-off, or else half of what
-    /// `optimal` may be off by. The other half is for what pricing neglects.
-    pub fn margin(&self, value: f64) -> f64 {
-        if let Some(step) = self.step {
-            return step - self.roundoff(value).min(step / 2.0);
-        }
-        let magnitude = self.magnitude(value);
-        let of_small = OPTIMALITY * self.typical.min(magnitude.max(self.cancellation));
-        // Penalties that cancel against the constant leave their round-off in a small objective.
-        let of_large = (RELATIVE_OPTIMALITY * magnitude).max(16.0 * self.precision * (value.abs() + self.cancellation));
-        of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0
-    }
 }
 
-/// The size of the costs that tell one solution from another. `payment` is the price of what programs pay.
+/// The size of the costs that tell one solution from another. `dependent_cost` is the price of what programs pay.
 fn typical_cost(
     networks: &[&Network],
     free: &[f64],
-    payment: f64,
+    dependent_cost: f64,
     step: Option<f64>,
     budget: &Budget<'_>,
 ) -> Option<f64> {
     budget.reserve(8 * networks.iter().map(|network| network.arc_count()).sum::<usize>())?;
-    let cost = |network: &Network, arc: usize| network.arcs.costs[arc] + payment * network.arcs.least_payments[arc];
+    let cost = |network: &Network, arc: usize| {
+        network.arcs.costs[arc] + dependent_cost * network.arcs.min_dependent_costs[arc]
+    };
     let arcs = || networks.iter().flat_map(|&network| (0..network.arc_count()).map(move |arc| (network, arc)));
     let costs = || arcs().map(|(network, arc)| cost(network, arc));
     let median = size_at(0.5, costs())
-        .or_else(|| size_at(0.5, arcs().filter_map(|(network, arc)| Some(payment * high_payment(network, arc)?))))
+        .or_else(|| {
+            size_at(0.5, arcs().filter_map(|(network, arc)| Some(dependent_cost * high_dependent_cost(network, arc)?)))
+        })
         .or_else(|| size_at(0.5, free.iter().copied()));
 
     // Fixed costs and prizes may be on most arcs, and must not drown what tells one path from another.
@@ -185,15 +116,15 @@ fn typical_cost(
 }
 
 /// What an arc's program pays at the highest values that get over the arc.
-fn high_payment(network: &Network, arc: usize) -> Option<f64> {
+fn high_dependent_cost(network: &Network, arc: usize) -> Option<f64> {
     if network.arcs.programs[arc].is_empty() {
         return None;
     }
-    let high = |(resource, transfer): (usize, &super::Transfer)| match transfer.limit.is_finite() {
-        true => transfer.limit,
+    let high = |(resource, extension): (usize, &ResourceExtension)| match extension.max_input.is_finite() {
+        true => extension.max_input,
         false => network.window(network.tail(arc), resource).lowest + 1.0,
     };
-    let from: Vec<f64> = network.transfers(arc).iter().enumerate().map(high).collect();
+    let from: Vec<f64> = network.extensions(arc).iter().enumerate().map(high).collect();
     network.extend(arc, &from, &mut from.clone()).filter(|paid| paid.is_finite())
 }
 

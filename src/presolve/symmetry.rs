@@ -1,43 +1,52 @@
 //! Finds out whether every path has a reverse that is just as good, so that one direction of labeling serves for both.
 
-use super::{Mirror, Network, SINK, SOURCE, Sites, Transfer};
-use crate::budget::Budget;
-use crate::lists::Lists;
-use crate::ordered::Ordered;
-use crate::tolerance::{EXACT, REORDERED_SUM};
+use crate::control::Budget;
+use crate::formulation::{Network, ResourceExtension, SINK, SOURCE, Symmetry, VertexClasses};
+use crate::tolerance::EXACT;
+use crate::util::lists::Lists;
+use crate::util::ordered::Ordered;
 
-/// Sets `network.mirror` if it can, and then centres each window on zero, which makes the two directions alike.
+/// Sets `network.symmetry` if it can, and then centres each window on zero, which makes the two directions alike.
 /// `step` is that of the costs, if they have one.
-pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>, budget: &Budget<'_>) -> Option<()> {
-    if !network.is_separable() || network.is_acyclic || network.flags.is_some() || !can_be_centred(network) {
+pub(super) fn detect(
+    network: &mut Network,
+    classes: VertexClasses,
+    step: Option<f64>,
+    budget: &Budget<'_>,
+) -> Option<()> {
+    if !network.resource_model().is_separable()
+        || network.is_acyclic
+        || network.binaries.is_some()
+        || !can_be_centred(network)
+    {
         return Some(());
     }
     budget.reserve(8 * network.arc_count())?;
-    let mirror = [false, true].into_iter().find_map(|swaps_twins| {
-        let vertices = mirror_vertices(network, sites, swaps_twins);
-        let (arcs, stops) = (mirror_arcs(network, &vertices, budget)?, &network.arcs.stops);
-        let keeps_stops = !network.is_silent.contains(&true)
+    let symmetry = [false, true].into_iter().find_map(|swaps_twins| {
+        let vertices = vertex_images(network, classes, swaps_twins);
+        let (arcs, stops) = (symmetry_arcs(network, &vertices, budget)?, &network.arcs.stops);
+        let keeps_stops = !network.is_repeatable.contains(&true)
             && arcs.iter().zip(stops.iter()).all(|(&image, own)| own.iter().eq(stops[image as usize].iter().rev()));
-        let mirror = Mirror { vertices, arcs, keeps_stops };
+        let symmetry = Symmetry { vertices, arcs, keeps_stops };
         let keeps_terms = |terms: &Lists<(u32, f64)>, images: &[u32]| {
             images.iter().enumerate().all(|(original, &image)| terms[original] == terms[image as usize])
         };
-        (keeps_terms(&network.vertex_terms, &mirror.vertices)
-            && keeps_terms(&network.arc_terms, &mirror.arcs)
-            && mirror.preserves(network, &network.arcs.costs, step))
-        .then_some(mirror)
+        (keeps_terms(&network.vertex_terms, &symmetry.vertices)
+            && keeps_terms(&network.arc_terms, &symmetry.arcs)
+            && symmetry.preserves(network, &network.arcs.costs, step))
+        .then_some(symmetry)
     });
-    let Some(mirror) = mirror else { return budget.poll() };
+    let Some(symmetry) = symmetry else { return budget.poll() };
 
-    for (arc, &image) in mirror.arcs.iter().enumerate() {
+    for (arc, &image) in symmetry.arcs.iter().enumerate() {
         network.refills[arc] |= network.refills[image as usize];
-        network.is_silent[arc] |= network.is_silent[image as usize];
+        network.is_repeatable[arc] |= network.is_repeatable[image as usize];
     }
     let count = network.resources.len();
     for arc in 0..network.arc_count() {
         budget.work(count)?;
         for resource in 0..count {
-            network.arcs.transfers[arc * count + resource] = centred(network, arc, resource);
+            network.arcs.extensions[arc * count + resource] = centred(network, arc, resource);
         }
     }
     for resource in 0..count {
@@ -46,12 +55,12 @@ pub(super) fn detect(network: &mut Network, sites: Sites, step: Option<f64>, bud
         network.resources[resource].end = (end.highest - end.lowest) / 2.0;
     }
     // Round-off must not let the main resource fall.
-    network.arcs.transfers.iter_mut().step_by(count).for_each(|main| main.gain = main.gain.max(0.0));
+    network.arcs.extensions.iter_mut().step_by(count).for_each(|main| main.consumption = main.consumption.max(0.0));
     for window in &mut network.windows {
         window.highest = (window.highest - window.lowest) / 2.0;
         window.lowest = -window.highest;
     }
-    network.mirror = Some(mirror);
+    network.symmetry = Some(symmetry);
     Some(())
 }
 
@@ -64,43 +73,12 @@ fn can_be_centred(network: &Network) -> bool {
     })
 }
 
-impl Mirror {
-    /// Whether these weights on arcs give each path and its reverse the same total. They do if the difference between
-    /// an arc and its image is a difference of potentials that are zero at both ends.
-    ///
-    /// Each arc may miss by the round-off in its own numbers, which a path over it pays and a bound allows for. A huge
-    /// weight elsewhere hides nothing. Weights that are multiples of a `step` never miss by one.
-    pub fn preserves(&self, network: &Network, weights: &[f64], step: Option<f64>) -> bool {
-        let pair = |arc: usize| [weights[arc], weights[self.arcs[arc] as usize]];
-        let max_slack = step.map_or(f64::INFINITY, |step| step / 4.0);
-        let mut potentials = vec![None; network.vertex_count()];
-        (potentials[SOURCE], potentials[SINK]) = (Some(0.0), Some(0.0));
-        let mut queue = std::collections::VecDeque::from([(SOURCE, 0.0)]);
-        while let Some((tail, potential)) = queue.pop_front() {
-            for &arc in &network.outgoing[tail] {
-                let (head, [own, image]) = (network.head(arc as usize), pair(arc as usize));
-                let reached: f64 = potential + (own - image);
-                let slack = REORDERED_SUM * (own.abs() + image.abs() + f64::abs(potential) + reached.abs());
-                match potentials[head] {
-                    Some(known) if f64::abs(known - reached) > slack.min(max_slack) => return false,
-                    Some(_) => {}
-                    None => {
-                        potentials[head] = Some(reached);
-                        queue.push_back((head, reached));
-                    }
-                }
-            }
-        }
-        true
-    }
-}
-
 /// Each vertex is its own image, or with `swaps_twins` the two vertices of a set (a street's directions) trade places.
-fn mirror_vertices(network: &Network, sites: Sites, swaps_twins: bool) -> Vec<u32> {
+fn vertex_images(network: &Network, classes: VertexClasses, swaps_twins: bool) -> Vec<u32> {
     let mut images: Vec<u32> = (0..network.vertex_count() as u32).collect();
     images.swap(SOURCE, SINK);
-    let by_site = Lists::grouped(sites.count, network.sites.iter().map(|&site| site as usize).zip(0_usize..));
-    for members in by_site.iter().take(sites.sets).filter(|_| swaps_twins) {
+    let by_class = Lists::grouped(classes.count, network.classes.iter().map(|&class| class as usize).zip(0_usize..));
+    for members in by_class.iter().take(classes.sets).filter(|_| swaps_twins) {
         if let &[a, b] = members {
             images.swap(a, b);
         }
@@ -109,7 +87,7 @@ fn mirror_vertices(network: &Network, sites: Sites, swaps_twins: bool) -> Vec<u3
 }
 
 /// Each arc's image, if each has one that does the same to the resources backward, within their slack.
-fn mirror_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Option<Vec<u32>> {
+fn symmetry_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Option<Vec<u32>> {
     let mut sorted = network.outgoing.clone();
     for vertex in 0..network.vertex_count() {
         let key = |&arc: &u32| (network.head(arc as usize), Ordered(network.arcs.costs[arc as usize]));
@@ -138,12 +116,16 @@ fn mirror_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Opti
     Some(images)
 }
 
-/// An arc's transfer for values measured from the centre of their vertex's window.
-fn centred(network: &Network, arc: usize, resource: usize) -> Transfer {
+/// An arc's resource extension for values measured from the centre of their vertex's window.
+fn centred(network: &Network, arc: usize, resource: usize) -> ResourceExtension {
     let [from, to] = [network.tail(arc), network.head(arc)].map(|vertex| {
         let window = network.window(vertex, resource);
         (window.lowest + window.highest) / 2.0
     });
-    let transfer = network.transfers(arc)[resource];
-    Transfer { gain: transfer.gain + from - to, floor: transfer.floor - to, limit: transfer.limit - from }
+    let extension = network.extensions(arc)[resource];
+    ResourceExtension {
+        consumption: extension.consumption + from - to,
+        lower: extension.lower - to,
+        max_input: extension.max_input - from,
+    }
 }

@@ -1,14 +1,14 @@
 //! Narrows the resource windows to what source-to-sink paths can reach, and drops the arcs that none can use.
 //!
-//! Each resource is followed alone, by transfers that are exact or a relaxation. So a window holds the value of every
+//! Each resource is followed alone, by resource extensions that are exact or a relaxation. So a window holds the value of every
 //! feasible path, and no feasible path has an arc that is dropped. The limits are already widened against round-off.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Network, SINK, SOURCE, Transfer, Window};
-use crate::budget::Budget;
-use crate::ordered::Ordered;
+use crate::control::Budget;
+use crate::formulation::{Network, ResourceExtension, SINK, SOURCE, Window};
+use crate::util::ordered::Ordered;
 
 /// Dropping arcs narrows windows again, but little is left to gain after a few rounds.
 const ROUNDS: usize = 3;
@@ -32,10 +32,10 @@ pub(super) fn tighten(network: &mut Network, budget: &Budget<'_>) -> Option<()> 
         budget.work(count)?;
         for resource in 0..count {
             let (from, to) = (network.window(network.tail(arc), resource), network.window(network.head(arc), resource));
-            let transfer = &mut network.arcs.transfers[arc * count + resource];
+            let extension = &mut network.arcs.extensions[arc * count + resource];
             if from.lowest <= from.highest && to.lowest <= to.highest {
-                transfer.floor = transfer.apply(from.lowest);
-                transfer.limit = -transfer.reversed().apply(-to.highest);
+                extension.lower = extension.apply(from.lowest);
+                extension.max_input = -extension.reversed().apply(-to.highest);
             }
         }
     }
@@ -47,9 +47,9 @@ fn windows(network: &Network, budget: &Budget<'_>) -> Option<Vec<Window>> {
     budget.reserve(size_of::<Window>() * count * network.vertex_count())?;
     let mut windows = vec![Window { lowest: 0.0, highest: 0.0 }; count * network.vertex_count()];
     for (position, resource) in network.resources.iter().enumerate() {
-        let transfer = |arc| network.transfers(arc)[position];
-        let forward = least_values(network, SOURCE, [(SOURCE, resource.start)], transfer, budget)?;
-        let backward = least_values(network, SINK, [(SINK, -resource.end)], |arc| transfer(arc).reversed(), budget)?;
+        let extension = |arc| network.extensions(arc)[position];
+        let forward = min_values(network, SOURCE, [(SOURCE, resource.start)], extension, budget)?;
+        let backward = min_values(network, SINK, [(SINK, -resource.end)], |arc| extension(arc).reversed(), budget)?;
         for (vertex, (lowest, opposite)) in forward.into_iter().zip(backward).enumerate() {
             windows[vertex * count + position] = Window { lowest, highest: -opposite };
         }
@@ -58,15 +58,15 @@ fn windows(network: &Network, budget: &Budget<'_>) -> Option<Vec<Window>> {
 }
 
 fn usable_arcs(network: &Network, budget: &Budget<'_>) -> Option<Vec<bool>> {
-    let reached = |end| least_values(network, end, [(end, 0.0)], |_| Transfer::IDENTITY, budget);
+    let reached = |end| min_values(network, end, [(end, 0.0)], |_| ResourceExtension::IDENTITY, budget);
     let (from_source, to_sink) = (reached(SOURCE)?, reached(SINK)?);
     let is_usable = |arc| {
         let (tail, head) = (network.tail(arc), network.head(arc));
         from_source[tail].is_finite()
             && to_sink[head].is_finite()
-            && network.transfers(arc).iter().enumerate().all(|(resource, transfer)| {
+            && network.extensions(arc).iter().enumerate().all(|(resource, extension)| {
                 let (lowest, highest) = (network.window(tail, resource).lowest, network.window(head, resource).highest);
-                lowest < f64::INFINITY && lowest <= transfer.limit && transfer.apply(lowest) <= highest
+                lowest < f64::INFINITY && lowest <= extension.max_input && extension.apply(lowest) <= highest
             })
     };
     (0..network.arc_count()).map(|arc| budget.work(1 + network.resources.len()).map(|()| is_usable(arc))).collect()
@@ -74,11 +74,11 @@ fn usable_arcs(network: &Network, budget: &Budget<'_>) -> Option<Vec<bool>> {
 
 /// A lower bound on the value at each vertex, from some starts in the direction that leads away from `origin`;
 /// infinite where nothing arrives.
-pub(super) fn least_values(
+pub(super) fn min_values(
     network: &Network,
     origin: usize,
     starts: impl IntoIterator<Item = (usize, f64)>,
-    transfer: impl Fn(usize) -> Transfer,
+    extension: impl Fn(usize) -> ResourceExtension,
     budget: &Budget<'_>,
 ) -> Option<Vec<f64>> {
     let (arcs_of, far_ends) = match origin {
@@ -97,9 +97,9 @@ pub(super) fn least_values(
         visits[vertex] += 1;
         budget.work(1 + arcs_of[vertex].len())?;
         for &arc in &arcs_of[vertex] {
-            let (transfer, next) = (transfer(arc as usize), far_ends[arc as usize] as usize);
-            let reached = if visits[vertex] > VISITS_PER_VERTEX { transfer.floor } else { transfer.apply(value) };
-            if value <= transfer.limit && reached < least[next] {
+            let (extension, next) = (extension(arc as usize), far_ends[arc as usize] as usize);
+            let reached = if visits[vertex] > VISITS_PER_VERTEX { extension.lower } else { extension.apply(value) };
+            if value <= extension.max_input && reached < least[next] {
                 least[next] = reached;
                 queue.push(Reverse((Ordered(reached), next)));
             }

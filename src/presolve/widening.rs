@@ -27,9 +27,9 @@ struct Facts {
     /// The lowest value to which anything is added.
     base: f64,
     /// The least that it changes between two stops, which a path may do many times.
-    least_cycle_gain: f64,
+    min_cycle_gain: f64,
     /// The least by which any of its limits has been widened.
-    least_widening: f64,
+    min_widening: f64,
 }
 
 pub(super) struct Widening<'a> {
@@ -43,8 +43,8 @@ impl<'a> Widening<'a> {
         let facts = graph.resources.iter().zip(first_values(graph)).map(|(resource, base)| Facts {
             numbers: Numbers { are_whole: is_whole(resource.start()), size: 0.0 },
             base,
-            least_cycle_gain: f64::INFINITY,
-            least_widening: f64::INFINITY,
+            min_cycle_gain: f64::INFINITY,
+            min_widening: f64::INFINITY,
         });
         let roundings = ROUNDINGS_PER_VERTEX * (graph.vertices.len() + 4) as f64;
         let mut widening = Self { graph, facts: facts.collect(), roundings };
@@ -102,7 +102,7 @@ impl<'a> Widening<'a> {
                 if let &Statement::Consume { resource, amount } = statement
                     && amount != 0.0
                 {
-                    let least = &mut self.facts[resource.index()].least_cycle_gain;
+                    let least = &mut self.facts[resource.index()].min_cycle_gain;
                     *least = least.min(amount.abs());
                 }
             }
@@ -163,7 +163,7 @@ impl<'a> Widening<'a> {
     pub fn limit(&mut self, resource: ResourceId, limit: f64) -> f64 {
         let facts = &mut self.facts[resource.index()];
         let widened = widen(limit, facts.numbers, self.roundings + facts.cycle_roundings(limit));
-        facts.least_widening = facts.least_widening.min(widened - limit);
+        facts.min_widening = facts.min_widening.min(widened - limit);
         widened
     }
 
@@ -172,7 +172,7 @@ impl<'a> Widening<'a> {
         let mut in_cycles = 0.0_f64;
         self.for_read(expr, &mut |facts| in_cycles = in_cycles.max(facts.cycle_roundings(limit)));
         let widened = widen(limit, self.numbers(expr, 1.0, None), self.roundings + in_cycles);
-        self.for_read(expr, &mut |facts| facts.least_widening = facts.least_widening.min(widened - limit));
+        self.for_read(expr, &mut |facts| facts.min_widening = facts.min_widening.min(widened - limit));
         widened
     }
 
@@ -180,7 +180,7 @@ impl<'a> Widening<'a> {
     /// numbers are whole, and holds once all limits have been asked for.
     pub fn slack(&self, resource: ResourceId) -> Option<f64> {
         let facts = &self.facts[resource.index()];
-        let least = if facts.least_widening.is_finite() { facts.least_widening } else { 0.0 };
+        let least = if facts.min_widening.is_finite() { facts.min_widening } else { 0.0 };
         (!facts.numbers.are_whole).then_some(least / self.roundings * ROUNDINGS_PER_VERTEX / 2.0)
     }
 }
@@ -188,7 +188,7 @@ impl<'a> Widening<'a> {
 impl Facts {
     fn cycle_roundings(&self, limit: f64) -> f64 {
         let span = (limit - self.base).abs().max(self.numbers.size);
-        (span / self.least_cycle_gain).min(MAX_CYCLE_ROUNDINGS)
+        (span / self.min_cycle_gain).min(MAX_CYCLE_ROUNDINGS)
     }
 }
 

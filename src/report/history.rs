@@ -1,7 +1,7 @@
 //! The bound and the best objective over a run, in few enough points to draw.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Moment {
+pub(crate) struct HistoryPoint {
     /// Since the search began.
     pub seconds: f64,
     pub bound: Option<f64>,
@@ -10,14 +10,14 @@ pub(crate) struct Moment {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History {
-    moments: Vec<Moment>,
+    moments: Vec<HistoryPoint>,
 }
 
 impl History {
     const MOST: usize = 2000;
 
-    pub fn record(&mut self, moment: Moment) {
-        let is_same = |other: &Moment| (other.bound, other.objective) == (moment.bound, moment.objective);
+    pub fn record(&mut self, moment: HistoryPoint) {
+        let is_same = |other: &HistoryPoint| (other.bound, other.objective) == (moment.bound, moment.objective);
         // Of a level stretch only the ends are kept.
         if self.moments.last_chunk::<2>().is_some_and(|last| last.iter().all(is_same)) {
             self.moments.pop();
@@ -29,19 +29,19 @@ impl History {
         self.moments.push(moment);
     }
 
-    pub fn moments(&self) -> &[Moment] {
+    pub fn moments(&self) -> &[HistoryPoint] {
         &self.moments
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{History, Moment};
+    use super::{History, HistoryPoint};
 
     fn recorded(bound: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut history = History::default();
         for seconds in (0..100_000).map(f64::from) {
-            history.record(Moment { seconds, bound: Some(bound(seconds)), objective: None });
+            history.record(HistoryPoint { seconds, bound: Some(bound(seconds)), objective: None });
         }
         history.moments().iter().map(|moment| moment.seconds).collect()
     }

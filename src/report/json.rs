@@ -9,8 +9,8 @@ use serde_json::{Map, Value, json};
 use super::arcs::ArcFinder;
 use super::claims::{Claims, PathClaims};
 use super::{Outcome, Path, Visit};
+use crate::control::Termination;
 use crate::diagnostic::{Diagnostic, Source, Span};
-use crate::engine::Ending;
 use crate::ir::{self, GraphId, NameId, Problem, VariableId, VertexId};
 use crate::suggest::{excerpt, nearest};
 
@@ -46,14 +46,14 @@ impl Outcome {
     }
 }
 
-fn ending_name(ending: Ending) -> &'static str {
+fn ending_name(ending: Termination) -> &'static str {
     match ending {
-        Ending::Complete => "complete",
-        Ending::Root => "root",
-        Ending::TimeLimit => "time_limit",
-        Ending::MemoryLimit => "memory_limit",
-        Ending::Interrupted => "interrupted",
-        Ending::Numerics => "numerics",
+        Termination::Complete => "complete",
+        Termination::Root => "root",
+        Termination::TimeLimit => "time_limit",
+        Termination::MemoryLimit => "memory_limit",
+        Termination::Interrupted => "interrupted",
+        Termination::Numerics => "numerics",
     }
 }
 

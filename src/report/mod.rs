@@ -11,7 +11,7 @@ mod sol;
 mod solution;
 mod text;
 
-pub(crate) use history::{History, Moment};
+pub(crate) use history::{History, HistoryPoint};
 pub(crate) use html::write_html;
 pub use outcome::Outcome;
 pub(crate) use outcome::gap;

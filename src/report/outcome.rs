@@ -2,7 +2,7 @@
 
 use super::{History, Solution};
 use crate::conflict::Reason;
-use crate::engine::{Ending, Status};
+use crate::control::{Status, Termination};
 
 /// The result of a run. It displays as a summary followed by the routes.
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ pub struct Outcome {
     /// Seconds by kind of work: `lp`, `pricing` and so on.
     pub time_split: Vec<(&'static str, f64)>,
     /// `None` while the run goes on.
-    pub(crate) ending: Option<Ending>,
+    pub(crate) ending: Option<Termination>,
     pub(crate) cutoff: Option<f64>,
     pub(crate) relaxed: bool,
     pub(crate) defaults_used: Vec<String>,
@@ -34,7 +34,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// A run that knows nothing.
-    pub(crate) fn unknown(ending: Option<Ending>) -> Self {
+    pub(crate) fn unknown(ending: Option<Termination>) -> Self {
         Self {
             status: Status::Unknown,
             solution: None,

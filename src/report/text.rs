@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Outcome, Path, Solution, Visit, gap};
-use crate::engine::{Ending, Status};
+use crate::control::{Status, Termination};
 use crate::ir::Problem;
 use crate::number::Number;
 use crate::suggest::{counted, list};
@@ -48,13 +48,13 @@ impl Outcome {
     pub(super) fn verdict(&self) -> String {
         let cause = match self.ending {
             None => "the run has not ended",
-            Some(Ending::Complete | Ending::Root) if self.relaxed => "only the relaxation was solved",
-            Some(Ending::Complete) => "the search ended",
-            Some(Ending::Root) => "the search stopped before branching, as asked",
-            Some(Ending::TimeLimit) => "the time limit was reached",
-            Some(Ending::MemoryLimit) => "the memory limit was reached",
-            Some(Ending::Interrupted) => "the run was interrupted",
-            Some(Ending::Numerics) => "floating point could not decide a part of the search",
+            Some(Termination::Complete | Termination::Root) if self.relaxed => "only the relaxation was solved",
+            Some(Termination::Complete) => "the search ended",
+            Some(Termination::Root) => "the search stopped before branching, as asked",
+            Some(Termination::TimeLimit) => "the time limit was reached",
+            Some(Termination::MemoryLimit) => "the memory limit was reached",
+            Some(Termination::Interrupted) => "the run was interrupted",
+            Some(Termination::Numerics) => "floating point could not decide a part of the search",
         };
         match (self.status, self.cutoff) {
             (Status::Optimal, _) if self.open_gap().is_some() => "the solution is within the allowed gap".into(),
@@ -62,10 +62,10 @@ impl Outcome {
             (Status::Infeasible, _) => "no solution keeps every rule of the model".into(),
             (Status::Unbounded, _) => "there are solutions of arbitrarily good value".into(),
             (Status::Feasible, _) => format!("{cause}, so there may be a better solution"),
-            (Status::Unknown, Some(cutoff)) if self.ending == Some(Ending::Complete) => {
+            (Status::Unknown, Some(cutoff)) if self.ending == Some(Termination::Complete) => {
                 format!("no solution is as good as the cutoff of {}; there may be worse ones", Number(cutoff))
             }
-            (Status::Unknown, _) if self.relaxed && self.bound.is_some() && self.ending == Some(Ending::Root) => {
+            (Status::Unknown, _) if self.relaxed && self.bound.is_some() && self.ending == Some(Termination::Root) => {
                 format!("{cause}; its value is the bound")
             }
             (Status::Unknown, Some(_)) => format!("{cause}, and no solution within the cutoff was found"),

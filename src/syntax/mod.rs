@@ -1,7 +1,7 @@
 //! From a model's text to a tree with spans. Broken text gives a tree too, in which only the faulty statements are lost.
 
-mod complaint;
 mod cursor;
+mod error;
 mod expression;
 mod format;
 mod grammar;

@@ -1,6 +1,6 @@
 //! Reads a model one statement at a time, and finds its way back after an error.
 
-use super::complaint::complain;
+use super::error::syntax_error;
 use super::grammar::{Mismatch, Node, Rule, apply};
 use super::tokens::{Token, scan};
 use super::tree::*;
@@ -239,7 +239,7 @@ impl<'a> Parser<'a> {
 
         let error =
             if rule == Rule::statement && !is_keyword && fault <= first + 1 { self.no_statement(level) } else { None };
-        let error = error.unwrap_or_else(|| complain(self.source, &self.tokens[first..], fault - first, &mismatch));
+        let error = error.unwrap_or_else(|| syntax_error(self.source, &self.tokens[first..], fault - first, &mismatch));
         self.errors.push(error);
         let opens_block = self.skip(level, fault, mismatch.expected.contains(&Rule::open_brace));
         Head { kind: StatementKind::Broken, span: Span::new(word.start, self.tokens[self.next - 1].end()), opens_block }

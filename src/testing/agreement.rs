@@ -3,6 +3,8 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 
+use strum::VariantArray;
+
 use super::brute_force::solve_exactly;
 use super::case::{Case, DEADLINE, Verdict};
 use super::census::Census;
@@ -10,7 +12,8 @@ use super::generator::{Features, Generated, generate};
 use super::header::Header;
 use super::trial::Trial;
 use super::try_problem;
-use crate::engine::{Ending, Technique};
+use crate::control::Termination;
+use crate::engine::Technique;
 
 const MODELS: u64 = 2000;
 pub(super) const HANGS: &str = "it hangs, and ignores its deadline";
@@ -53,10 +56,10 @@ fn least_reach(technique: Technique) -> [u64; 2] {
     match technique {
         Technique::Contraction => [180, 80],
         Technique::Symmetry => [40, 15],
-        Technique::Flags => [50, 20],
+        Technique::BinaryResources => [50, 20],
         Technique::Slope => [25, 10],
         Technique::ResourceRelaxation => [80, 30],
-        Technique::Tables => [250, 100],
+        Technique::KnapsackDp => [250, 100],
         Technique::PhaseOne => [140, 70],
         Technique::LazyRows => [14, 7],
         Technique::NgGrowth => [3, 15],
@@ -71,11 +74,12 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::FalseGap => [0, 8],
         Technique::Branching => [4, 40],
         Technique::PoolBranching => [5, 0],
+        Technique::ColdStart => [0, 3],
     }
 }
 
 fn reach_mark(technique: Technique, is_default: bool) -> String {
-    format!("{} runs reach: {}", if is_default { "default" } else { "other" }, technique.name())
+    format!("{} runs reach: {}", if is_default { "default" } else { "other" }, <&str>::from(technique))
 }
 
 #[test]
@@ -89,7 +93,7 @@ fn the_engine_agrees_with_brute_force() {
     }
     println!("{census}");
     let mut least_counts: Vec<_> = LEAST_KINDS.iter().map(|&(mark, least)| (mark.to_owned(), least)).collect();
-    for technique in Technique::ALL {
+    for technique in Technique::VARIANTS.iter().copied() {
         least_counts.extend(
             [true, false].map(|is_default| reach_mark(technique, is_default)).into_iter().zip(least_reach(technique)),
         );
@@ -132,10 +136,10 @@ fn run_trials(seed: u64, model: &Generated, notes: &Mutex<Examination>) -> Resul
         let Some(outcome) = case.judge(&trial).map_err(|fault| format!("{kind}: {fault}"))? else { continue };
         let marks = &mut notes().marks;
         marks.push(format!("run: {kind}"));
-        if outcome.ending == Ending::Numerics {
+        if outcome.ending == Termination::Numerics {
             marks.push(format!("left open by numerics: {kind}"));
         }
-        let acted = Technique::ALL.into_iter().filter(|&technique| outcome.tally[technique] > 0);
+        let acted = Technique::VARIANTS.iter().copied().filter(|&technique| outcome.tally[technique] > 0);
         marks.extend(acted.map(|technique| reach_mark(technique, trial.is_default())));
     }
     Ok(())

@@ -11,7 +11,9 @@ use super::precision::Precision;
 use super::rational::Rational;
 use super::trial::Trial;
 use crate::conflict::is_plainly_infeasible;
-use crate::engine::{self, Ending, Inequality, Outcome, Separation, Settings, Status, Stop};
+use crate::control::{Status, Stop, Termination};
+use crate::engine;
+use crate::engine::{Inequality, Outcome, Settings, UserCuts};
 use crate::ir::{Problem, Quantity, Term};
 use crate::presolve::endless_variable;
 
@@ -86,21 +88,21 @@ impl<'a> Case<'a> {
             return Err(format!("it is called plainly infeasible, but the answer is {}", self.verdict));
         }
         let outcome = if trial.separator {
-            let Some((problem, separation)) = self.with_separator(trial.seed) else { return Ok(None) };
-            self.run(&problem, &Settings { separation: Some(separation), ..trial.settings() })?
+            let Some((problem, user_cuts)) = self.with_separator(trial.seed) else { return Ok(None) };
+            self.run(&problem, &Settings { user_cuts: Some(user_cuts), ..trial.settings() })?
         } else {
             self.run(self.problem, &trial.settings())?
         };
         let may_stay_open = self.precisions.iter().any(|precision| precision.may_stay_open);
         let is_open = matches!(outcome.status, Status::Feasible | Status::Unknown);
-        if !(is_open && (trial.relax || outcome.ending == Ending::Numerics && may_stay_open)) {
+        if !(is_open && (trial.relax || outcome.ending == Termination::Numerics && may_stay_open)) {
             self.check_verdict(&outcome)?;
         }
         Ok(Some(outcome))
     }
 
     /// The problem without some of its constraints, and a separator that offers those.
-    fn with_separator(&self, seed: u64) -> Option<(Problem, Separation)> {
+    fn with_separator(&self, seed: u64) -> Option<(Problem, UserCuts)> {
         let mut problem = self.problem.clone();
         let mut lazy = Vec::new();
         let mut position = seed;
@@ -125,9 +127,9 @@ impl<'a> Case<'a> {
         };
         let is_decidable = !watched.is_empty()
             && self.verdict.status != Status::Unbounded
-            && endless_variable(&problem, &watched, &crate::budget::Budget::unlimited()).is_none()
+            && endless_variable(&problem, &watched, &crate::control::Budget::unlimited()).is_none()
             && is_bounded();
-        is_decidable.then(|| (problem, Separation { watched, oracle: Arc::new(move |_| lazy.clone()) }))
+        is_decidable.then(|| (problem, UserCuts { watched, callback: Arc::new(move |_| lazy.clone()) }))
     }
 
     /// Runs the engine, and checks all that must hold of any run: each bound and each solution is valid.
@@ -141,7 +143,7 @@ impl<'a> Case<'a> {
             }
         })
         .map_err(|refusal| format!("the engine refuses the model: {refusal}"))?;
-        if outcome.ending == Ending::TimeLimit {
+        if outcome.ending == Termination::TimeLimit {
             return Err(format!("the engine is not done after {DEADLINE:?} and {} nodes", outcome.nodes));
         }
         self.check_solution(&outcome)?;

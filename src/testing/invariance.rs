@@ -7,9 +7,10 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
+use strum::VariantArray;
 
 use crate::engine::Technique::*;
-use crate::engine::{self, Settings, Switches, Technique};
+use crate::engine::{self, Settings, Switch, Switches, Technique};
 use crate::{BUNDLED, Data, Model, Status, Stop};
 
 /// Default runs must reach the first list of techniques, and switched runs the second. `VRPMC_INSTANCES=5` tries more
@@ -25,7 +26,7 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         let outcome = engine::solve(instance.problem(), settings, &Stop::default(), &mut |_| {}).unwrap();
         assert_eq!(outcome.status, Status::Optimal, "{name} with {settings:?}");
         // Only a run on one thread repeats.
-        let acted = Technique::ALL.into_iter().filter(|&own| outcome.tally[own] > 0 && settings.threads <= 1);
+        let acted = Technique::VARIANTS.iter().copied().filter(|&own| outcome.tally[own] > 0 && settings.threads <= 1);
         reached[usize::from(settings.switches != Switches::default())].extend(acted);
         outcome.objective.unwrap()
     };
@@ -41,14 +42,15 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         };
 
         // The heuristics would hide a technique that loses the optimum.
-        let unaided = Switches::default().with("no-routing-search").unwrap();
-        for switch in Switches::NAMES.iter().filter(|&&switch| switch != "prefixes-first") {
-            agree(optimum(&data, &Settings { switches: unaided.with(switch).unwrap(), ..plain() }), switch);
+        for switch in !Switch::PrefixesFirst {
+            agree(optimum(&data, &Settings { switches: Switch::NoLocalSearch | switch, ..plain() }), switch.name());
         }
-        for (threads, switch) in [(2, "eager-threads"), (8, "eager-threads"), (3, "no-enumeration")] {
-            let switches = unaided.with(switch).unwrap();
+        for (threads, switch) in [(2, Switch::EagerThreads), (8, Switch::EagerThreads), (3, Switch::NoEnumeration)] {
+            let switches = Switch::NoLocalSearch | switch;
             agree(optimum(&data, &Settings { threads, switches, ..plain() }), &format!("{threads} threads"));
         }
+        let switches = Switch::NoHeuristics | Switch::NoCbc | Switch::NoRankOneCuts | Switch::DropWarmStarts;
+        agree(optimum(&data, &Settings { switches, ..plain() }), "without warm starts");
         agree(optimum(&data, &Settings { seed: 1 + seed, ..plain() }), "another seed");
         rows[1..].shuffle(&mut random);
         data[table] = rows.into();
@@ -131,5 +133,5 @@ fn with_prizes() {
 
 #[test]
 fn with_bins() {
-    check("bpp", 36, json!({"capacity": 100}), [&[Tables], &[RankOneCuts, Branching]]);
+    check("bpp", 36, json!({"capacity": 100}), [&[KnapsackDp], &[RankOneCuts, Branching]]);
 }

@@ -16,11 +16,12 @@ mod rational;
 mod regressions;
 mod soak;
 mod trial;
+mod verification;
 
 use crate::Data;
 use crate::check;
+use crate::control::Stop;
 use crate::diagnostic::{Diagnostic, Source};
-use crate::engine::Stop;
 use crate::ir::Problem;
 use crate::lower::lower;
 

@@ -11,16 +11,16 @@ use super::generator::{Features, generate};
 use super::invariance::row;
 use super::problem;
 use super::trial::Trial;
-use crate::engine::{self, Stop};
+use crate::control::Stop;
 use crate::ir::Problem;
-use crate::{BUNDLED, Data, Instance, Model};
+use crate::{BUNDLED, Data, Instance, Model, engine};
 
 /// Between them they reach cuts, pools, diving, the simplex method alone and each kind of branching.
 const OPTIONS: [&str; 4] = [
     "",
-    "--switch no-routing-search --switch no-cbc",
+    "--switch no-local-search --switch no-cbc",
     "--switch no-heuristics --switch no-enumeration --switch no-rank-one-cuts",
-    "--switch no-routing-search --switch no-proximal --switch no-fixing --switch empty-ng",
+    "--switch no-local-search --switch no-proximal --switch no-fixing --switch empty-ng",
 ];
 
 fn instance(name: &str, data: &[u8]) -> Instance {

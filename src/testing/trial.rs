@@ -6,13 +6,13 @@ use std::str::FromStr;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
-use crate::engine::{Settings, Switches};
+use crate::engine::{Settings, Switch, Switches};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Trial {
     pub seed: u64,
     threads: usize,
-    switches: Vec<&'static str>,
+    switches: Switches,
     pub relax: bool,
     /// Leave some constraints, chosen by the seed, to a separator. The command line has no such option.
     pub separator: bool,
@@ -26,13 +26,14 @@ impl Trial {
         let other = match random.random_range(0..10) {
             0..3 => {
                 let chance = [0.15, 0.5][random.random_range(0..2)];
-                let switches = Switches::NAMES.iter().filter(|&&name| random.random_bool(chance) && name != "race");
-                let switches = switches.copied().collect();
+                let switches = Switches::all().iter().filter(|_| random.random_bool(chance)).collect();
                 Self { seed, threads: [1, 1, 2, 8][random.random_range(0..4)], switches, ..Self::default() }
             }
-            3 => {
-                Self { threads: [2, 8][random.random_range(0..2)], switches: vec!["eager-threads"], ..Self::default() }
-            }
+            3 => Self {
+                threads: [2, 8][random.random_range(0..2)],
+                switches: Switch::EagerThreads.into(),
+                ..Self::default()
+            },
             4 => Self { seed, separator: true, ..Self::default() },
             5 => Self { relax: true, ..Self::default() },
             _ => return vec![Self::default()],
@@ -55,8 +56,7 @@ impl Trial {
     }
 
     pub fn settings(&self) -> Settings {
-        let switches = self.switches.iter().try_fold(Switches::default(), |all, name| all.with(name));
-        let switches = switches.expect("the names are the engine's own");
+        let switches = self.switches;
         Settings { seed: self.seed, threads: self.threads, switches, relax: self.relax, ..Settings::default() }
     }
 }
@@ -65,7 +65,7 @@ impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut words = vec![format!("--threads {}", self.threads.max(1))];
         words.extend((self.seed != 0).then(|| format!("--seed {}", self.seed)));
-        words.extend(self.switches.iter().map(|name| format!("--switch {name}")));
+        words.extend(self.switches.iter().map(|switch| format!("--switch {}", switch.name())));
         words.extend(self.relax.then(|| "--relax".into()));
         words.extend(self.separator.then(|| "--separator".into()));
         f.write_str(&words.join(" "))
@@ -84,10 +84,7 @@ impl FromStr for Trial {
             match option {
                 "--seed" => trial.seed = value().parse().map_err(|_| wrong())?,
                 "--threads" => trial.threads = value().parse().map_err(|_| wrong())?,
-                "--switch" => {
-                    let name = value();
-                    trial.switches.push(Switches::NAMES.iter().find(|&&known| known == name).ok_or_else(wrong)?);
-                }
+                "--switch" => trial.switches |= value().parse::<Switch>().map_err(|_| wrong())?,
                 "--relax" => trial.relax = true,
                 "--separator" => trial.separator = true,
                 _ => return Err(wrong()),

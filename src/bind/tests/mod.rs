@@ -8,8 +8,8 @@ mod writing;
 use super::{Choices, Data, File, wanted};
 use crate::check::compile;
 use crate::check::tests::source;
+use crate::control::Stop;
 use crate::diagnostic::Diagnostic;
-use crate::engine::Stop;
 use crate::lower::{Lowered, lower};
 
 /// An argument of the command line, and the content of the file that it names. `!NAME` is `--ignore NAME`.

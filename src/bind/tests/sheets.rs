@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::bind::DecimalMark;
-use crate::data::books::{archive, parts, sheet, workbook};
+use crate::data::test_workbooks::{archive, parts, sheet, workbook};
 
 fn column_with(name: &str, bytes: impl AsRef<[u8]>, choices: Choices) -> Vec<String> {
     let model = "table sites { dueTime: real; y: real = 0; } var v[sites]: real;";

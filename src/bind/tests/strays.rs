@@ -1,7 +1,7 @@
 //! Data that the model does not read: harmless, or meant for something that took its default.
 
 use super::*;
-use crate::data::books::{sheet, workbook};
+use crate::data::test_workbooks::{sheet, workbook};
 
 const MODEL: &str = "
     table sites { service: real = 1; }

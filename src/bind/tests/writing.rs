@@ -5,7 +5,7 @@ use zip::CompressionMethod;
 
 use super::{Choices, File};
 use crate::data::Format;
-use crate::data::books::{archive, parts, sheet, workbook};
+use crate::data::test_workbooks::{archive, parts, sheet, workbook};
 use crate::data::tests::{read, sample, try_read_file};
 
 fn read_as(name: &str, bytes: impl AsRef<[u8]>) -> Result<Json, String> {

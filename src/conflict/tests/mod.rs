@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use super::{Reason, explain, filter};
-use crate::engine::{Settings, Stop};
+use crate::control::Stop;
+use crate::engine::Settings;
 use crate::{BUNDLED, Data, Instance, Model, Options, Status};
 
 fn instance(model: &str, data: &Value) -> Instance {

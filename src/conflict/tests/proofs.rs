@@ -7,7 +7,8 @@ use rand::{Rng, SeedableRng};
 
 use crate::conflict::demand::Demand;
 use crate::conflict::{Allowance, BASE, PathLimit, Reason, explain, family, is_plainly_infeasible, unservable};
-use crate::engine::{Settings, Stop};
+use crate::control::Stop;
+use crate::engine::Settings;
 use crate::ir::{Problem, ResourceKind, Statement};
 use crate::testing::brute_force::{self, Answer};
 use crate::testing::generator::{Features, generate};

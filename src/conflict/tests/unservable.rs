@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::{instance, line, why};
 use crate::conflict::is_plainly_infeasible;
-use crate::engine::{Settings, Stop};
+use crate::control::Stop;
+use crate::engine::Settings;
 use crate::{Options, Status};
 
 fn is_found_at_once(model: &str, data: &Value) -> bool {

@@ -1,35 +1,34 @@
-//! Finds the subjects that are fractional in a solution of the master, group by group in the order of priority.
+//! Finds the objects that are fractional in a solution of the master, group by group in the order of priority.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::groups::closed_groups;
+use super::object::{BranchingObject, ClassEdge, classes_along, edges_along, enters, quantities};
 use super::rules::{pairs, thresholds};
-use super::subject::{Subject, edges_along, enters, quantities, sites_along};
-use crate::engine::Switch;
-use crate::engine::cuts::Support;
+use crate::engine::incumbent::IncumbentStore;
 use crate::engine::node::Node;
-use crate::engine::rule::Rule;
-use crate::engine::run::Run;
+use crate::engine::runtime::{Context, Switch};
+use crate::engine::types::{BranchingExpr, Column, Prefix, Rule, Support, is_fractional};
+use crate::formulation::{ClassId, Formulation, NetworkArcId, SubproblemId};
 use crate::ir::{BranchingRule, Quantity, SetId};
-use crate::presolve::SINK;
 use crate::tolerance::INTEGRALITY;
 
-/// The priority of the subjects that every model has.
+/// The priority of the objects that every model has.
 const DEFAULT_PRIORITY: i64 = 1;
 
 /// From this depth on, priorities are ignored now and then. A count with no limit could be branched on for ever.
 const DEEP: u32 = 8;
 
 /// The groups, of which the first with a fractional member is branched on. After the last, the solution is whole but
-/// for silent arcs.
+/// for repeatable arcs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Group {
     Priority(i64),
     /// The declared sums and the defaults, whatever their priorities.
     All,
-    /// Its one subject is zero, not fractional: see `new_edges`.
+    /// Its one object is zero, not fractional: see `new_edges`.
     NewEdges,
     Together,
     ArcPairs,
@@ -37,196 +36,228 @@ pub(super) enum Group {
     Prefixes,
 }
 
-pub(super) fn groups(run: &Run<'_>, node: &Node) -> Vec<Group> {
+pub(super) fn groups(context: &Context<'_>, node: &Node) -> Vec<Group> {
     let mut priorities: Vec<i64> =
-        run.problem.branching.iter().map(|rule| rule.priority).chain([DEFAULT_PRIORITY]).collect();
+        context.problem.branching.iter().map(|rule| rule.priority).chain([DEFAULT_PRIORITY]).collect();
     priorities.sort_unstable_by(|a, b| b.cmp(a));
     priorities.dedup();
     let mut groups: Vec<Group> = priorities.into_iter().map(Group::Priority).collect();
-    if node.depth >= DEEP && node.depth.is_multiple_of(4) {
+    if node.depth() >= DEEP && node.depth().is_multiple_of(4) {
         groups.insert(0, Group::All);
     }
     // Nor may the counts of ever more idle paths keep the single arcs from their turn.
-    let has_endless_paths =
-        run.formulation.fleets.iter().any(|fleet| fleet.max_paths.is_infinite() && !fleet.always_packs);
-    if has_endless_paths && node.depth >= DEEP && node.depth % 4 == 2 {
+    let has_endless_paths = context
+        .formulation
+        .subproblems
+        .iter()
+        .any(|subproblem| subproblem.max_paths.is_infinite() && !subproblem.always_packs);
+    if has_endless_paths && node.depth() >= DEEP && node.depth() % 4 == 2 {
         groups.insert(0, Group::ArcPairs);
     }
-    groups.extend((!run.has(Switch::NoNewEdgeBranching)).then_some(Group::NewEdges));
-    groups.extend(node.pool.as_ref().map(|_| Group::Together));
+    groups.extend((!context.has(Switch::NoNewEdgeBranching)).then_some(Group::NewEdges));
+    groups.extend(node.warm.pool.as_ref().map(|_| Group::Together));
     groups.extend([Group::ArcPairs, Group::Arcs, Group::Prefixes]);
-    if run.has(Switch::PrefixesFirst) && node.depth < DEEP {
+    if context.has(Switch::PrefixesFirst) && node.depth() < DEEP {
         groups.rotate_right(1);
     }
     groups
 }
 
-pub(super) fn is_fractional(value: f64) -> bool {
-    (value - value.round()).abs() > INTEGRALITY
+/// A solution of the master.
+pub(super) struct Fractional<'a> {
+    context: &'a Context<'a>,
+    incumbent: &'a IncumbentStore<'a>,
+    support: &'a Support,
+    free: &'a [f64],
+    clusters: &'a [Vec<ClassId>],
+    /// Over the arcs that rows may count.
+    flows: BTreeMap<(SubproblemId, NetworkArcId), f64>,
 }
 
-/// The group's subjects that look fractional, with their values. `Subject::count` has the last word.
-/// There are no `rules` with a pool: it has kept only the cheapest path on any sets, which a window might rule out.
-pub(super) fn fractional(
-    run: &Run<'_>,
-    group: Group,
-    (support, free): (&Support, &[f64]),
-    clusters: &[Vec<u32>],
-    rules: Option<&[Rule]>,
-) -> Vec<(Subject, f64)> {
-    let formulation = run.formulation;
-    let mut values = BTreeMap::new();
-    let mut add = |subject: Subject, value: f64| *values.entry(subject).or_insert(0.0) += value;
-    let flows = flows(run, support);
-    match group {
-        Group::All => {
-            declared(run, None, (&flows, free), &mut add);
-            defaults(run, (&flows, free), clusters, &mut add);
+impl<'a> Fractional<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        incumbent: &'a IncumbentStore<'a>,
+        support: &'a Support,
+        free: &'a [f64],
+        clusters: &'a [Vec<ClassId>],
+    ) -> Self {
+        let mut flows = BTreeMap::new();
+        for (column, value) in support {
+            for arc in column.path().counted_arcs(context.formulation) {
+                *flows.entry((column.subproblem, arc)).or_default() += value;
+            }
         }
-        Group::Priority(priority) => {
-            declared(run, Some(priority), (&flows, free), &mut add);
-            for rule in run.problem.branching.iter().filter(|rule| rule.priority == priority) {
-                let found = match (&rule.rule, rules) {
-                    (BranchingRule::Together(sets), _) => pairs(formulation, support, |set| sets.contains(&SetId(set))),
-                    (BranchingRule::Consumption(resources), Some(rules)) => {
-                        thresholds(formulation, support, rules, resources)
+        Self { context, incumbent, support, free, clusters, flows }
+    }
+
+    pub fn value_of(&self, expr: &BranchingExpr) -> f64 {
+        let formulation = self.context.formulation;
+        let of_paths = self.support.iter().map(|(column, value)| value * expr.of_path(formulation, column.path()));
+        let of_free = expr.free_terms().iter().map(|&(variable, weight)| weight * self.free[variable as usize]);
+        of_paths.chain(of_free).sum()
+    }
+
+    /// The group's objects that look fractional, with their values. `value_of` has the last word.
+    ///
+    /// There are no `rules` with a pool: it has kept only the cheapest path on any sets, which a window might rule out.
+    pub fn objects(&self, group: Group, rules: Option<&[Rule]>) -> Vec<(BranchingObject, f64)> {
+        let formulation = self.context.formulation;
+        let mut values = BTreeMap::new();
+        let add = &mut |object: BranchingObject, value: f64| *values.entry(object).or_insert(0.0) += value;
+        match group {
+            Group::All => {
+                self.declared_sums(None, add);
+                self.defaults(add);
+            }
+            Group::Priority(priority) => {
+                self.declared_sums(Some(priority), add);
+                self.declared_rules(priority, rules, add);
+                if priority == DEFAULT_PRIORITY {
+                    self.defaults(add);
+                    for (sets, runs) in closed_groups(self.context, self.incumbent, self.support) {
+                        if !self.clusters.contains(&sets) {
+                            add(BranchingObject::ClosedGroup(sets), runs);
+                        }
                     }
-                    _ => Vec::new(),
-                };
-                found.into_iter().for_each(|(subject, value)| add(subject, value));
+                }
             }
-            if priority == DEFAULT_PRIORITY {
-                defaults(run, (&flows, free), clusters, &mut add);
-                let groups = closed_groups(run, support).into_iter().filter(|group| !clusters.contains(&group.0));
-                groups.for_each(|(sets, runs)| add(Subject::Runs(sets), runs));
+            Group::ArcPairs => {
+                for (&(subproblem, arc), &flow) in &self.flows {
+                    let image = self.image(subproblem, arc).unwrap_or(arc);
+                    add(BranchingObject::ArcPair(subproblem, arc.min(image)), flow);
+                }
             }
+            Group::Arcs => {
+                self.flows
+                    .iter()
+                    .for_each(|(&(subproblem, arc), &flow)| add(BranchingObject::Arc(subproblem, arc), flow));
+            }
+            Group::Together => {
+                pairs(formulation, self.support, |_| true).into_iter().for_each(|(object, value)| add(object, value));
+            }
+            Group::NewEdges => return self.new_edges().map(|object| (object, 0.0)).into_iter().collect(),
+            Group::Prefixes => return self.shortest_prefixes(),
         }
-        Group::ArcPairs => flows.iter().for_each(|(&(fleet, arc), &flow)| {
-            let image = formulation.fleets[fleet as usize]
-                .network
-                .mirror
-                .as_ref()
-                .map_or(arc, |mirror| mirror.arcs[arc as usize]);
-            add(Subject::ArcPair(fleet, arc.min(image)), flow);
-        }),
-        Group::Arcs => flows.iter().for_each(|(&(fleet, arc), &flow)| add(Subject::Arc(fleet, arc), flow)),
-        Group::Together => {
-            pairs(formulation, support, |_| true).into_iter().for_each(|(subject, value)| add(subject, value))
-        }
-        Group::NewEdges => return new_edges(run, &flows).map(|subject| (subject, 0.0)).into_iter().collect(),
-        Group::Prefixes => return shortest_prefixes(run, support),
+        values.into_iter().filter(|&(_, value)| is_fractional(value)).collect()
     }
-    values.into_iter().filter(|&(_, value)| is_fractional(value)).collect()
-}
 
-/// By fleet and arc.
-type Flows = BTreeMap<(u32, u32), f64>;
+    fn image(&self, subproblem: SubproblemId, arc: NetworkArcId) -> Option<NetworkArcId> {
+        Some(self.context.formulation.network(subproblem).symmetry.as_ref()?.image(arc))
+    }
 
-fn flows(run: &Run<'_>, support: &Support) -> Flows {
-    let mut flows = Flows::new();
-    for (column, value) in support {
-        let is_silent = &run.formulation.fleets[column.fleet].network.is_silent;
-        for &arc in column.arcs.iter().filter(|&&arc| !is_silent[arc as usize]) {
-            *flows.entry((column.fleet as u32, arc)).or_default() += value;
+    fn declared_rules(&self, priority: i64, rules: Option<&[Rule]>, add: &mut impl FnMut(BranchingObject, f64)) {
+        let Context { problem, formulation, .. } = self.context;
+        for declared in problem.branching.iter().filter(|declared| declared.priority == priority) {
+            let found = match (&declared.rule, rules) {
+                (BranchingRule::Together(sets), _) => {
+                    pairs(formulation, self.support, |set| sets.contains(&SetId(set.0)))
+                }
+                (BranchingRule::Consumption(resources), Some(rules)) => {
+                    thresholds(formulation, self.support, rules, resources)
+                }
+                _ => Vec::new(),
+            };
+            found.into_iter().for_each(|(object, value)| add(object, value));
         }
     }
-    flows
-}
 
-fn declared(run: &Run<'_>, priority: Option<i64>, (flows, free): (&Flows, &[f64]), add: &mut impl FnMut(Subject, f64)) {
-    let formulation = run.formulation;
-    let rules = run.problem.branching.iter().filter(|rule| priority.is_none_or(|priority| rule.priority == priority));
-    let sums = rules.flat_map(|rule| if let BranchingRule::Sums(sums) = &rule.rule { &sums[..] } else { &[] });
-    // Each quantity's total, and what the reverses of the paths in symmetric networks would add.
-    let mut totals: FxHashMap<Quantity, [f64; 2]> = FxHashMap::default();
-    totals.extend(
-        formulation.free.iter().zip(free).map(|(variable, &value)| (Quantity::Variable(variable.id), [value, 0.0])),
-    );
-    for (&(fleet, arc), flow) in flows {
-        let image = formulation.fleets[fleet as usize].network.mirror.as_ref().map(|mirror| mirror.arcs[arc as usize]);
-        for (side, arc) in [Some(arc), image].into_iter().flatten().enumerate() {
-            for (quantity, factor) in quantities(formulation, fleet as usize, arc as usize) {
-                totals.entry(quantity).or_default()[side] += factor * flow;
+    fn declared_sums(&self, priority: Option<i64>, add: &mut impl FnMut(BranchingObject, f64)) {
+        let Context { problem, formulation, .. } = self.context;
+        // Each quantity's total, and what the reverses of the paths in symmetric networks would add.
+        let mut totals: FxHashMap<Quantity, [f64; 2]> = FxHashMap::default();
+        for (variable, &value) in formulation.free.iter().zip(self.free) {
+            totals.insert(Quantity::Variable(variable.id), [value, 0.0]);
+        }
+        for (&(subproblem, arc), flow) in &self.flows {
+            for (side, arc) in [Some(arc), self.image(subproblem, arc)].into_iter().flatten().enumerate() {
+                for (quantity, factor) in quantities(formulation, subproblem, arc) {
+                    totals.entry(quantity).or_default()[side] += factor * flow;
+                }
             }
         }
-    }
-    for &sum in sums {
-        let terms =
-            || run.problem.terms(sum).iter().filter_map(|term| Some((term.coefficient, totals.get(&term.quantity)?)));
-        let [own, reversed] =
-            [0, 1].map(|side| terms().map(|(coefficient, total)| coefficient * total[side]).sum::<f64>());
-        let value = if (own - reversed).abs() < INTEGRALITY { own } else { own + reversed };
-        if is_fractional(value) {
-            add(Subject::Declared(sum.start, sum.end), value);
-        }
-    }
-}
-
-fn defaults(run: &Run<'_>, (flows, free): (&Flows, &[f64]), clusters: &[Vec<u32>], add: &mut impl FnMut(Subject, f64)) {
-    let formulation = run.formulation;
-    for ((variable, &value), position) in formulation.free.iter().zip(free).zip(0..) {
-        if variable.integer {
-            add(Subject::Free(position), value);
-        }
-    }
-    for (&(fleet, arc), &flow) in flows {
-        let (network, arc) = (&formulation.fleets[fleet as usize].network, arc as usize);
-        let owners = || [None].into_iter().chain((formulation.fleets.len() > 1).then_some(Some(fleet)));
-        if network.head(arc) == SINK {
-            owners().for_each(|owner| add(Subject::Paths(owner), flow));
-        }
-        for sets in clusters.iter().filter(|sets| enters(network, arc, sets)) {
-            add(Subject::Entries(sets.clone()), flow);
-        }
-        // The stops of an acyclic network are mere states, and its edges say nothing that the visits do not.
-        for site in sites_along(network, arc).skip(1) {
-            if formulation.sites.is_set(site) {
-                owners().for_each(|owner| add(Subject::Visits(site, owner), flow));
-            } else if formulation.sites.is_stop(site)
-                && (!network.is_acyclic || network.arcs.stops[arc].contains(&site))
-            {
-                owners().for_each(|owner| add(Subject::Visits(site, owner), flow));
-                add(Subject::Stops, flow);
-            }
-        }
-        if !network.is_acyclic
-            || !formulation.sites.is_stop(network.sites[network.tail(arc)].max(network.sites[network.head(arc)]))
-        {
-            edges_along(network, arc).for_each(|(a, b)| add(Subject::Edge(a, b), flow));
-        }
-    }
-}
-
-/// Once all edges are whole, the trips between stops are settled, and what is fractional is how the vehicles share them.
-/// Branching on that would meet one sharing after another at the same bound. So one child keeps only these edges, which
-/// leaves it few paths, and the other must use a new one, which rules out all the sharings at once.
-fn new_edges(run: &Run<'_>, flows: &Flows) -> Option<Subject> {
-    let fleets = &run.formulation.fleets;
-    let edges = flows.keys().flat_map(|&(fleet, arc)| edges_along(&fleets[fleet as usize].network, arc as usize));
-    let edges: BTreeSet<(u32, u32)> = edges.collect();
-    let has_trips = edges.iter().any(|edge| run.formulation.sites.is_stop(edge.1))
-        && fleets.iter().all(|fleet| !fleet.network.is_acyclic);
-    (has_trips && flows.values().any(|&flow| is_fractional(flow)))
-        .then(|| Subject::NewEdges(edges.into_iter().collect()))
-}
-
-/// The fractional prefixes that begin with no other fractional one.
-fn shortest_prefixes(run: &Run<'_>, support: &Support) -> Vec<(Subject, f64)> {
-    let mut paths: Vec<(u32, Vec<u32>, f64)> = support
-        .iter()
-        .map(|(column, value)| (column.fleet as u32, column.heard_arcs(run.formulation).collect(), *value))
-        .collect();
-    paths.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
-    let (mut found, mut pending) = (Vec::new(), vec![(&paths[..], 0)]);
-    while let Some((paths, known)) = pending.pop() {
-        for alike in paths.chunk_by(|a, b| (a.0, a.1.get(known)) == (b.0, b.1.get(known))) {
-            let ((fleet, arcs, _), flow) = (&alike[0], alike.iter().map(|path| path.2).sum());
-            match arcs.get(..=known) {
-                Some(prefix) if is_fractional(flow) => found.push((Subject::Prefix(*fleet, prefix.to_vec()), flow)),
-                Some(_) => pending.push((alike, known + 1)),
-                None => {}
+        let declared = problem.branching.iter().filter(|own| priority.is_none_or(|priority| own.priority == priority));
+        for &sum in declared.flat_map(|own| if let BranchingRule::Sums(sums) = &own.rule { &sums[..] } else { &[] }) {
+            let terms =
+                || problem.terms(sum).iter().filter_map(|term| Some((term.coefficient, totals.get(&term.quantity)?)));
+            let [own, reversed] =
+                [0, 1].map(|side| terms().map(|(coefficient, total)| coefficient * total[side]).sum::<f64>());
+            let value = if (own - reversed).abs() < INTEGRALITY { own } else { own + reversed };
+            if is_fractional(value) {
+                add(BranchingObject::Declared { start: sum.start, end: sum.end }, value);
             }
         }
     }
-    found
+
+    fn defaults(&self, add: &mut impl FnMut(BranchingObject, f64)) {
+        let Formulation { free, subproblems, classes, .. } = self.context.formulation;
+        for ((variable, &value), position) in free.iter().zip(self.free).zip(0..) {
+            if variable.integer {
+                add(BranchingObject::Free(position), value);
+            }
+        }
+        for (&(subproblem, arc), &flow) in &self.flows {
+            let network = &subproblems[subproblem].network;
+            let owners = || [None].into_iter().chain((subproblems.len() > 1).then_some(Some(subproblem)));
+            if network.ends_path(arc) {
+                owners().for_each(|owner| add(BranchingObject::Paths(owner), flow));
+            }
+            for sets in self.clusters.iter().filter(|sets| enters(network, arc, sets)) {
+                add(BranchingObject::Cluster(sets.clone()), flow);
+            }
+            // The stops of an acyclic network are mere states, and its edges say nothing that the visits do not.
+            let is_state = |class: ClassId| {
+                classes.is_stop(class) && network.is_acyclic && !network.arcs.stops[arc].contains(&class.0)
+            };
+            for class in classes_along(network, arc).skip(1) {
+                let is_stop = classes.is_stop(class) && !is_state(class);
+                if is_stop || classes.is_set(class) {
+                    owners().for_each(|owner| add(BranchingObject::Visits(class, owner), flow));
+                }
+                if is_stop {
+                    add(BranchingObject::Stops, flow);
+                }
+            }
+            if !network.is_acyclic || !network.end_classes(arc).into_iter().any(|end| classes.is_stop(end)) {
+                edges_along(network, arc).for_each(|edge| add(BranchingObject::Edge(edge), flow));
+            }
+        }
+    }
+
+    /// Once all edges are whole, the trips between stops are settled, and what is fractional is how the vehicles share
+    /// them. Branching on that would meet one sharing after another at the same bound. So one child keeps only these
+    /// edges, which leaves it few paths, and the other must use a new one, which rules out all the sharings at once.
+    fn new_edges(&self) -> Option<BranchingObject> {
+        let formulation = self.context.formulation;
+        let edges = self.flows.keys().flat_map(|&(subproblem, arc)| edges_along(formulation.network(subproblem), arc));
+        let edges: BTreeSet<ClassEdge> = edges.collect();
+        let has_trips = edges.iter().any(|&[_, higher]| formulation.classes.is_stop(higher))
+            && formulation.subproblems.iter().all(|subproblem| !subproblem.network.is_acyclic);
+        (has_trips && self.flows.values().any(|&flow| is_fractional(flow)))
+            .then(|| BranchingObject::NewEdges(edges.into_iter().collect()))
+    }
+
+    /// The fractional prefixes that begin with no other fractional one.
+    fn shortest_prefixes(&self) -> Vec<(BranchingObject, f64)> {
+        let whole = |column: &Column| Prefix::of(self.context.formulation, column.path());
+        let mut paths: Vec<_> = self.support.iter().map(|(column, value)| (whole(column), *value)).collect();
+        paths.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut found = Vec::new();
+        let mut pending = vec![(&paths[..], 0)];
+        while let Some((paths, known)) = pending.pop() {
+            let next_arc = |path: &Prefix| (path.subproblem, path.arcs.get(known).copied());
+            for alike in paths.chunk_by(|a, b| next_arc(&a.0) == next_arc(&b.0)) {
+                let Prefix { subproblem, arcs } = &alike[0].0;
+                let flow = alike.iter().map(|&(_, value)| value).sum();
+                match arcs.get(..=known) {
+                    Some(arcs) if is_fractional(flow) => {
+                        found.push((BranchingObject::Prefix(*subproblem, arcs.to_vec()), flow))
+                    }
+                    Some(_) => pending.push((alike, known + 1)),
+                    None => {}
+                }
+            }
+        }
+        found
+    }
 }

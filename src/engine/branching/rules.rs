@@ -1,38 +1,37 @@
-//! Finds the subjects whose children get a rule in place of a row. Each child must lose a column in use.
+//! Finds the objects whose children get a rule in place of a row. Each child must lose a column in use.
 
 use std::collections::BTreeMap;
 
-use super::subject::Subject;
-use crate::engine::cuts::Support;
-use crate::engine::rule::{Gauge, Rule};
+use super::object::BranchingObject;
+use crate::engine::types::{ResourceAtSet, Rule, Support};
+use crate::formulation::{ClassId, Formulation, Subproblem, Window};
 use crate::ir::{GraphId, ResourceId};
-use crate::ordered::Ordered;
-use crate::presolve::{Formulation, Role};
 use crate::tolerance::INTEGRALITY;
-
-/// A column's range at a gauge, and its value.
-type Use = ((f64, f64), f64);
+use crate::util::ordered::Ordered;
 
 /// The pairs of wanted sets that some column visits both of and another one of, each with the flow through both.
 pub(super) fn pairs(
     formulation: &Formulation,
     support: &Support,
-    is_wanted: impl Fn(u32) -> bool,
-) -> Vec<(Subject, f64)> {
-    let (mut shared, mut visits) = (BTreeMap::new(), vec![0.0; formulation.sites.sets]);
+    is_wanted: impl Fn(ClassId) -> bool,
+) -> Vec<(BranchingObject, f64)> {
+    let (mut shared, mut visits) = (BTreeMap::new(), vec![0.0; formulation.classes.sets]);
     for (column, value) in support {
-        let mut sets: Vec<u32> =
-            column.sites.iter().copied().filter(|&site| formulation.is_exclusive(site) && is_wanted(site)).collect();
+        let mut sets: Vec<ClassId> = column
+            .classes
+            .iter()
+            .copied()
+            .filter(|&class| formulation.is_exclusive(class) && is_wanted(class))
+            .collect();
         sets.sort_unstable();
         sets.dedup();
         for (position, &a) in sets.iter().enumerate() {
-            visits[a as usize] += value;
+            visits[a] += value;
             sets[position + 1..].iter().for_each(|&b| *shared.entry((a, b)).or_insert(0.0) += value);
         }
     }
-    let is_split =
-        |&((a, b), both): &((u32, u32), f64)| visits[a as usize].max(visits[b as usize]) > both + INTEGRALITY;
-    shared.into_iter().filter(is_split).map(|((a, b), both)| (Subject::Together(a, b), both)).collect()
+    let is_split = |&((a, b), both): &((ClassId, ClassId), f64)| visits[a].max(visits[b]) > both + INTEGRALITY;
+    shared.into_iter().filter(is_split).map(|((a, b), both)| (BranchingObject::Together(a, b), both)).collect()
 }
 
 /// For each set, the threshold that best parts the columns that are above it there from those that must stay below.
@@ -41,38 +40,34 @@ pub(super) fn thresholds(
     support: &Support,
     rules: &[Rule],
     wanted: &[(GraphId, ResourceId)],
-) -> Vec<(Subject, f64)> {
-    let mut ranges: BTreeMap<Gauge, Vec<Use>> = BTreeMap::new();
+) -> Vec<(BranchingObject, f64)> {
+    // The ranges of the columns, with their values.
+    let mut ranges: BTreeMap<ResourceAtSet, Vec<(Window, f64)>> = BTreeMap::new();
     for (column, value) in support.iter().filter(|(column, _)| column.is_elementary(formulation)) {
-        let (graph, network) = (formulation.fleets[column.fleet].graphs[0], &formulation.fleets[column.fleet].network);
-        // A path's reverse would get round the window, and a program would overrule it.
-        for &(_, declared) in
-            wanted.iter().filter(|wanted| wanted.0 == graph && network.mirror.is_none() && network.is_separable())
-        {
-            let mut slots =
-                (0..network.resources.len()).filter(|&slot| network.resources[slot].role == Role::Declared(declared));
-            let (Some(resource), None) = (slots.next(), slots.next()) else { continue };
-            for &set in column.sites.iter().filter(|&&site| formulation.is_exclusive(site)) {
-                let gauge = Gauge { fleet: column.fleet, resource, set };
-                ranges
-                    .entry(gauge)
-                    .or_default()
-                    .extend(gauge.range(formulation, rules, column.path()).map(|range| (range, *value)));
+        let Subproblem { network, graphs, .. } = &formulation.subproblems[column.subproblem];
+        // A path's reverse would get round the window.
+        if network.symmetry.is_some() || !network.resource_model().is_separable() {
+            continue;
+        }
+        for &(_, resource) in wanted.iter().filter(|&&(graph, _)| graph == graphs[0]) {
+            let sets = column.classes.iter().filter(|&&class| formulation.is_exclusive(class));
+            for place in sets.filter_map(|&set| ResourceAtSet::new(formulation, column.subproblem, resource, set)) {
+                let range = place.range(formulation, rules, column.path());
+                ranges.entry(place).or_default().extend(range.map(|range| (range, *value)));
             }
         }
     }
-    let best = |(gauge, ranges): (Gauge, Vec<Use>)| {
-        let split = |&((least, _), _): &Use| {
-            let below = || ranges.iter().filter(|(range, _)| range.1 < least - 1e-6 * least.abs().max(1.0));
-            let threshold = (least + below().map(|(range, _)| range.1).reduce(f64::max)?) / 2.0;
-            let above: f64 = ranges.iter().filter(|(range, _)| range.0 > threshold).map(|entry| entry.1).sum();
-            Some((
-                Ordered(above.min(below().map(|entry| entry.1).sum())),
-                Subject::Above(gauge, threshold.to_bits()),
-                above,
-            ))
-        };
-        ranges.iter().filter_map(split).max_by_key(|split| split.0).map(|split| (split.1, split.2))
+    ranges.into_iter().filter_map(|(place, ranges)| best_threshold(place, &ranges)).collect()
+}
+
+/// The one whose smaller side has the most flow, with the flow above it.
+fn best_threshold(place: ResourceAtSet, ranges: &[(Window, f64)]) -> Option<(BranchingObject, f64)> {
+    let just_below = |&(Window { lowest, .. }, _): &(Window, f64)| {
+        let below = || ranges.iter().filter(|(range, _)| range.highest < lowest - 1e-6 * lowest.abs().max(1.0));
+        let threshold = (lowest + below().map(|(range, _)| range.highest).reduce(f64::max)?) / 2.0;
+        let above: f64 = ranges.iter().filter(|(range, _)| range.lowest > threshold).map(|(_, value)| value).sum();
+        let balance = Ordered(above.min(below().map(|(_, value)| value).sum()));
+        Some((balance, (BranchingObject::Above(place, Ordered(threshold)), above)))
     };
-    ranges.into_iter().filter_map(best).collect()
+    ranges.iter().filter_map(just_below).max_by_key(|(balance, _)| *balance).map(|(_, object)| object)
 }

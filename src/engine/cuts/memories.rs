@@ -2,10 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::engine::column::Column;
-use crate::engine::memory::Memory;
-use crate::engine::row::RankOneCut;
-use crate::presolve::Sites;
+use crate::engine::types::{ArcMemory, Column, RankOneCut};
+use crate::formulation::VertexClasses;
 
 /// Beyond this many visits to a cut's sets, a column is remembered from the first to the last.
 const MAX_VISITS: usize = 7;
@@ -21,15 +19,21 @@ pub(crate) enum MemoryKind {
 }
 
 /// Widens `memory` so that the column gets the coefficient of `cut`, which has full memory.
-pub(super) fn widen(memory: &mut Memory, kind: MemoryKind, cut: &RankOneCut, column: &Column, sites: Sites) {
+pub(crate) fn widen(
+    memory: &mut ArcMemory,
+    kind: MemoryKind,
+    cut: &RankOneCut,
+    column: &Column,
+    classes: VertexClasses,
+) {
     let visits: SmallVec<[(usize, u8); 8]> = column
-        .sites
+        .classes
         .iter()
-        .map(|&site| cut.numerator(site))
+        .map(|&class| cut.numerator(class))
         .enumerate()
         .filter(|&(_, numerator)| numerator > 0)
         .collect();
-    let stretch = |gap: usize| &column.sites[visits[gap].0..=visits[gap + 1].0];
+    let stretch = |gap: usize| &column.classes[visits[gap].0..=visits[gap + 1].0];
     let gaps = visits.len().saturating_sub(1);
     // The coefficient if exactly these gaps between visits are remembered.
     let coefficient = |remembered: usize| {
@@ -54,7 +58,7 @@ pub(super) fn widen(memory: &mut Memory, kind: MemoryKind, cut: &RankOneCut, col
     for stretch in (0..gaps).filter(|&gap| chosen >> gap.min(MAX_VISITS) & 1 != 0).map(stretch) {
         if kind == MemoryKind::Vertices {
             // A stop would end up in every cut's memory.
-            stretch.iter().filter(|&&site| sites.is_set(site)).for_each(|&site| memory.add_site(site));
+            stretch.iter().filter(|&&class| classes.is_set(class)).for_each(|&class| memory.add_class(class));
         }
         stretch.windows(2).for_each(|pair| memory.add_pair(pair[0], pair[1]));
     }

@@ -2,27 +2,28 @@
 
 use smallvec::SmallVec;
 
-use crate::engine::effort::Work;
-use crate::presolve::{Formulation, Network};
+use crate::control::Work;
+use crate::formulation::{ClassId, Formulation, Network};
 use crate::tolerance::RUN;
 
 /// The search for one run gives up after this many arcs, and then proves nothing.
-const MOST_STEPS: usize = 4000;
+const MAX_STEPS: usize = 4000;
 
 type Values = SmallVec<[f64; 4]>;
 
-/// One resource that never falls, relaxed so that it holds for all fleets and in both directions.
-pub(super) struct Ruler {
+/// One resource that never falls, relaxed so that it holds for all subproblems and in both directions.
+pub(crate) struct ResourceRelaxation {
     /// By set: half the width of its window.
     reaches: Vec<f64>,
     /// By pair of sets: the least gain between them, measured from the centres of their windows.
     gains: Vec<f64>,
 }
 
-impl Ruler {
+impl ResourceRelaxation {
     /// `None` unless the resource depends on the way, as a time does. For a load the capacity cuts say more.
     pub fn new(formulation: &Formulation, resource: usize) -> Option<Self> {
-        let (count, networks) = (formulation.sites.sets, || formulation.fleets.iter().map(|fleet| &fleet.network));
+        let (count, networks) =
+            (formulation.classes.sets, || formulation.subproblems.iter().map(|subproblem| &subproblem.network));
         let (mut reaches, mut gains) = (vec![0.0_f64; count], vec![f64::INFINITY; count * count]);
         let mut depends_on_way = false;
         for network in networks() {
@@ -31,20 +32,20 @@ impl Ruler {
                 window(vertex).map(|window| (window.lowest + window.highest) / 2.0).filter(|centre| centre.is_finite())
             };
             for (head, to) in
-                network.sites.iter().map(|&site| site as usize).enumerate().filter(|&(_, site)| site < count)
+                network.classes.iter().map(|&class| class as usize).enumerate().filter(|&(_, class)| class < count)
             {
                 reaches[to] = reaches[to].max(window(head)?.highest - centre(head)?);
                 let mut first = None;
                 for arc in network.incoming[head].iter().map(|&arc| arc as usize) {
                     let (from, gain) =
-                        (network.sites[network.tail(arc)] as usize, network.transfers(arc)[resource].gain);
+                        (network.classes[network.tail(arc)] as usize, network.extensions(arc)[resource].consumption);
                     if from < count {
                         let (at_tail, own) = (window(network.tail(arc))?, Some(gain).filter(|&gain| gain >= 0.0)?);
                         let centred = own + centre(network.tail(arc))? - centre(head)?;
                         let least = gains[from * count + to].min(centred);
                         (gains[from * count + to], gains[to * count + from]) = (least, least);
                         let signature =
-                            own + (at_tail.lowest - at_tail.highest) / 2.0 * f64::from(network.mirror.is_some());
+                            own + (at_tail.lowest - at_tail.highest) / 2.0 * f64::from(network.symmetry.is_some());
                         depends_on_way |= (*first.get_or_insert(signature) - signature).abs() > 1e-6 * own;
                     }
                 }
@@ -55,8 +56,8 @@ impl Ruler {
 
     /// Whether up to `runs` runs are too few. They span a forest, and each gains at most the reaches of its two ends.
     /// The round-off in the centres is zero for whole numbers, and else within the widening of the windows.
-    pub fn rules_out(&self, sets: &[u32], runs: usize, work: &mut Work) -> bool {
-        let mut outside: Vec<(usize, f64)> = sets.iter().map(|&set| (set as usize, f64::INFINITY)).collect();
+    pub fn rules_out(&self, sets: &[ClassId], runs: usize, work: &mut Work) -> bool {
+        let mut outside: Vec<(usize, f64)> = sets.iter().map(|&set| (set.index(), f64::INFINITY)).collect();
         let (mut edges, mut nearest) = (Vec::with_capacity(sets.len()), 0);
         while outside.len() > 1 {
             let (row, mut least) = (&self.gains[outside.swap_remove(nearest).0 * self.reaches.len()..], f64::INFINITY);
@@ -70,7 +71,7 @@ impl Ruler {
             edges.push(least);
         }
         *work += (200 + sets.len() * (20 + sets.len())) as Work;
-        let mut reaches: Vec<f64> = sets.iter().map(|&set| -self.reaches[set as usize]).collect();
+        let mut reaches: Vec<f64> = sets.iter().map(|&set| -self.reaches[set.index()]).collect();
         [&mut edges, &mut reaches].into_iter().for_each(|values| values.sort_unstable_by(f64::total_cmp));
         runs < sets.len()
             && (1..=runs).all(|runs| {
@@ -82,9 +83,9 @@ impl Ruler {
 
 /// Whether it is proven that no path of the network visits these few sets one after another.
 /// The search starts at each of them with the lowest values that any path has there, which loses no run.
-pub(super) fn needs_two_runs(network: &Network, sets: &[u32], work: &mut Work) -> bool {
+pub(crate) fn needs_two_runs(network: &Network, sets: &[ClassId], work: &mut Work) -> bool {
     let bit =
-        |vertex: usize| sets.iter().position(|&set| set == network.sites[vertex]).map_or(0, |place| 1_u32 << place);
+        |vertex: usize| sets.iter().position(|&set| set == network.class(vertex)).map_or(0, |place| 1_u32 << place);
     let vertices: Vec<usize> = (0..network.vertex_count()).filter(|&vertex| bit(vertex) != 0).collect();
     let mut places = vec![usize::MAX; network.vertex_count()];
     vertices.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place);
@@ -105,7 +106,7 @@ pub(super) fn needs_two_runs(network: &Network, sets: &[u32], work: &mut Work) -
         vertices.iter().enumerate().map(|(place, &vertex)| (place, bit(vertex), lowest(vertex))).collect();
     let (mut seen, mut steps) = (rustc_hash::FxHashMap::<_, SmallVec<[Values; 1]>>::default(), 0);
     while let Some((place, visited, values)) = stack.pop() {
-        if visited.count_ones() as usize == sets.len() || steps > MOST_STEPS {
+        if visited.count_ones() as usize == sets.len() || steps > MAX_STEPS {
             return false;
         }
         let rivals = seen.entry((place, visited)).or_default();

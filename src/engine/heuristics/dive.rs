@@ -1,15 +1,17 @@
 //! Diving with limited discrepancy (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa 2019): fixes one path after another,
 //! and generates columns for what is left. It needs nothing of the model.
 
-use super::solve_restricted;
-use crate::engine::effort::Work;
-use crate::engine::generation::{Generation, artificial_price};
+use crate::control::Work;
+use crate::engine::colgen::{ColGenOptions, ColumnGeneration, artificial_price};
+use crate::engine::incumbent::IncumbentStore;
 use crate::engine::master::{Artificials, Master, Snapshot};
+use crate::engine::mip::solve_restricted;
 use crate::engine::node::Node;
-use crate::engine::pricing::{Pricer, Stage};
-use crate::engine::run::Run;
-use crate::ordered::Ordered;
+use crate::engine::pricing::{Pricer, PricingStage};
+use crate::engine::runtime::Context;
+use crate::engine::types::{Column, is_fractional};
 use crate::tolerance::INTEGRALITY;
+use crate::util::ordered::Ordered;
 
 /// How many choices may be taken back on the way to one solution, and down to which depth.
 const DISCREPANCIES: usize = 2;
@@ -19,11 +21,18 @@ const DISCREPANCY_DEPTH: usize = 3;
 const NODES: usize = 50;
 
 /// `node` must hold a solved master. The first descent is always finished, past `budget` with the lightest pricing.
-pub(crate) fn dive<'a>(run: &'a Run<'a>, pricer: &mut Pricer<'a>, node: &Node, budget: Work) {
-    let mut dive = Dive { run, pricer, end: run.effort.own() + budget, tabu: Vec::new(), bound: node.bound };
+pub(crate) fn dive<'a>(
+    context: &'a Context<'a>,
+    incumbent: &'a IncumbentStore<'a>,
+    pricer: &mut Pricer<'a>,
+    node: &Node,
+    budget: Work,
+) {
+    let end = context.work.own() + budget;
+    let mut dive = Dive { context, incumbent, pricer, end, tabu: Vec::new(), bound: node.record.bound.value() };
     // Rank-1 cuts cost a dive more in pricing than they tell it.
-    let mut node = node.filtered(|_| true);
-    let Snapshot { rows, centre, .. } = &mut node.master;
+    let mut node = node.with(node.warm.filtered(|_| true));
+    let Snapshot { rows, centre, .. } = &mut node.warm.master;
     centre.resize(rows.len(), 0.0);
     (*rows, *centre) =
         rows.iter().cloned().zip(centre.iter().copied()).filter(|((row, _), _)| !row.is_rank_one()).unzip();
@@ -31,7 +40,8 @@ pub(crate) fn dive<'a>(run: &'a Run<'a>, pricer: &mut Pricer<'a>, node: &Node, b
 }
 
 struct Dive<'d, 'a> {
-    run: &'a Run<'a>,
+    context: &'a Context<'a>,
+    incumbent: &'a IncumbentStore<'a>,
     pricer: &'d mut Pricer<'a>,
     end: Work,
     /// The hashes of the paths that were tried higher up, and are not fixed again.
@@ -42,35 +52,31 @@ struct Dive<'d, 'a> {
 
 impl Dive<'_, '_> {
     fn descend(&mut self, node: &Node, depth: usize) {
-        let (run, inherited) = (self.run, self.tabu.len());
-        let mut in_use: Vec<_> =
-            node.master.support().filter(|(column, _)| column.is_elementary(run.formulation)).collect();
+        let context = self.context;
+        let formulation = context.formulation;
+        let master = &node.warm.master;
+        let mut in_use: Vec<_> = master.support().filter(|(column, _)| column.is_elementary(formulation)).collect();
         in_use.sort_by_key(|&(_, value)| Ordered(-value));
-        let (whole, mut fractional): (Vec<_>, Vec<_>) =
-            in_use.into_iter().partition(|&(_, value)| (value - value.round()).abs() <= INTEGRALITY);
+        let (mut fractional, whole): (Vec<_>, Vec<_>) =
+            in_use.into_iter().partition(|&(_, value)| is_fractional(value));
         if fractional.is_empty() {
-            let rows: Vec<_> = node.master.rows.iter().map(|row| row.0.clone()).collect();
             let columns: Vec<_> = whole.into_iter().map(|(column, _)| column.clone()).collect();
-            solve_restricted(run, &node.scope, &rows, &columns, NODES);
+            solve_restricted(context, self.incumbent, &node.scope, &master.row_list(), &columns, NODES);
             return;
         }
         // A path that packs nothing leaves the rest as hard as before.
-        fractional.retain(|(column, _)| {
-            !self.tabu.contains(&column.hash) && column.sites.iter().any(|&site| run.formulation.sites.is_set(site))
-        });
+        let packs = |column: &Column| column.classes.iter().any(|&class| formulation.classes.is_set(class));
+        fractional.retain(|(column, _)| !self.tabu.contains(&column.hash) && packs(column));
+        let inherited = self.tabu.len();
         for (column, value) in fractional {
-            let mut fixed = vec![(column.clone(), value.round().max(1.0) as u64)];
-            fixed.extend(
-                whole
-                    .iter()
-                    .filter(|(_, value)| *value > 0.5)
-                    .map(|&(column, value)| (column.clone(), value.round() as u64)),
-            );
-            if let Some(child) = self.solved(node.with_paths(run, &fixed)) {
+            let chosen = [(column, value.max(1.0))].into_iter().chain(whole.iter().copied().filter(|own| own.1 > 0.5));
+            let fixed: Vec<_> = chosen.map(|(column, value)| (column.clone(), value.round() as u64)).collect();
+            if let Some(child) = self.solved(node.with_paths(formulation, &fixed)) {
                 self.descend(&child, depth + 1);
             }
             self.tabu.push(column.hash);
-            let is_over = run.effort.own() > self.end || self.bound > run.cutoff() || run.stop.is_due();
+            let is_over =
+                context.work.own() > self.end || self.bound > self.incumbent.cutoff() || context.should_stop();
             if is_over || depth > DISCREPANCY_DEPTH || self.tabu.len() > DISCREPANCIES {
                 break;
             }
@@ -80,14 +86,16 @@ impl Dive<'_, '_> {
 
     /// The node with its master solved, unless it seems to hold nothing within the cutoff.
     fn solved(&mut self, mut node: Node) -> Option<Node> {
-        let run = self.run;
-        let mut master = Master::new(run, &node.master, Artificials::Priced(10.0 * artificial_price(run)));
-        let rows = master.rows.clone();
-        let mut generation =
-            Generation::new(run, &mut master, self.pricer, (&node.scope, node.pool.as_mut(), &mut node.bound));
-        generation.last_stage = if run.effort.own() > self.end { Stage::Light } else { Stage::Sparse };
-        generation.converge(&node.graphs, &rows).ok()?;
-        node.master = master.snapshot();
-        (master.violation() < INTEGRALITY && master.value() <= node.scope.cutoff(run)).then_some(node)
+        let context = self.context;
+        let artificials = Artificials::Priced(10.0 * artificial_price(context.formulation));
+        let mut master = Master::new(context, &node.warm.master, artificials);
+        let relaxation = node.relaxation(&master);
+        let last_stage = if context.work.own() > self.end { PricingStage::Light } else { PricingStage::Sparse };
+        let options = ColGenOptions::up_to(last_stage);
+        ColumnGeneration::new(self.incumbent, &mut master, self.pricer, node.target(), options)
+            .converge(&relaxation)
+            .ok()?;
+        node.warm.master = master.snapshot();
+        (master.violation() < INTEGRALITY && master.value() <= node.scope.cutoff(self.incumbent)).then_some(node)
     }
 }

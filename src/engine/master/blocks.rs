@@ -2,15 +2,15 @@
 //!
 //! Duals and costs are in single precision, so they are held as differences from a base near them.
 
-use crate::engine::dense::{WIDTH, vectorised};
+use crate::util::dense::{WIDTH, vectorised};
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
-pub(super) struct Block(pub [f32; WIDTH]);
+pub(crate) struct Block(pub [f32; WIDTH]);
 
 /// The state of eight rows. A dual is its pull, held between a floor and a ceiling.
 #[derive(Clone, Copy, Default)]
-pub(super) struct RowBlock {
+pub(crate) struct RowBlock {
     pub pull: Block,
     pub dual: Block,
     pub floor: Block,
@@ -31,7 +31,7 @@ impl RowBlock {
     }
 }
 
-pub(super) struct BlockColumn {
+pub(crate) struct BlockColumn {
     places: Box<[u32]>,
     blocks: Box<[Block]>,
     /// One over the squared length of the entries.
@@ -79,10 +79,12 @@ impl BlockColumn {
 
 /// Gives each of some columns its best value in turn, times `over_relaxation`. Returns the largest reduced cost that it
 /// acted on, and the work.
-pub(super) fn sweep(
-    (columns, which): (&mut [BlockColumn], &[u32]),
+pub(crate) fn sweep(
+    columns: &mut [BlockColumn],
+    which: &[u32],
     rows: &mut [RowBlock],
-    (step, over_relaxation): (f64, f64),
+    step: f64,
+    over_relaxation: f64,
 ) -> (f64, usize) {
     let (mut worst, mut work, rate) = (0.0, 0, over_relaxation / step);
     vectorised(

@@ -4,8 +4,8 @@
 //! size of its terms, and are taken off it. So huge costs make a bound weak, and never wrong.
 
 use super::Master;
-use crate::engine::Switch;
-use crate::engine::row::RowKind;
+use crate::engine::runtime::Switch;
+use crate::engine::types::RowKind;
 use crate::rounded::accurate_sum;
 use crate::tolerance::{FAR_PATHS, FAR_VALUE, NOISE, PRICING_THRESHOLD};
 
@@ -46,7 +46,7 @@ impl Master<'_> {
 
     /// The least that a free variable's reduced cost times its value can be.
     fn least_of_free(&self, variable: usize, duals: &[f64]) -> Sum {
-        let cost = self.weight() * self.run.formulation.free[variable].cost;
+        let cost = self.weight() * self.context.formulation.free[variable].cost;
         let terms = self.free_terms[variable].iter().map(|&(row, value)| -value * duals[row as usize]).chain([cost]);
         let size: f64 = terms.clone().map(f64::abs).sum();
         let reduced_cost = accurate_sum(terms);
@@ -61,44 +61,45 @@ impl Master<'_> {
         Sum { value: reduced_cost * limit.clamp(value - reach, value + reach), size: size * value.abs().max(1.0) }
     }
 
-    /// `least` bounds the reduced costs of each fleet's paths from below.
-    pub fn lagrangian_bound(&self, duals: &[f64], least: &[f64]) -> LagrangianBound {
-        let formulation = self.run.formulation;
+    /// `min_reduced_costs` bounds those of each subproblem's paths from below.
+    pub fn lagrangian_bound(&self, duals: &[f64], min_reduced_costs: &[f64], cutoff: f64) -> LagrangianBound {
+        let formulation = self.context.formulation;
         let noise = NOISE * duals.iter().fold(0.0, |most, dual| dual.abs().max(most)) - PRICING_THRESHOLD;
-        // The rows that count a fleet's paths are kept as they are, and not priced.
-        let (mut duals, mut least) = (duals.to_vec(), least.to_vec());
-        let mut limits: Vec<_> = formulation.fleets.iter().map(|fleet| (fleet.min_paths, fleet.max_paths)).collect();
+        // The rows that count a subproblem's paths are kept as they are, and not priced.
+        let (mut duals, mut least) = (duals.to_vec(), min_reduced_costs.to_vec());
+        let mut limits: Vec<_> =
+            formulation.subproblems.iter().map(|subproblem| (subproblem.min_paths, subproblem.max_paths)).collect();
         let mut count_duals = vec![0.0; least.len()];
         for (position, row) in self.rows.iter().enumerate() {
             if let RowKind::Model(model_row) = row.kind
-                && let Some(fleet) = formulation.rows[model_row].counted_fleet
+                && let Some(subproblem) = formulation.rows[model_row].counted_subproblem
             {
-                count_duals[fleet] = std::mem::take(&mut duals[position]);
-                least[fleet] += count_duals[fleet];
-                limits[fleet] = (row.lower.max(0.0), row.upper.min(limits[fleet].1));
+                count_duals[subproblem] = std::mem::take(&mut duals[position]);
+                least[subproblem] += count_duals[subproblem];
+                limits[subproblem] = (row.lower.max(0.0), row.upper.min(limits[subproblem].1));
             }
         }
-        // The fleets whose paths all pack a set share the sets, the most rewarding fleet first.
+        // The subproblems whose paths all pack a set share the sets, the most rewarding subproblem first.
         let mut order: Vec<usize> = (0..least.len()).collect();
         order.sort_by(|&a, &b| least[a].total_cmp(&least[b]));
         let mut sets = formulation.sets.iter().filter(|set| !set.per_path).count() as f64;
-        if !self.run.has(Switch::NoPathCosts) {
-            sets = sets.min(formulation.path_costs.most_paths(self.run.cutoff()));
+        if !self.context.has(Switch::NoPathCosts) {
+            sets = sets.min(formulation.path_costs.max_paths_within(cutoff));
         }
         let Sum { value, mut size } = self.dual_sum(&duals);
         let mut of_paths = 0.0;
         let far_paths = FAR_PATHS + 2.0 * self.path_values().iter().sum::<f64>();
-        for fleet in order {
-            let mut paths = if least[fleet] > 0.0 { limits[fleet].0 } else { limits[fleet].1 };
-            if formulation.fleets[fleet].always_packs && least[fleet] <= 0.0 {
+        for subproblem in order {
+            let mut paths = if least[subproblem] > 0.0 { limits[subproblem].0 } else { limits[subproblem].1 };
+            if formulation.subproblems[subproblem].always_packs && least[subproblem] <= 0.0 {
                 paths = paths.min(sets);
                 sets -= paths;
-            } else if (-noise..=0.0).contains(&least[fleet]) {
+            } else if (-noise..=0.0).contains(&least[subproblem]) {
                 // Only round-off is kept from an infinite limit. A true gain, however small, leaves no bound.
                 paths = paths.min(far_paths);
             }
-            of_paths += least[fleet] * paths;
-            size += (least[fleet].abs() + count_duals[fleet].abs()) * paths;
+            of_paths += least[subproblem] * paths;
+            size += (least[subproblem].abs() + count_duals[subproblem].abs()) * paths;
         }
         let roundoff = formulation.scale.precision * (size + self.weight() * formulation.scale.cancellation);
         match roundoff.is_finite() {

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::engine::bits::{BitRows, ones};
-use crate::engine::column::PathRef;
-use crate::engine::row::{Row, RowKind};
-use crate::lists::Lists;
-use crate::presolve::Formulation;
-use crate::sparse::Accumulator;
+use crate::engine::types::{ArcTerm, PathRef, Row, RowKind};
+use crate::formulation::{Formulation, NetworkArcId, RowId, SubproblemId};
+use crate::util::bits::{BitRows, ones};
+use crate::util::lists::Lists;
+use crate::util::sparse::Accumulator;
 
 type Terms = SmallVec<[(u32, f64); 2]>;
 
@@ -21,13 +20,13 @@ pub(crate) struct RowIndex<'a> {
     rows: Vec<Arc<Row>>,
     /// By model row: its position among `rows`. Empty if none is there.
     model: Vec<u32>,
-    by_arc: FxHashMap<(u32, u32), Terms>,
+    by_arc: FxHashMap<(SubproblemId, NetworkArcId), Terms>,
     prefixes: Vec<u32>,
-    /// The capacity cuts that hold each site.
+    /// The capacity cuts that hold each class.
     capacity_members: BitRows,
     /// For each of those, its row and its bit in `Network::refills`.
     capacity_cuts: Vec<(u32, u8)>,
-    /// By site: the rank-1 cuts that hold it, with its share of their denominators.
+    /// By class: the rank-1 cuts that hold it, with its share of their denominators.
     rank_one: Lists<(u32, f64)>,
     sum: Accumulator,
     shares: Accumulator,
@@ -43,7 +42,7 @@ impl<'a> RowIndex<'a> {
             model: Vec::new(),
             by_arc: FxHashMap::default(),
             prefixes: Vec::new(),
-            capacity_members: BitRows::new(formulation.sites.count, capacity_count),
+            capacity_members: BitRows::new(formulation.classes.count, capacity_count),
             capacity_cuts: Vec::new(),
             rank_one: Lists::default(),
             sum: Accumulator::new(rows.len()),
@@ -58,23 +57,23 @@ impl<'a> RowIndex<'a> {
                     index.model[row] = position;
                 }
                 RowKind::Sum(sum) => {
-                    for &(fleet, arc, weight) in &sum.arcs {
-                        index.by_arc.entry((fleet, arc)).or_default().push((position, weight));
+                    for &ArcTerm { subproblem, arc, weight } in &sum.arcs {
+                        index.by_arc.entry((subproblem, arc)).or_default().push((position, weight));
                     }
                 }
                 RowKind::Prefix(_) => index.prefixes.push(position),
                 RowKind::Capacity(cut) => {
                     cut.sets
                         .iter()
-                        .for_each(|&set| index.capacity_members.insert(set as usize, index.capacity_cuts.len()));
-                    index.capacity_cuts.push((position, 1 << cut.capacity));
+                        .for_each(|&set| index.capacity_members.insert(set.index(), index.capacity_cuts.len()));
+                    index.capacity_cuts.push((position, cut.limit.refill_mask()));
                 }
                 RowKind::RankOne(cut) => shares.extend(cut.weights.iter().map(|&(set, numerator)| {
-                    (set as usize, (position, f64::from(numerator) / f64::from(cut.denominator)))
+                    (set.index(), (position, f64::from(numerator) / f64::from(cut.denominator)))
                 })),
             }
         }
-        index.rank_one = Lists::grouped(formulation.sites.count, shares.iter().copied());
+        index.rank_one = Lists::grouped(formulation.classes.count, shares.iter().copied());
         index
     }
 
@@ -89,17 +88,17 @@ impl<'a> RowIndex<'a> {
 
     /// Visits the rows in which the path's coefficient is not zero.
     pub fn coefficients(&mut self, path: PathRef<'_>, visit: impl FnMut(u32, f64)) {
-        let network = &self.formulation.fleets[path.fleet].network;
+        let network = &self.formulation.subproblems[path.subproblem].network;
         if !self.model.is_empty() {
             self.add_model_terms(path);
         }
         for &arc in path.arcs {
-            if let Some(terms) = (!self.by_arc.is_empty()).then(|| self.by_arc.get(&(path.fleet as u32, arc))).flatten()
-            {
+            if let Some(terms) = (!self.by_arc.is_empty()).then(|| self.by_arc.get(&(path.subproblem, arc))).flatten() {
                 terms.iter().for_each(|&(row, weight)| self.sum.add(row, weight));
             }
-            let arc = arc as usize;
-            let (tail, head) = (network.sites[network.tail(arc)] as usize, network.sites[network.head(arc)] as usize);
+            let arc = arc.index();
+            let (tail, head) =
+                (network.classes[network.tail(arc)] as usize, network.classes[network.head(arc)] as usize);
             let members = self.capacity_members.row(tail).iter().zip(self.capacity_members.row(head));
             for (word, (&of_tail, &of_head)) in members.enumerate() {
                 for bit in ones(if network.refills[arc] == 0 { of_head & !of_tail } else { of_head }) {
@@ -113,7 +112,7 @@ impl<'a> RowIndex<'a> {
         }
         self.shares.drain(|row, share| {
             if let (true, RowKind::RankOne(cut)) = (share > 0.99, &self.rows[row as usize].kind) {
-                self.sum.add(row, cut.coefficient(path.sites));
+                self.sum.add(row, cut.coefficient(path.classes));
             }
         });
         for &row in &self.prefixes {
@@ -126,19 +125,25 @@ impl<'a> RowIndex<'a> {
     }
 
     fn add_model_terms(&mut self, path: PathRef<'_>) {
-        let fleet = &self.formulation.fleets[path.fleet];
-        let mut add = |row: usize, value| {
+        let subproblem = &self.formulation.subproblems[path.subproblem];
+        let mut add = |row: RowId, value| {
             if self.model[row] != ABSENT {
                 self.sum.add(self.model[row], value);
             }
         };
-        for arc in path.arcs.iter().map(|&arc| arc as usize) {
-            let terms = fleet.network.vertex_terms[fleet.network.head(arc)].iter().chain(&fleet.network.arc_terms[arc]);
-            terms.for_each(|&(row, value)| add(row as usize, value));
+        for arc in path.arcs.iter().map(|&arc| arc.index()) {
+            let terms = subproblem.network.vertex_terms[subproblem.network.head(arc)]
+                .iter()
+                .chain(&subproblem.network.arc_terms[arc]);
+            terms.for_each(|&(row, value)| add(RowId(row), value));
         }
-        fleet.count_row.into_iter().for_each(|row| add(row, 1.0));
-        if path.payment != 0.0 {
-            self.formulation.rows.iter().enumerate().for_each(|(row, model)| add(row, model.payment * path.payment));
+        subproblem.count_row.into_iter().for_each(|row| add(row, 1.0));
+        if path.dependent_cost != 0.0 {
+            self.formulation
+                .rows
+                .iter()
+                .enumerate()
+                .for_each(|(row, model)| add(RowId::new(row), model.dependent_cost * path.dependent_cost));
         }
     }
 

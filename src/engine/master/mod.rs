@@ -4,35 +4,39 @@ mod blocks;
 mod bound;
 mod index;
 mod proximal;
-mod stripped;
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use bound::LagrangianBound;
-pub(super) use index::RowIndex;
-pub(super) use proximal::Proximal;
-
-use super::Switch;
-use super::column::Column;
-use super::effort::Task;
-use super::lp::Program;
-use super::pricing::Pace;
-use super::row::{ArcSum, Row, RowKind};
-use super::run::Run;
-use super::tuning::TUNING;
-use crate::coin::{BasisStatus, Simplex, Verdict};
-use crate::lists::Lists;
-use crate::ordered::Ordered;
-use crate::presolve::Formulation;
+use crate::engine::runtime::{Context, Switch, Task};
+use crate::engine::types::{ArcSum, Column, Row, RowKind};
+use crate::formulation::{Formulation, RowId};
+use crate::lp::Program;
+use crate::lp::coin::{BasisStatus, LpStatus, Simplex};
 use crate::tolerance::{INFEASIBILITY, INTEGRALITY, ZERO_DUAL};
+use crate::util::lists::Lists;
+use crate::util::ordered::Ordered;
 
-pub(super) const NONNEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
+pub(crate) use bound::LagrangianBound;
+pub(crate) use index::RowIndex;
+pub(crate) use proximal::Proximal;
+
+pub(crate) const NONNEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
+
+/// The LP keeps this many columns, and `COLUMNS_PER_ROW` more for each row: a pivot's time grows with them.
+const COLUMNS: usize = 300;
+const COLUMNS_PER_ROW: usize = 2;
+
+/// A slack cut stays if its dual at the stability centre is above this, as it would soon come back.
+const SLACK_DUAL: f64 = 0.05;
+
+/// The mean dual counts as at least this share of a typical cost.
+const MIN_MEAN_DUAL: f64 = 0.2;
 
 /// What the artificial columns, which make up for any violation of a row, cost.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Artificials {
+pub(crate) enum Artificials {
     /// The LP is then a relaxation, so its bounds hold.
     Priced(f64),
     /// Phase 1: they cost 1, and all else nothing.
@@ -42,7 +46,7 @@ pub(super) enum Artificials {
 
 /// A master without its LP, from which it can be built again.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Snapshot {
+pub(crate) struct Snapshot {
     pub rows: Vec<(Arc<Row>, BasisStatus)>,
     pub columns: Vec<(Arc<Column>, BasisStatus)>,
     /// Empty before the first solve.
@@ -53,14 +57,18 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn row_list(&self) -> Vec<Arc<Row>> {
+        self.rows.iter().map(|(row, _)| row.clone()).collect()
+    }
+
     /// The columns in use, with their values.
     pub fn support(&self) -> impl Iterator<Item = (&Arc<Column>, f64)> {
         self.columns.iter().filter_map(|(column, _)| Some((column, *self.values.get(&column.hash)?)))
     }
 }
 
-pub(super) struct Master<'a> {
-    run: &'a Run<'a>,
+pub(crate) struct Master<'a> {
+    pub context: &'a Context<'a>,
     lp: Program,
     pub rows: Vec<Arc<Row>>,
     pub columns: Vec<Arc<Column>>,
@@ -80,8 +88,8 @@ pub(super) struct Master<'a> {
 }
 
 impl<'a> Master<'a> {
-    pub fn new(run: &'a Run<'a>, snapshot: &Snapshot, artificials: Artificials) -> Self {
-        let formulation = run.formulation;
+    pub fn new(context: &'a Context<'a>, snapshot: &Snapshot, artificials: Artificials) -> Self {
+        let formulation = context.formulation;
         let (mut rows, mut row_statuses): (Vec<Arc<Row>>, Vec<_>) = snapshot.rows.iter().cloned().unzip();
         if rows.is_empty() {
             // Clp needs a row.
@@ -117,14 +125,13 @@ impl<'a> Master<'a> {
         for (column, own) in &snapshot.columns {
             lp.add_column(NONNEGATIVE, column.cost, index.entries(column.path()), status(*own, BasisStatus::AT_LOWER));
         }
-        run.effort.add(10 * lp.nonzeros() as u64);
+        context.work.add(10 * lp.nonzeros() as u64);
 
         let mut centre = snapshot.centre.clone();
         centre.resize(rows.len(), 0.0);
         let hashes = columns.iter().map(|column| column.hash).collect();
-        let (next_simplex, forbidden) = (Simplex::Dual, Artificials::Forbidden);
         let mut master = Self {
-            run,
+            context,
             lp,
             rows,
             columns,
@@ -135,8 +142,8 @@ impl<'a> Master<'a> {
             free_terms,
             free_bounds,
             artificial_rows,
-            artificials: forbidden,
-            next_simplex,
+            artificials: Artificials::Forbidden,
+            next_simplex: Simplex::Dual,
         };
         master.apply_artificials(artificials);
         master
@@ -144,7 +151,7 @@ impl<'a> Master<'a> {
 
     pub fn snapshot(&self) -> Snapshot {
         let (rows, columns) = self.lp.basis();
-        let (free, rest) = columns.split_at(self.run.formulation.free.len());
+        let (free, rest) = columns.split_at(self.context.formulation.free.len());
         let (artificials, columns) = rest.split_at(self.artificial_rows.len());
         let mut snapshot = Snapshot {
             rows: self.rows.iter().cloned().zip(rows.iter().copied()).collect(),
@@ -169,8 +176,17 @@ impl<'a> Master<'a> {
         snapshot
     }
 
-    fn first_path(&self) -> usize {
-        self.run.formulation.free.len() + self.artificial_rows.len()
+    /// Its columns are the free variables, the artificial columns, and from `first_path` on the paths.
+    pub fn lp(&self) -> &Program {
+        &self.lp
+    }
+
+    pub fn free_terms(&self) -> &Lists<(u32, f64)> {
+        &self.free_terms
+    }
+
+    pub fn first_path(&self) -> usize {
+        self.context.formulation.free.len() + self.artificial_rows.len()
     }
 
     pub fn artificials(&self) -> Artificials {
@@ -197,7 +213,7 @@ impl<'a> Master<'a> {
             Artificials::Only => (NONNEGATIVE, 1.0),
             Artificials::Forbidden => ((0.0, 0.0), 0.0),
         };
-        let (free, first_path, weight) = (&self.run.formulation.free, self.first_path(), self.weight());
+        let (free, first_path, weight) = (&self.context.formulation.free, self.first_path(), self.weight());
         (free.len()..first_path).for_each(|column| self.lp.set_column(column, bounds, cost));
         if weight != old_weight {
             for (position, variable) in free.iter().enumerate() {
@@ -209,13 +225,16 @@ impl<'a> Master<'a> {
         }
     }
 
-    pub fn solve(&mut self) -> Verdict {
+    pub fn solve(&mut self) -> LpStatus {
         let first = std::mem::replace(&mut self.next_simplex, Simplex::Primal);
-        let run = self.run;
+        let context = self.context;
         self.inherited.clear();
-        run.effort.during(Task::Lp, || {
-            let (verdict, work) = self.lp.solve(first, !run.has(Switch::NoDenseSimplex), &|work| run.is_due(work));
-            run.effort.add(work);
+        context.work.during(Task::Lp, || {
+            let (verdict, work) = self.lp.solve(first, !context.has(Switch::NoDenseSimplex), &|work| {
+                context.tick(work);
+                context.should_stop()
+            });
+            context.work.add(work);
             verdict
         })
     }
@@ -225,12 +244,12 @@ impl<'a> Master<'a> {
     }
 
     pub fn free_values(&self) -> &[f64] {
-        &self.lp.values()[..self.run.formulation.free.len()]
+        &self.lp.values()[..self.context.formulation.free.len()]
     }
 
     /// The total of the artificial columns.
     pub fn violation(&self) -> f64 {
-        self.lp.values()[self.run.formulation.free.len()..self.first_path()].iter().sum()
+        self.lp.values()[self.context.formulation.free.len()..self.first_path()].iter().sum()
     }
 
     pub fn reduced_costs(&self) -> &[f64] {
@@ -272,11 +291,11 @@ impl<'a> Master<'a> {
     /// Adds the columns that are new, and says how many those are.
     pub fn add_columns(&mut self, columns: impl IntoIterator<Item = Arc<Column>>) -> usize {
         let (before, weight) = (self.columns.len(), self.weight());
-        self.run.effort.during(Task::Lp, || {
+        self.context.work.during(Task::Lp, || {
             for column in columns.into_iter().filter(|column| self.hashes.insert(column.hash)) {
                 let entries = self.index.entries(column.path());
                 self.lp.add_column(NONNEGATIVE, weight * column.cost, entries, BasisStatus::AT_LOWER);
-                self.run.effort.add(10 * entries.len() as u64);
+                self.context.work.add(10 * entries.len() as u64);
                 self.columns.push(column);
             }
         });
@@ -306,7 +325,7 @@ impl<'a> Master<'a> {
 
     /// How many columns are worth keeping.
     pub fn column_quota(&self) -> usize {
-        TUNING.columns + TUNING.columns_per_row * self.rows.len()
+        COLUMNS + COLUMNS_PER_ROW * self.rows.len()
     }
 
     /// Drops the columns of highest reduced cost once there are many: the LP's time grows with them.
@@ -323,20 +342,20 @@ impl<'a> Master<'a> {
     pub fn add_rows(&mut self, rows: impl IntoIterator<Item = Arc<Row>>) {
         let mut snapshot = self.snapshot();
         snapshot.rows.extend(rows.into_iter().map(|row| (row, BasisStatus::BASIC)));
-        *self = Self::new(self.run, &snapshot, self.artificials);
+        *self = Self::new(self.context, &snapshot, self.artificials);
     }
 
     /// Drops the cuts for which `keep`, given whether they are slack, says no.
     pub fn retain_cuts(&mut self, keep: impl Fn(&Row, bool) -> bool) {
         let is_slack = (self.lp.basis().0.iter())
             .zip(&self.centre)
-            .map(|(&status, &dual)| status == BasisStatus::BASIC && dual.abs() <= TUNING.slack_dual);
+            .map(|(&status, &dual)| status == BasisStatus::BASIC && dual.abs() <= SLACK_DUAL);
         let statuses = self.rows.iter().zip(is_slack);
         let is_kept: Vec<bool> = statuses.map(|(row, is_slack)| !row.is_cut() || keep(row, is_slack)).collect();
         if is_kept.contains(&false) {
             let dropped = self.rows.iter().zip(&is_kept).filter(|(_, is_kept)| !**is_kept);
             let dropped: FxHashSet<*const Row> = dropped.map(|(row, _)| Arc::as_ptr(row)).collect();
-            let (free, artificial_rows) = (self.run.formulation.free.len(), &self.artificial_rows);
+            let (free, artificial_rows) = (self.context.formulation.free.len(), &self.artificial_rows);
             let is_needed = |row: &Arc<Row>| !dropped.contains(&Arc::as_ptr(row));
             self.lp.retain_columns(|column| {
                 column.checked_sub(free).and_then(|at| artificial_rows.get(at)).is_none_or(is_needed)
@@ -346,21 +365,21 @@ impl<'a> Master<'a> {
             let (mut of_rows, mut of_centre) = (is_kept.iter(), is_kept.iter());
             self.rows.retain(|_| of_rows.next() == Some(&true));
             self.centre.retain(|_| of_centre.next() == Some(&true));
-            self.index = RowIndex::new(self.run.formulation, &self.rows);
+            self.index = RowIndex::new(self.context.formulation, &self.rows);
             self.free_terms = self.index.free_terms();
         }
     }
 
     /// The lazy rows that are not in the LP yet: all of them, or those that its solution violates.
     pub fn missing_rows(&self, only_violated: bool) -> Vec<Arc<Row>> {
-        let formulation = self.run.formulation;
+        let formulation = self.context.formulation;
         let mut is_missing: Vec<bool> = formulation.rows.iter().map(|row| row.is_lazy).collect();
         for row in &self.rows {
             if let RowKind::Model(position) = row.kind {
                 is_missing[position] = false;
             }
         }
-        let missing = (0..is_missing.len()).filter(|&row| is_missing[row]);
+        let missing = (0..is_missing.len()).map(RowId::new).filter(|&row| is_missing[row]);
         let mut rows: Vec<Arc<Row>> = missing.map(|row| Arc::new(Row::model(formulation, row))).collect();
         if only_violated && !rows.is_empty() {
             let (mut index, mut activities) = (RowIndex::new(formulation, &rows), vec![0.0; rows.len()]);
@@ -394,8 +413,8 @@ fn free_bounds(formulation: &Formulation, rows: &[Arc<Row>]) -> Vec<(f64, f64)> 
 }
 
 /// What a visit to a set is typically worth.
-pub(super) fn mean_dual(formulation: &Formulation, duals: &[f64]) -> f64 {
-    let of_sets = &duals[..formulation.sites.sets.clamp(1, duals.len())];
+pub(crate) fn mean_dual(formulation: &Formulation, duals: &[f64]) -> f64 {
+    let of_sets = &duals[..formulation.classes.sets.clamp(1, duals.len())];
     let mean = of_sets.iter().map(|dual| dual.abs()).sum::<f64>() / of_sets.len() as f64;
-    mean.max(TUNING.least_dual * formulation.scale.typical)
+    mean.max(MIN_MEAN_DUAL * formulation.scale.typical)
 }

@@ -13,15 +13,25 @@ use rustc_hash::FxHashSet;
 
 use super::blocks::{Block, BlockColumn, RowBlock, sweep};
 use super::{Artificials, Master, NONNEGATIVE};
-use crate::engine::column::Column;
-use crate::engine::dense::WIDTH;
-use crate::engine::effort::Work;
-use crate::engine::lp::Guide;
-use crate::engine::tuning::TUNING;
-use crate::ordered::Ordered;
+use crate::control::Work;
+use crate::engine::types::Column;
+use crate::lp::Guide;
+use crate::util::dense::WIDTH;
+use crate::util::ordered::Ordered;
 
 /// The round-off in a reduced cost is at most about this share of how far the duals are from their base.
 const ROUNDOFF: f64 = 1e-4;
+
+/// The sweeps over the columns near use, for each sweep over all.
+const ACTIVE_SWEEPS: usize = 30;
+
+const OVER_RELAXATION: f64 = 1.3;
+
+pub(crate) struct ProximalPath<'a> {
+    pub column: &'a Arc<Column>,
+    pub value: f64,
+    reduced_cost: f64,
+}
 
 /// An equation, or one bound of a row.
 struct Side {
@@ -67,7 +77,7 @@ impl Proximal {
             seconds.extend(is_range.then_some(Side { row, bound: upper, signs: (-1.0, 0.0) }));
         }
         sides.extend(seconds);
-        let (blocks, free) = (sides.len().div_ceil(WIDTH), &master.run.formulation.free);
+        let (blocks, free) = (sides.len().div_ceil(WIDTH), &master.context.formulation.free);
         let mut base = vec![0.0; WIDTH * blocks];
         for (dual, side) in base.iter_mut().zip(&sides) {
             *dual = master.centre[side.row].clamp(price * side.signs.0, price * side.signs.1);
@@ -106,16 +116,18 @@ impl Proximal {
         proximal
     }
 
-    /// Adds a path, and says whether it is new.
-    pub fn add(&mut self, master: &mut Master<'_>, column: Arc<Column>) -> bool {
-        let is_new = self.hashes.insert(column.hash);
-        if is_new {
-            let entries = master.index.entries(column.path());
-            self.work += 200 + 10 * entries.len() as Work;
-            self.push(entries, column.cost, NONNEGATIVE, 0.0);
-            self.paths.push(column);
+    /// Adds the paths that are new, and says whether any is.
+    pub fn add_all(&mut self, master: &mut Master<'_>, columns: Vec<(f64, Column)>) -> bool {
+        let before = self.paths.len();
+        for (_, column) in columns {
+            if self.hashes.insert(column.hash) {
+                let entries = master.index.entries(column.path());
+                self.work += 200 + 10 * entries.len() as Work;
+                self.push(entries, column.cost, NONNEGATIVE, 0.0);
+                self.paths.push(Arc::new(column));
+            }
         }
-        is_new
+        self.paths.len() > before
     }
 
     fn push(&mut self, entries: &[(u32, f64)], cost: f64, bounds: (f64, f64), value: f64) {
@@ -149,7 +161,7 @@ impl Proximal {
             let is_active = |column: &BlockColumn| column.value != 0.0 || column.reduced_cost < worst;
             let mut active: Vec<u32> =
                 all.iter().copied().filter(|&at| is_active(&self.columns[at as usize])).collect();
-            for _ in 0..TUNING.active_sweeps {
+            for _ in 0..ACTIVE_SWEEPS {
                 active.shuffle(&mut self.rng);
                 if self.sweep(&active, &mut rows, step) <= tolerance {
                     break;
@@ -160,7 +172,7 @@ impl Proximal {
     }
 
     fn sweep(&mut self, which: &[u32], rows: &mut [RowBlock], step: f64) -> f64 {
-        let (worst, work) = sweep((&mut self.columns, which), rows, (step, TUNING.over_relaxation));
+        let (worst, work) = sweep(&mut self.columns, which, rows, step, OVER_RELAXATION);
         self.work += work as Work;
         worst
     }
@@ -242,11 +254,11 @@ impl Proximal {
     /// Gives the master the best columns, and this point to start from.
     pub fn hand_over(&self, master: &mut Master<'_>) {
         let mut paths: Vec<_> = self.paths().collect();
-        paths.sort_by_key(|&(_, value, reduced_cost)| (value == 0.0, Ordered(reduced_cost)));
-        let in_use = paths.iter().take_while(|path| path.1 > 0.0).count();
-        master.inherited = paths[..in_use].iter().map(|path| (path.0.hash, path.1)).collect();
+        paths.sort_by_key(|path| (path.value == 0.0, Ordered(path.reduced_cost)));
+        let in_use = paths.iter().take_while(|path| path.value > 0.0).count();
+        master.inherited = paths[..in_use].iter().map(|path| (path.column.hash, path.value)).collect();
         paths.truncate(in_use.max(master.column_quota()));
-        master.replace_columns(paths.into_iter().map(|(column, ..)| column.clone()).collect());
+        master.replace_columns(paths.into_iter().map(|path| path.column.clone()).collect());
         master.centre.clone_from(&self.duals);
         master.set_artificials(Artificials::Priced(self.price));
 
@@ -256,9 +268,13 @@ impl Proximal {
         master.lp.start_near(Guide { duals: self.duals.clone(), values });
     }
 
-    /// The paths with their values and reduced costs.
-    pub fn paths(&self) -> impl Iterator<Item = (&Arc<Column>, f64, f64)> {
-        let columns = &self.columns[self.free_costs.len()..];
-        self.paths.iter().zip(columns).map(|(path, column)| (path, column.value, column.reduced_cost))
+    pub fn paths(&self) -> impl Iterator<Item = ProximalPath<'_>> {
+        let states = &self.columns[self.free_costs.len()..];
+        let path = |(column, state): (_, &BlockColumn)| ProximalPath {
+            column,
+            value: state.value,
+            reduced_cost: state.reduced_cost,
+        };
+        self.paths.iter().zip(states).map(path)
     }
 }

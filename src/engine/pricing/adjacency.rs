@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use super::fan::{Fan, SINGLES};
-use super::label::{FlagWord, Label, Shape};
-use super::lanes::Lanes;
+use super::arc_groups::{ArcGroups, SINGLES};
+use super::cut_states::CutStateLayout;
+use super::label::{BinaryWord, Label, Shape};
 use super::layout::Layout;
-use crate::engine::bits::ones;
-
-use crate::lists::Lists;
-use crate::ordered::Ordered;
-use crate::presolve::{Bits, Flags, Network, SINK, SOURCE, Slope, Transfer};
+use crate::formulation::{BinaryResources, Bits, ClassId, Network, ResourceExtension, SINK, SOURCE};
+use crate::util::bits::ones;
+use crate::util::lists::Lists;
+use crate::util::ordered::Ordered;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -21,14 +20,14 @@ pub(super) enum Direction {
 /// An edge as one direction sees it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
-    pub main: Transfer,
+    pub main: ResourceExtension,
     pub cost: f64,
     /// The ng bits that outlast the step.
     pub ng_kept: u64,
     /// The ng bit of the head.
     pub ng_bit: u64,
     pub head: u32,
-    pub site: u32,
+    pub class: u32,
     pub edge: u32,
     pub arc: u32,
 }
@@ -36,65 +35,76 @@ pub(super) struct Step {
 pub(super) struct Adjacency<'a> {
     pub network: &'a Network,
     pub direction: Direction,
-    /// By vertex, in the order of its fan.
+    /// By vertex, in the order of its arc groups.
     steps: Lists<Step>,
-    fans: Vec<Fan>,
+    groups_by_vertex: Vec<ArcGroups>,
     /// By vertex, then bit of the ng word and the state words: the steps that keep the bit.
     keepers: Vec<u64>,
     /// By vertex, then ng bit: the single steps to the set behind that bit.
     returns: Vec<u64>,
     bits_per_vertex: usize,
-    /// By step, the transfers after the main one.
-    others: Vec<Transfer>,
+    /// By step, the resource extensions after the main one.
+    others: Vec<ResourceExtension>,
     /// By step, the state bits that outlast it.
     states_kept: Vec<u64>,
     starts: Vec<f64>,
-    pub payment: f64,
+    pub dependent_cost: f64,
 }
 
 impl<'a> Adjacency<'a> {
     /// With `only_main`, the other resources stay at minus infinity. Such a label then fits with any value of the other
     /// direction, also with the true values of enumeration, which may lie below their start.
     pub fn new(layout: &Layout<'a>, direction: Direction, only_main: bool, is_kept: impl Fn(usize) -> bool) -> Self {
-        let Layout { graph, lanes, ng, payment, .. } = layout;
+        let Layout { graph, cut_states, ng, dependent_cost, .. } = layout;
         let network = graph.network;
         let is_forward = direction == Direction::Forward;
-        let orient = |transfer: Transfer| if is_forward { transfer } else { transfer.reversed() };
-        let pays_least = !is_forward && network.is_one_way();
+        let orient = |extension: ResourceExtension| if is_forward { extension } else { extension.reversed() };
+        let pays_least = !is_forward && !network.resource_model().has_backward_extension();
         let steps =
             graph.edges.iter().zip(0..).filter(|&(_, position)| is_kept(position as usize)).map(|(edge, position)| {
                 let (tail, head) = if is_forward { (edge.tail, edge.head) } else { (edge.head, edge.tail) };
-                let (arc, site) = (edge.arc as usize, graph.site(head as usize));
-                let cost = edge.cost + if pays_least { payment * network.arcs.least_payments[arc] } else { 0.0 };
-                let main = orient(layout.transfer(arc, 0));
+                let (arc, class) = (edge.arc as usize, graph.class(head as usize));
+                let cost =
+                    edge.cost + if pays_least { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
+                let main = orient(layout.extension(arc, 0));
                 (
                     tail as usize,
-                    Step { main, cost, ng_kept: 0, ng_bit: ng.bit(site), head, site, edge: position, arc: edge.arc },
+                    Step {
+                        main,
+                        cost,
+                        ng_kept: 0,
+                        ng_bit: ng.bit(ClassId(class)),
+                        head,
+                        class,
+                        edge: position,
+                        arc: edge.arc,
+                    },
                 )
             });
         let mut steps = Lists::grouped(graph.originals.len(), steps);
 
-        let site_count = lanes.fields.len();
-        let ng_lanes = ng.lanes().flat_map(|lane| lane.1.touched().map(move |site| (site as usize, lane)));
-        let ng_lanes = Lists::grouped(site_count, ng_lanes);
-        let (mut others, mut states_kept) = (Vec::new(), Vec::with_capacity(steps.items().len() * lanes.words));
-        // What the way from the vertex at hand to each site keeps: the ng word, then the state words.
-        let stride = 1 + lanes.words;
-        let (mut kept, mut touched) = (vec![0; site_count * stride], Vec::new());
-        let (mut fans, mut keepers, mut returns) =
+        let class_count = cut_states.fields.len();
+        let ng_memories = ng.memories().flat_map(|lane| lane.1.touched().map(move |class| (class.index(), lane)));
+        let ng_memories = Lists::grouped(class_count, ng_memories);
+        let (mut others, mut states_kept) = (Vec::new(), Vec::with_capacity(steps.items().len() * cut_states.words));
+        // What the way from the vertex at hand to each class keeps: the ng word, then the state words.
+        let stride = 1 + cut_states.words;
+        let (mut kept, mut touched) = (vec![0; class_count * stride], Vec::new());
+        let (mut groups_by_vertex, mut keepers, mut returns) =
             (Vec::new(), vec![0; steps.len() * 64 * stride], vec![0; steps.len() * 64]);
         for vertex in 0..steps.len() {
-            let site = graph.site(vertex);
-            let ng_fields = ng_lanes[site as usize].iter().map(|&(bit, memory)| (0, bit, memory));
-            let cut_fields = lanes.fields[site as usize].iter().map(|field| (1 + field.word, field.bits, field.memory));
+            let class = graph.class(vertex);
+            let ng_fields = ng_memories[class as usize].iter().map(|&(bit, memory)| (0, bit, memory));
+            let cut_fields =
+                cut_states.fields[class as usize].iter().map(|field| (1 + field.word, field.bits, field.memory));
             for (word, bits, memory) in ng_fields.chain(cut_fields) {
-                for word in memory.neighbours(site).map(|other| other as usize * stride + word) {
+                for word in memory.neighbours(ClassId(class)).map(|other| other.index() * stride + word) {
                     kept[word] |= bits;
                     touched.push(word);
                 }
             }
             let (positions, kept_by) =
-                (steps.range(vertex), |step: &Step| &kept[step.site as usize * stride..][..stride]);
+                (steps.range(vertex), |step: &Step| &kept[step.class as usize * stride..][..stride]);
             let (leaving, mut remembering) = (steps.list_mut(vertex), 0);
             for position in 0..leaving.len() {
                 if kept_by(&leaving[position]).iter().any(|&word| word != 0) {
@@ -108,23 +118,25 @@ impl<'a> Adjacency<'a> {
             }
             let (singles, rest) = first.split_at_mut(remembering.min(SINGLES));
             for run in [singles, rest, forgetful] {
-                run.sort_unstable_by(|a, b| b.main.limit.total_cmp(&a.main.limit));
+                run.sort_unstable_by(|a, b| b.main.max_input.total_cmp(&a.main.max_input));
             }
-            let fan = Fan::new(positions.clone(), remembering);
+            let arc_groups = ArcGroups::new(positions.clone(), remembering);
             for (step, position) in leaving.iter_mut().zip(positions) {
                 let words = kept_by(step);
                 for (word, &bits) in words.iter().enumerate() {
-                    ones(bits).for_each(|bit| keepers[64 * (vertex * stride + word) + bit] |= fan.bit(position));
+                    ones(bits).for_each(|bit| keepers[64 * (vertex * stride + word) + bit] |= arc_groups.bit(position));
                 }
-                if fan.singles.contains(&position) {
-                    ones(words[0] & step.ng_bit).for_each(|bit| returns[64 * vertex + bit] |= fan.bit(position));
+                if arc_groups.singles.contains(&position) {
+                    ones(words[0] & step.ng_bit).for_each(|bit| returns[64 * vertex + bit] |= arc_groups.bit(position));
                 }
                 step.ng_kept = words[0];
                 states_kept.extend_from_slice(&words[1..]);
-                let transfers = layout.other_transfers(step.arc as usize);
-                others.extend(transfers.map(|transfer| if only_main { Transfer::IDENTITY } else { orient(transfer) }));
+                let extensions = layout.other_extensions(step.arc as usize);
+                others.extend(
+                    extensions.map(|extension| if only_main { ResourceExtension::IDENTITY } else { orient(extension) }),
+                );
             }
-            fans.push(fan);
+            groups_by_vertex.push(arc_groups);
             touched.drain(..).for_each(|word| kept[word] = 0);
         }
         let start = |(value, starts): (usize, [f64; 2])| match only_main && value > 0 {
@@ -135,21 +147,21 @@ impl<'a> Adjacency<'a> {
             network,
             direction,
             steps,
-            fans,
+            groups_by_vertex,
             keepers,
             returns,
             bits_per_vertex: 64 * stride,
             others,
             states_kept,
             starts: layout.starts().enumerate().map(start).collect(),
-            payment: *payment,
+            dependent_cost: *dependent_cost,
         }
     }
 
     /// What `new` allocates.
     pub fn bytes(layout: &Layout<'_>) -> usize {
-        let words = layout.lanes.words;
-        let of_step = size_of::<Step>() + size_of::<Transfer>() * (layout.starts().count() - 1) + 8 * words;
+        let words = layout.cut_states.words;
+        let of_step = size_of::<Step>() + size_of::<ResourceExtension>() * (layout.starts().count() - 1) + 8 * words;
         of_step * layout.graph.edges.len() + 8 * 64 * (2 + words) * layout.graph.originals.len()
     }
 
@@ -176,8 +188,8 @@ impl<'a> Adjacency<'a> {
     }
 
     #[inline(always)]
-    pub fn fan(&self, vertex: usize) -> &Fan {
-        &self.fans[vertex]
+    pub fn arc_groups(&self, vertex: usize) -> &ArcGroups {
+        &self.groups_by_vertex[vertex]
     }
 
     /// The steps that keep each bit at a vertex: first the ng word's, then the states'.
@@ -189,28 +201,28 @@ impl<'a> Adjacency<'a> {
     /// The steps that a label at the vertex may be able to take.
     #[inline(always)]
     pub fn open_steps<S: Shape>(&self, vertex: usize, label: &Label<S>) -> u64 {
-        let fan = &self.fans[vertex];
-        let singles = &self.steps()[fan.singles.clone()];
+        let arc_groups = &self.groups_by_vertex[vertex];
+        let singles = &self.steps()[arc_groups.singles.clone()];
         let within_limit = match singles.last() {
-            Some(last) if label.main() > last.main.limit => {
-                singles.partition_point(|step| label.main() <= step.main.limit)
+            Some(last) if label.main() > last.main.max_input => {
+                singles.partition_point(|step| label.main() <= step.main.max_input)
             }
             _ => singles.len(),
         };
-        ones(label.ng).fold(fan.bits(within_limit), |open, bit| open & !self.returns[64 * vertex + bit])
+        ones(label.ng).fold(arc_groups.bits(within_limit), |open, bit| open & !self.returns[64 * vertex + bit])
     }
 
     pub fn start<S: Shape>(&self, words: usize) -> Label<S> {
         let (mut values, states) = S::zeros(self.starts.len(), words);
         values.as_mut().copy_from_slice(&self.starts);
-        let last = self.network.flags.as_ref().filter(|_| self.direction == Direction::Backward);
+        let last = self.network.binaries.as_ref().filter(|_| self.direction == Direction::Backward);
         Label {
             cost: 0.0,
             values,
             ng: 0,
-            flags: S::Flags::new(last.map_or(0, |flags| flags.last)),
+            binaries: S::BinaryResources::new(last.map_or(0, |binaries| binaries.last)),
             states,
-            needed: self.fans[self.ends().0].bits(self.fans[self.ends().0].singles.len()),
+            needed: self.groups_by_vertex[self.ends().0].bits(self.groups_by_vertex[self.ends().0].singles.len()),
             parent: 0,
             step: 0,
         }
@@ -226,23 +238,24 @@ impl<'a> Adjacency<'a> {
         let (old, new) = (from.values.as_ref(), to.values.as_mut());
         new[0] = step.main.apply(old[0]);
         let count = old.len() - 1;
-        for ((transfer, &old), new) in self.others[position * count..][..count].iter().zip(&old[1..]).zip(&mut new[1..])
+        for ((extension, &old), new) in
+            self.others[position * count..][..count].iter().zip(&old[1..]).zip(&mut new[1..])
         {
-            if old > transfer.limit {
+            if old > extension.max_input {
                 return false;
             }
-            *new = transfer.apply(old);
+            *new = extension.apply(old);
         }
         to.cost = from.cost + step.cost;
         if S::IS_GENERAL {
-            if let Some(flags) = &self.network.flags {
-                to.flags = S::Flags::new(from.flags.bits() ^ flags.arcs[step.arc as usize].flipped);
-                if !self.allows(flags, step, [from.flags.bits(), to.flags.bits()], new[0]) {
+            if let Some(binaries) = &self.network.binaries {
+                to.binaries = S::BinaryResources::new(from.binaries.bits() ^ binaries.arcs[step.arc as usize].flipped);
+                if !self.allows(binaries, step, [from.binaries.bits(), to.binaries.bits()], new[0]) {
                     return false;
                 }
             }
             match self.cross_dependent(step.arc as usize, old, new) {
-                Some(paid) => to.cost += self.payment * paid,
+                Some(paid) => to.cost += self.dependent_cost * paid,
                 None => return false,
             }
         }
@@ -253,56 +266,37 @@ impl<'a> Adjacency<'a> {
         true
     }
 
-    /// Whether a step may turn the flags so, and leaves time to flip those that must flip again.
+    /// Whether a step may turn the binary resources so, and leaves time to flip those that must flip again.
     #[inline(always)]
-    fn allows(&self, flags: &Flags, step: &Step, [old, new]: [Bits; 2], main: f64) -> bool {
+    fn allows(&self, binaries: &BinaryResources, step: &Step, [old, new]: [Bits; 2], main: f64) -> bool {
         let (arc, is_forward) = (step.arc as usize, self.direction == Direction::Forward);
         let (at_tail, pending, vertex) = if is_forward {
-            (old, new ^ flags.last, self.network.head(arc))
+            (old, new ^ binaries.last, self.network.head(arc))
         } else {
             (new, new, self.network.tail(arc))
         };
-        let deadlines = &flags.deadlines[self.direction as usize][vertex * flags.count..];
-        flags.arcs[arc].admits(at_tail)
+        let deadlines = &binaries.deadlines[self.direction as usize][vertex * binaries.count..];
+        binaries.arcs[arc].admits(at_tail)
             && ones(pending as u64)
-                .chain(ones((pending >> 64) as u64).map(|flag| 64 + flag))
-                .all(|flag| main <= deadlines[flag])
+                .chain(ones((pending >> 64) as u64).map(|binary| 64 + binary))
+                .all(|binary| main <= deadlines[binary])
     }
 
-    /// What an arc pays forward. Backward, what it adds to the line of the label, whose slope it sets too.
-    #[inline(always)]
-    fn cross_slope(&self, slope: &Slope, arc: usize, old: &[f64], new: &mut [f64]) -> f64 {
-        let ((constant, factor), own) = (slope.lines[arc], self.network.resources.len());
-        if self.direction == Direction::Forward {
-            return constant + factor * (old[slope.resource] - slope.base);
-        }
-        let transfer = self.network.transfers(arc)[slope.resource];
-        let (kept, shift) =
-            if transfer.gain.is_finite() { (old[own], transfer.gain) } else { (0.0, transfer.floor - slope.base) };
-        new[own] = kept + factor;
-        constant + old[own] * shift
-    }
-
-    /// Applies links and programs, and gives what the program pays. Backward, a program has only its relaxation.
+    /// Completes the values of a label that has crossed an arc, and gives its dependent cost.
     #[inline]
     pub fn cross_dependent(&self, arc: usize, old: &[f64], new: &mut [f64]) -> Option<f64> {
-        if let Some(slope) = &self.network.slope {
-            return Some(self.cross_slope(slope, arc, old, new));
-        } else if self.direction == Direction::Forward {
-            return self.network.extend_dependent(arc, old, new);
+        match self.direction {
+            Direction::Forward => self.network.finish_forward(arc, old, new),
+            Direction::Backward => Some(self.network.finish_backward(arc, old, new)),
         }
-        for link in &self.network.arcs.links[arc] {
-            new[link.from as usize] = new[link.from as usize].max(old[link.to as usize] + link.gain);
-        }
-        Some(0.0)
     }
 }
 
 /// Finishes what `Adjacency::cross` began.
 #[inline(always)]
-pub(super) fn arrive<S: Shape>(lanes: &Lanes<'_>, step: &Step, label: &mut Label<S>) {
+pub(super) fn arrive<S: Shape>(cut_states: &CutStateLayout<'_>, step: &Step, label: &mut Label<S>) {
     label.ng |= step.ng_bit;
     if !label.states.as_ref().is_empty() {
-        label.cost += lanes.visit(step.site as usize, label.states.as_mut());
+        label.cost += cut_states.visit(step.class as usize, label.states.as_mut());
     }
 }

@@ -3,19 +3,19 @@
 use std::ops::ControlFlow;
 
 use super::adjacency::Step;
+use super::cut_states::CutStateLayout;
 use super::front::Front;
 use super::label::{Label, Shape};
-use super::lanes::Lanes;
-use super::meter::Meter;
 use super::store::Store;
-use crate::presolve::Mirror;
+use crate::engine::runtime::WorkMeter;
+use crate::formulation::Symmetry;
 
 /// How finely each vertex's table divides the main resource.
 const LEVELS: usize = 64;
 
 pub(super) struct Completion<'a, S: Shape> {
     pub store: &'a Store<S>,
-    mirror: Option<&'a Mirror>,
+    symmetry: Option<&'a Symmetry>,
     /// By vertex of the store: the lowest main value, and the levels in one unit.
     scales: Vec<(f64, f64)>,
     /// By vertex of the store, then level: the least cost up to that level.
@@ -24,7 +24,7 @@ pub(super) struct Completion<'a, S: Shape> {
 
 impl<'a, S: Shape> Completion<'a, S> {
     /// With a mirror, the store holds forward labels that stand for their reverses.
-    pub fn new(store: &'a Store<S>, mirror: Option<&'a Mirror>) -> Self {
+    pub fn new(store: &'a Store<S>, symmetry: Option<&'a Symmetry>) -> Self {
         let mut least = vec![f64::INFINITY; store.vertex_count() * LEVELS];
         let mut scales = Vec::with_capacity(store.vertex_count());
         for (vertex, least) in least.chunks_exact_mut(LEVELS).enumerate() {
@@ -40,13 +40,13 @@ impl<'a, S: Shape> Completion<'a, S> {
             (1..LEVELS).for_each(|level| least[level] = least[level].min(least[level - 1]));
             scales.push(scale);
         }
-        Self { store, mirror, scales, least }
+        Self { store, symmetry, scales, least }
     }
 
     /// The store's vertex for the head of a step.
     #[inline(always)]
     pub fn vertex(&self, step: &Step) -> usize {
-        self.mirror.map_or(step.head, |mirror| mirror.vertices[step.head as usize]) as usize
+        self.symmetry.map_or(step.head, |symmetry| symmetry.vertices[step.head as usize]) as usize
     }
 
     /// A lower bound on every completion from the head.
@@ -70,14 +70,14 @@ impl<'a, S: Shape> Completion<'a, S> {
         step: &Step,
         crossed: &Label<S>,
         threshold: f64,
-        lanes: &Lanes<'_>,
-        meter: &mut Meter<'_>,
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
     ) -> bool {
-        let place = (self.vertex(step), step.site as usize);
+        let place = (self.vertex(step), step.class as usize);
         crossed.cost + self.bound(step, crossed.main()) <= threshold
             && self
                 .store
-                .completions(place, &mut crossed.clone(), threshold, lanes, meter, |_, _| ControlFlow::Break(()))
+                .completions(place, &mut crossed.clone(), threshold, cut_states, meter, |_, _| ControlFlow::Break(()))
     }
 }
 

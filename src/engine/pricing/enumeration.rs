@@ -10,18 +10,18 @@ use rustc_hash::FxHashMap;
 
 use super::adjacency::{Adjacency, Direction, Step, arrive};
 use super::completion::Completion;
-use super::join::{Join, Joint};
+use super::concatenation::{Concatenation, LabelPair};
 use super::kernel::Kernel;
 use super::label::{Label, Shape};
-use super::meter::{Halt, Meter};
-use super::queue::{Extension, Queue};
+use super::queue::{PendingExtension, Queue};
 use super::session::{EnumerationRequest, Labels, Side, trace};
 use super::store::Store;
 use super::terms::EdgeTerms;
-use crate::engine::bits::BitRows;
-use crate::lists::Lists;
-use crate::sparse::mix;
+use crate::engine::runtime::{Abort, WorkMeter};
 use crate::tolerance::DOMINANCE;
+use crate::util::bits::BitRows;
+use crate::util::lists::Lists;
+use crate::util::sparse::mix;
 
 pub(super) struct Enumeration<'a, S: Shape> {
     /// Pricing's labels, grown past the midpoint.
@@ -58,25 +58,25 @@ impl<S: Shape> Half<'_, S> {
         labels.map(|label| adjacency.steps()[store.labels[label as usize].step as usize].edge)
     }
 
-    /// Whether a label has visited just the sets of `parent` and the site.
-    fn visits_same(&self, label: u32, parent: u32, site: usize, sets: usize) -> bool {
+    /// Whether a label has visited just the sets of `parent` and the class.
+    fn visits_same(&self, label: u32, parent: u32, class: usize, sets: usize) -> bool {
         let words = self.visited.row(label as usize).iter().zip(self.visited.row(parent as usize));
-        words
-            .enumerate()
-            .all(|(word, (&own, &earlier))| own == earlier | u64::from(site < sets && site / 64 == word) << (site % 64))
+        words.enumerate().all(|(word, (&own, &earlier))| {
+            own == earlier | u64::from(class < sets && class / 64 == word) << (class % 64)
+        })
     }
 }
 
 /// The cheapest path so far of those that no row tells apart.
 struct Listed {
     true_cost: f64,
-    joint: Joint,
+    pair: LabelPair,
     /// The path listed before it with the same hash.
     rival: Option<u32>,
 }
 
 impl<'a, S: Shape> Enumeration<'a, S> {
-    pub fn run(&self, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
+    pub fn run(&self, meter: &mut WorkMeter<'_>) -> Result<Lists<u32>, Abort> {
         let (bounds, midpoint) = (self.bounds, self.bounds.plan.midpoint);
         let directions = &mut [Direction::Forward, Direction::Backward][..1 + usize::from(bounds.backward.is_some())];
         let mut halves = meter.map(directions, bounds.plan.is_large, |&mut direction, meter| match direction {
@@ -86,12 +86,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
             }
         })?;
         let (forward, backward) = (halves.remove(0), halves.pop());
-        let joints = self.join(&forward, backward.as_ref().unwrap_or(&forward), meter)?;
+        let pairs = self.join(&forward, backward.as_ref().unwrap_or(&forward), meter)?;
 
         let (mut paths, mut arcs) = (Lists::default(), Vec::new());
-        for Listed { joint, .. } in joints {
+        for Listed { pair, .. } in pairs {
             arcs.clear();
-            trace(joint, &forward.side, backward.as_ref().map(|half| &half.side), &mut arcs);
+            trace(pair, &forward.side, backward.as_ref().map(|half| &half.side), &mut arcs);
             paths.push_slice(&arcs);
         }
         meter.work += 400 * paths.len() as u64;
@@ -103,11 +103,11 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         direction: Direction,
         limit: f64,
         completion: &Completion<'_, S>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Half<'a, S>, Halt> {
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Half<'a, S>, Abort> {
         let (layout, request) = (&self.bounds.layout, self.request);
         let adjacency = Adjacency::new(layout, direction, false, |edge| self.bounds.is_useful[edge]);
-        let store = Store::new(&adjacency, &layout.lanes, self.kernel);
+        let store = Store::new(&adjacency, &layout.cut_states, self.kernel);
         let mut label = store.labels[0].clone();
         let queue = &mut Queue::new(&adjacency);
         let start = adjacency.ends().0;
@@ -120,7 +120,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         let mut entries = Vec::new();
         let mut vertices = vec![start as u32];
         while queue.next_wave(&mut wave, usize::MAX).is_some() {
-            for &Extension { parent, step: position, .. } in &wave {
+            for &PendingExtension { parent, step: position, .. } in &wave {
                 meter.poll(0)?;
                 let Side { adjacency, store } = &half.side;
                 let (step, from) = (&{ adjacency.steps()[position as usize] }, &store.labels[parent as usize]);
@@ -135,7 +135,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                     half.identities[rival as usize].true_cost <= identity.true_cost + DOMINANCE
                         && store.labels[rival as usize].uses_no_more_than(&label)
                         && vertices[rival as usize] == step.head
-                        && half.visits_same(rival, parent, step.site as usize, request.sets)
+                        && half.visits_same(rival, parent, step.class as usize, request.sets)
                         && self.terms.are_equal(
                             half.edges_with_terms(rival),
                             half.edges_with_terms(parent).chain([step.edge]),
@@ -143,14 +143,14 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                         )
                 });
                 meter.work += 100;
-                if is_dominated || !completion.exists(step, &label, request.threshold, &layout.lanes, meter) {
+                if is_dominated || !completion.exists(step, &label, request.threshold, &layout.cut_states, meter) {
                     continue;
                 }
                 let new = store.labels.len();
                 if new > request.max_labels {
-                    return Err(Halt::TooHard);
+                    return Err(Abort::WorkLimit);
                 }
-                arrive(&layout.lanes, step, &mut label);
+                arrive(&layout.cut_states, step, &mut label);
                 if !self.terms.entries[step.edge as usize].is_empty() {
                     identity.last_with_terms = new as u32;
                 }
@@ -159,8 +159,8 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 last_with_key.insert(slot, new as u32);
                 half.identities.push(identity);
                 half.visited.repeat(parent as usize);
-                if (step.site as usize) < request.sets {
-                    half.visited.insert(new, step.site as usize);
+                if (step.class as usize) < request.sets {
+                    half.visited.insert(new, step.class as usize);
                 }
                 let vertex = step.head as usize;
                 meter.work += 350;
@@ -179,7 +179,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         completion: &Completion<'_, S>,
         scratch: &mut Label<S>,
         queue: &mut Queue,
-        meter: &mut Meter<'_>,
+        meter: &mut WorkMeter<'_>,
     ) {
         let Side { adjacency, store } = &half.side;
         let parent = store.labels.len() - 1;
@@ -188,16 +188,16 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         for position in adjacency.leaving(vertex) {
             let step = &adjacency.steps()[position];
             let is_repeat =
-                (step.site as usize) < self.request.sets && half.visited.contains(parent, step.site as usize);
+                (step.class as usize) < self.request.sets && half.visited.contains(parent, step.class as usize);
             if !is_repeat
-                && label.main() <= step.main.limit
+                && label.main() <= step.main.max_input
                 && step.head as usize != adjacency.ends().1
                 && adjacency.cross(label, position, step, scratch)
                 && scratch.main() <= limit
                 && scratch.cost + completion.bound(step, scratch.main()) <= self.request.threshold
             {
                 let key = half.identities[parent].true_cost + self.terms.summaries[step.edge as usize].0;
-                queue.push(scratch.main(), Extension::new(key, parent, position));
+                queue.push(scratch.main(), PendingExtension::new(key, parent, position));
             }
         }
     }
@@ -206,37 +206,48 @@ impl<'a, S: Shape> Enumeration<'a, S> {
     #[inline(always)]
     fn extended(&self, identity: Identity, adjacency: &Adjacency<'_>, from: &Label<S>, step: &Step) -> Identity {
         let (mut cost, signature) = self.terms.summaries[step.edge as usize];
-        if S::IS_GENERAL && adjacency.network.has_programs() {
+        if S::IS_GENERAL && adjacency.network.resource_model().has_dependent_costs() {
             let paid = adjacency.cross_dependent(step.arc as usize, from.values.as_ref(), from.values.clone().as_mut());
-            cost += self.request.payment * paid.unwrap_or(0.0);
+            cost += self.request.dependent_cost * paid.unwrap_or(0.0);
         }
         Identity { true_cost: identity.true_cost + cost, key: identity.key.wrapping_add(signature), ..identity }
     }
 
     fn set_key(&self, step: &Step) -> u64 {
-        if (step.site as usize) < self.request.sets { mix(u64::from(step.site) << 32 | 1 << 31) } else { 0 }
+        if (step.class as usize) < self.request.sets { mix(u64::from(step.class) << 32 | 1 << 31) } else { 0 }
     }
 
     /// Of the paths that no row tells apart, the one of least true cost.
-    fn join(&self, forward: &Half<'a, S>, backward: &Half<'a, S>, meter: &mut Meter<'_>) -> Result<Vec<Listed>, Halt> {
+    fn join(
+        &self,
+        forward: &Half<'a, S>,
+        backward: &Half<'a, S>,
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Vec<Listed>, Abort> {
         let (layout, threshold) = (&self.bounds.layout, self.request.threshold);
         let Side { adjacency, store } = &forward.side;
-        let completion = Completion::new(&backward.side.store, layout.graph.mirror);
+        let completion = Completion::new(&backward.side.store, layout.graph.symmetry);
         let midpoint = self.bounds.plan.midpoint;
-        let join = Join { adjacency, lanes: &layout.lanes, forward: store, backward: &completion, midpoint };
+        let join = Concatenation {
+            adjacency,
+            cut_states: &layout.cut_states,
+            forward: store,
+            backward: &completion,
+            midpoint,
+        };
         let (mut best, mut positions) = (Vec::<Listed>::new(), FxHashMap::<u64, u32>::default());
-        let visited = |joint: Joint| {
+        let visited = |pair: LabelPair| {
             let words =
-                forward.visited.row(joint.forward as usize).iter().zip(backward.visited.row(joint.backward as usize));
+                forward.visited.row(pair.forward as usize).iter().zip(backward.visited.row(pair.backward as usize));
             words.map(|(front, back)| front | back)
         };
-        let edges = |joint: Joint| {
-            let ends = forward.edges_with_terms(joint.forward).chain(backward.edges_with_terms(joint.backward));
-            ends.chain([adjacency.steps()[joint.step as usize].edge])
+        let edges = |pair: LabelPair| {
+            let ends = forward.edges_with_terms(pair.forward).chain(backward.edges_with_terms(pair.backward));
+            ends.chain([adjacency.steps()[pair.step as usize].edge])
         };
         let mut entries = Vec::new();
         let has_terms = !self.terms.entries.items().is_empty();
-        let mut are_alike = |a: Joint, b: Joint| {
+        let mut are_alike = |a: LabelPair, b: LabelPair| {
             visited(a).eq(visited(b)) && (!has_terms || self.terms.are_equal(edges(a), edges(b), &mut entries))
         };
         let (mut scratch, mut tries) = (store.labels[0].clone(), 0);
@@ -244,36 +255,36 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         for step in join.steps() {
             meter.work += 20 * std::mem::take(&mut tries);
             meter.poll(0)?;
-            let is_full = join.over(step, threshold, &mut scratch, meter, |joint| {
+            let is_full = join.over(step, threshold, &mut scratch, meter, |pair| {
                 tries += 1;
-                let (front, back) = (joint.forward as usize, joint.backward as usize);
+                let (front, back) = (pair.forward as usize, pair.backward as usize);
                 if forward.visited.row(front).iter().zip(backward.visited.row(back)).any(|(a, b)| a & b != 0) {
                     return if tries > max_tries { ControlFlow::Break(()) } else { ControlFlow::Continue(threshold) };
                 }
                 tries += 3;
-                let step = &adjacency.steps()[joint.step as usize];
+                let step = &adjacency.steps()[pair.step as usize];
                 let (first, second) = (
                     self.extended(forward.identities[front], adjacency, &store.labels[front], step),
                     backward.identities[back],
                 );
                 let mut true_cost = first.true_cost + second.true_cost;
-                if S::IS_GENERAL && adjacency.network.slope.is_some() {
+                if S::IS_GENERAL && adjacency.network.coupling_cost().is_some() {
                     let (mut crossed, others) = (store.labels[front].clone(), &backward.side.store);
-                    adjacency.cross(&store.labels[front], joint.step as usize, step, &mut crossed);
-                    true_cost += self.request.payment * others.joint_payment(&others.labels[back], &crossed);
+                    adjacency.cross(&store.labels[front], pair.step as usize, step, &mut crossed);
+                    true_cost += self.request.dependent_cost * others.coupling_cost(&others.labels[back], &crossed);
                 }
                 let key = first.key.wrapping_add(second.key) & self.request.hash_mask;
                 let rival = positions.get(&key).copied();
                 let mut rivals = std::iter::successors(rival, |&rival| best[rival as usize].rival);
                 match rivals
-                    .find(|&rival| are_alike(best[rival as usize].joint, joint))
+                    .find(|&rival| are_alike(best[rival as usize].pair, pair))
                     .map(|known| &mut best[known as usize])
                 {
-                    Some(known) if true_cost < known.true_cost => *known = Listed { true_cost, joint, ..*known },
+                    Some(known) if true_cost < known.true_cost => *known = Listed { true_cost, pair, ..*known },
                     Some(_) => {}
                     None => {
                         positions.insert(key, best.len() as u32);
-                        best.push(Listed { true_cost, joint, rival });
+                        best.push(Listed { true_cost, pair, rival });
                     }
                 }
                 if best.len() > self.request.max_paths {
@@ -283,7 +294,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 }
             });
             if is_full {
-                return Err(Halt::TooHard);
+                return Err(Abort::WorkLimit);
             }
         }
         Ok(best)

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Graphs, Prices, Subgraph};
-use crate::lists::Lists;
-use crate::ordered::Ordered;
-use crate::presolve::{Mirror, Network, SINK, SOURCE};
+use super::prices::Prices;
+use crate::engine::types::{Graphs, Subgraph};
+use crate::formulation::{Network, NetworkArcId, SINK, SOURCE, SubproblemId, Symmetry};
+use crate::util::lists::Lists;
+use crate::util::ordered::Ordered;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -21,7 +22,7 @@ pub(super) struct PricingGraph<'a> {
     pub originals: Vec<u32>,
     pub edges: Vec<Edge>,
     /// Present if the forward labels also serve as the backward ones.
-    pub mirror: Option<&'a Mirror>,
+    pub symmetry: Option<&'a Symmetry>,
     /// The edges that complete a prefix, each with a number for that prefix.
     pub prefix_ends: Vec<(usize, usize)>,
 }
@@ -30,30 +31,30 @@ impl<'a> PricingGraph<'a> {
     /// With a `breadth`, each vertex keeps only that many of its cheapest arcs, and the marked ones.
     pub fn new(
         network: &'a Network,
-        fleet: usize,
+        subproblem: SubproblemId,
         graphs: &Graphs,
         prices: &Prices<'_>,
         breadth: Option<(usize, &[bool])>,
     ) -> Self {
-        let subgraph = &graphs.subgraphs[fleet];
-        let costs = prices.arc_costs(fleet, &subgraph.arcs);
-        let mirror = network
-            .mirror
+        let subgraph = &graphs.subgraphs[subproblem];
+        let costs = prices.arc_costs(subproblem, &subgraph.arcs);
+        let symmetry = network
+            .symmetry
             .as_ref()
-            .filter(|_| subgraph.is_symmetric && graphs.rules.is_empty() && prices.are_symmetric(fleet));
-        let edge = |&arc: &u32| {
+            .filter(|_| subgraph.is_symmetric && graphs.rules.is_empty() && prices.are_symmetric(subproblem));
+        let edge = |&NetworkArcId(arc): &NetworkArcId| {
             let position = arc as usize;
-            let cost = mirror
-                .map_or(costs[position], |mirror| (costs[position] + costs[mirror.arcs[position] as usize]) / 2.0);
+            let cost = symmetry
+                .map_or(costs[position], |symmetry| (costs[position] + costs[symmetry.arcs[position] as usize]) / 2.0);
             Edge { tail: network.arcs.tails[position], head: network.arcs.heads[position], arc, cost }
         };
         let mut edges: Vec<Edge> = subgraph.arcs.iter().map(edge).collect();
         if let Some(breadth) = breadth {
-            edges = cheapest_edges(network, &edges, breadth, prices.payment);
+            edges = cheapest_edges(network, &edges, breadth, prices.dependent_cost);
         }
         let originals = (0..network.vertex_count() as u32).collect();
-        let mut graph = Self { network, originals, edges, mirror, prefix_ends: Vec::new() };
-        graph.unfold_prefixes(fleet, prices);
+        let mut graph = Self { network, originals, edges, symmetry, prefix_ends: Vec::new() };
+        graph.unfold_prefixes(subproblem, prices);
         graph
     }
 
@@ -62,17 +63,17 @@ impl<'a> PricingGraph<'a> {
         8 * network.arc_count() + size_of::<Edge>() * subgraph.arcs.len()
     }
 
-    pub fn site(&self, vertex: usize) -> u32 {
-        self.network.sites[self.originals[vertex] as usize]
+    pub fn class(&self, vertex: usize) -> u32 {
+        self.network.classes[self.originals[vertex] as usize]
     }
 
     /// Gives the paths that still follow a prefix their own copies of the vertices, so that they dominate no others.
-    fn unfold_prefixes(&mut self, fleet: usize, prices: &Prices<'_>) {
+    fn unfold_prefixes(&mut self, subproblem: SubproblemId, prices: &Prices<'_>) {
         // A trie of the prefixes. A node in which some end has the sum of their duals.
         let mut children: FxHashMap<(usize, u32), usize> = FxHashMap::default();
         let mut nodes = vec![None::<f64>];
-        for &(prefix, dual) in prices.prefixes.iter().filter(|(prefix, _)| prefix.fleet == fleet) {
-            let end = prefix.arcs.iter().fold(0, |node, &arc| {
+        for &(prefix, dual) in prices.prefixes.iter().filter(|(prefix, _)| prefix.subproblem == subproblem) {
+            let end = prefix.arcs.iter().fold(0, |node, &NetworkArcId(arc)| {
                 *children.entry((node, arc)).or_insert_with(|| {
                     nodes.push(None);
                     nodes.len() - 1
@@ -98,7 +99,7 @@ impl<'a> PricingGraph<'a> {
                     edge.cost -= dual;
                     self.prefix_ends.push((self.edges.len(), child));
                 }
-                let next = child.or(self.network.is_silent[edge.arc as usize].then_some(node));
+                let next = child.or(self.network.is_repeatable[edge.arc as usize].then_some(node));
                 if let Some(next) = next.filter(|_| edge.head as usize != SINK) {
                     edge.head = *copies.entry((next, edge.head)).or_insert_with(|| {
                         self.originals.push(edge.head);
@@ -113,28 +114,30 @@ impl<'a> PricingGraph<'a> {
 }
 
 /// Keeps the edges at the source and the sink, and the cheapest few out of each vertex. Edges through stops are
-/// dearer by nature, so they compete only with each other.
+/// more expensive by nature, so they compete only with each other.
 fn cheapest_edges(
     network: &Network,
     edges: &[Edge],
     (breadth, is_favoured): (usize, &[bool]),
-    payment: f64,
+    dependent_cost: f64,
 ) -> Vec<Edge> {
     let (mut kept, mut direct, mut detours) = (Vec::new(), Vec::new(), Vec::new());
-    let (has_stops, has_programs) = (!network.arcs.stops.items().is_empty(), network.has_programs());
+    let (has_stops, has_programs) =
+        (!network.arcs.stops.items().is_empty(), network.resource_model().has_dependent_costs());
     for leaving in edges.chunk_by(|a, b| a.tail == b.tail) {
         for &edge in leaving {
             let arc = edge.arc as usize;
             if edge.tail as usize == SOURCE
                 || edge.head as usize == SINK
                 || is_favoured[arc]
-                || network.flags.as_ref().is_some_and(|flags| flags.arcs[arc].clears())
-                || network.mirror.as_ref().is_some_and(|mirror| is_favoured[mirror.arcs[arc] as usize])
+                || network.binaries.as_ref().is_some_and(|binaries| binaries.arcs[arc].clears())
+                || network.symmetry.as_ref().is_some_and(|symmetry| is_favoured[symmetry.arcs[arc] as usize])
             {
                 kept.push(edge);
             } else {
                 let group = if has_stops && !network.arcs.stops[arc].is_empty() { &mut detours } else { &mut direct };
-                let cost = edge.cost + if has_programs { payment * network.arcs.least_payments[arc] } else { 0.0 };
+                let cost =
+                    edge.cost + if has_programs { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
                 group.push((Ordered(cost), edge));
             }
         }

@@ -13,7 +13,7 @@ pub(super) const MAX_VALUES: usize = 4;
 
 const GROUPS: usize = 11;
 
-/// The duals behind the low 32 bits of a site's cut states, summed for each group of three bits.
+/// The duals behind the low 32 bits of a class's cut states, summed for each group of three bits.
 #[derive(Clone, Debug, Default)]
 pub(super) struct PenaltyTables {
     sums: [[f32; 8]; GROUPS],
@@ -123,7 +123,7 @@ fn portable<const N: usize, const CUTS: bool>(
             }
             mask |= u32::from(passes) << lane;
         }
-        for lane in crate::engine::bits::ones(if CUTS { mask.into() } else { 0 }) {
+        for lane in crate::util::bits::ones(if CUTS { mask.into() } else { 0 }) {
             let bits = block(STATES)[lane] & probe.charged;
             let bits = bits & !((bits << 1) & tables.continuations);
             let groups = tables.sums[..tables.groups].iter().enumerate();
@@ -240,9 +240,7 @@ mod tests {
             for kernel in kernels {
                 let (mut found, mut hit) = (Vec::new(), kernel.scan(&front, &probe, &tables, 0, front.len()));
                 while hit.mask != 0 {
-                    found.extend(
-                        crate::engine::bits::ones(hit.mask.into()).map(|lane| front.label(hit.position + lane)),
-                    );
+                    found.extend(crate::util::bits::ones(hit.mask.into()).map(|lane| front.label(hit.position + lane)));
                     hit = kernel.scan(&front, &probe, &tables, hit.position + LANES, front.len());
                 }
                 assert_eq!(found, expected);

@@ -2,15 +2,15 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::presolve::Bits;
+use crate::formulation::{Bits, dominates};
 
-/// A label's flags, which take no room in the shapes that have none.
-pub(super) trait FlagWord: Copy + Send + Sync {
+/// A label's binary resources, which take no room in the shapes that have none.
+pub(super) trait BinaryWord: Copy + Send + Sync {
     fn new(bits: Bits) -> Self;
     fn bits(self) -> Bits;
 }
 
-impl FlagWord for () {
+impl BinaryWord for () {
     fn new(_: Bits) {}
 
     fn bits(self) -> Bits {
@@ -18,7 +18,7 @@ impl FlagWord for () {
     }
 }
 
-impl FlagWord for Bits {
+impl BinaryWord for Bits {
     fn new(bits: Bits) -> Self {
         bits
     }
@@ -32,8 +32,8 @@ impl FlagWord for Bits {
 pub(super) trait Shape: 'static {
     type Values: AsRef<[f64]> + AsMut<[f64]> + Clone + Send + Sync;
     type States: AsRef<[u64]> + AsMut<[u64]> + Clone + Send + Sync;
-    type Flags: FlagWord;
-    /// Whether arcs may have links, programs and flags.
+    type BinaryResources: BinaryWord;
+    /// Whether arcs may have dependencies, programs and binary resources.
     const IS_GENERAL: bool;
 
     fn zeros(resources: usize, words: usize) -> (Self::Values, Self::States);
@@ -44,7 +44,7 @@ pub(super) struct Fixed<const RESOURCES: usize, const WORDS: usize>;
 impl<const RESOURCES: usize, const WORDS: usize> Shape for Fixed<RESOURCES, WORDS> {
     type Values = [f64; RESOURCES];
     type States = [u64; WORDS];
-    type Flags = ();
+    type BinaryResources = ();
     const IS_GENERAL: bool = false;
 
     fn zeros(_: usize, _: usize) -> (Self::Values, Self::States) {
@@ -84,7 +84,7 @@ impl Bounded {
 impl Shape for Bounded {
     type Values = Few<f64, { Self::RESOURCES }>;
     type States = Few<u64, { Self::WORDS }>;
-    type Flags = Bits;
+    type BinaryResources = Bits;
     const IS_GENERAL: bool = true;
 
     fn zeros(resources: usize, words: usize) -> (Self::Values, Self::States) {
@@ -97,7 +97,7 @@ pub(super) struct General;
 impl Shape for General {
     type Values = SmallVec<[f64; 5]>;
     type States = SmallVec<[u64; 4]>;
-    type Flags = Bits;
+    type BinaryResources = Bits;
     const IS_GENERAL: bool = true;
 
     fn zeros(resources: usize, words: usize) -> (Self::Values, Self::States) {
@@ -110,10 +110,10 @@ pub(super) struct Label<S: Shape> {
     /// The reduced cost.
     pub cost: f64,
     pub values: S::Values,
-    pub flags: S::Flags,
+    pub binaries: S::BinaryResources,
     pub ng: u64,
     pub states: S::States,
-    /// The steps from its vertex along which no other label dominates it, as bits of the `Fan`.
+    /// The steps from its vertex along which no other label dominates it, as bits of the `ArcGroups`.
     pub needed: u64,
     /// The label that this one extends, and the step from it. Label 0 is the start and has neither.
     pub parent: u32,
@@ -146,7 +146,6 @@ impl<S: Shape> Label<S> {
 
     #[inline(always)]
     pub fn uses_no_more_than(&self, other: &Self) -> bool {
-        self.flags.bits() == other.flags.bits()
-            && self.values.as_ref().iter().zip(other.values.as_ref()).all(|(own, other)| own <= other)
+        self.binaries.bits() == other.binaries.bits() && dominates(self.values.as_ref(), other.values.as_ref())
     }
 }

@@ -4,25 +4,27 @@ use std::ops::Range;
 
 use super::adjacency::{Adjacency, arrive};
 use super::completion::Completion;
+use super::cut_states::CutStateLayout;
 use super::kernel::LANES;
+use super::knapsack::KnapsackDp;
 use super::label::{Label, Shape};
-use super::lanes::Lanes;
-use super::meter::{Halt, Meter};
-use super::queue::{Extension, Queue};
+use super::queue::{PendingExtension, Queue};
 use super::store::{Dominance, Store};
-use super::tables::Tables;
-use crate::engine::effort::Work;
-use crate::engine::tuning::TUNING;
+use crate::control::Work;
+use crate::engine::runtime::{Abort, WorkMeter};
 
 /// A new extension meets this many of the cheapest labels at once, which stops most, and the rest in its turn.
 const FIRST_LOOK: usize = 2 * LANES;
 
+/// What it takes to extend a label.
+const WORK_OF_LABEL: Work = 200;
+
 pub(super) struct Labeling<'a, S: Shape> {
     pub adjacency: &'a Adjacency<'a>,
-    pub lanes: &'a Lanes<'a>,
+    pub cut_states: &'a CutStateLayout<'a>,
     pub dominance: Dominance,
     /// How many labels may dominate a new one together, each along some of its steps.
-    pub rivals: usize,
+    pub max_dominators: usize,
     /// The most labels that a vertex gets from one bucket. Fewer than all lose paths.
     pub beam: u32,
     /// Labels go no higher on the main resource.
@@ -30,21 +32,21 @@ pub(super) struct Labeling<'a, S: Shape> {
     /// A label must have a completion within this reduced cost.
     pub completion: Option<(&'a Completion<'a, S>, f64)>,
     /// The same by the tables' bounds.
-    pub tables: Option<(&'a Tables, f64)>,
+    pub knapsack: Option<(&'a KnapsackDp, f64)>,
     /// The work after which idle threads join in.
     pub shared_work: Work,
 }
 
 /// The extensions that are still to be made to some of the vertices.
-pub(super) struct Agenda {
+pub(super) struct Worklist {
     pub queue: Queue,
     pub share: Share,
-    wave: Vec<Extension>,
+    wave: Vec<PendingExtension>,
     /// By vertex: the last bucket from which it got labels, and how many.
     admitted: Vec<(usize, u32)>,
 }
 
-impl Agenda {
+impl Worklist {
     pub fn new(queue: Queue, share: Share, vertices: usize) -> Self {
         Self { queue, share, wave: Vec::new(), admitted: vec![(0, 0); vertices] }
     }
@@ -66,21 +68,21 @@ impl Share {
 
 impl<S: Shape> Labeling<'_, S> {
     /// Extends the store's labels to main values above `done`, and the new ones as far as they go.
-    pub fn grow(&self, store: &mut Store<S>, done: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    pub fn grow(&self, store: &mut Store<S>, done: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let whole = Share { part: 0, parts: 1 };
-        let mut agenda = Agenda::new(Queue::new(self.adjacency), whole, store.vertex_count());
+        let mut worklist = Worklist::new(Queue::new(self.adjacency), whole, store.vertex_count());
         let (start, known) = (meter.work, store.labels.len());
-        if known > 1 && self.wants_team(TUNING.work_of_label * known as Work, meter) {
-            return self.grow_as_team(store, agenda.queue, (0..known, done), meter);
+        if known > 1 && self.is_worth_sharing(WORK_OF_LABEL * known as Work, meter) {
+            return self.grow_in_parallel(store, worklist.queue, (0..known, done), meter);
         }
-        self.offer_all(store, (0..known, done), &mut agenda, meter)?;
-        while let Some(lowest) = agenda.queue.lowest() {
-            if self.wants_team(meter.work - start, meter) {
-                return self.grow_as_team(store, agenda.queue, (0..0, done), meter);
+        self.offer_all(store, (0..known, done), &mut worklist, meter)?;
+        while let Some(lowest) = worklist.queue.lowest() {
+            if self.is_worth_sharing(meter.work - start, meter) {
+                return self.grow_in_parallel(store, worklist.queue, (0..0, done), meter);
             }
             let first = store.labels.len();
-            self.admit_up_to(store, lowest + 1, &mut agenda, meter)?;
-            self.offer_all(store, (first..store.labels.len(), f64::NEG_INFINITY), &mut agenda, meter)?;
+            self.admit_up_to(store, lowest + 1, &mut worklist, meter)?;
+            self.offer_all(store, (first..store.labels.len(), f64::NEG_INFINITY), &mut worklist, meter)?;
         }
         Ok(())
     }
@@ -91,9 +93,9 @@ impl<S: Shape> Labeling<'_, S> {
         &self,
         store: &mut Store<S>,
         horizon: usize,
-        Agenda { queue, wave, admitted, .. }: &mut Agenda,
-        meter: &mut Meter<'_>,
-    ) -> Result<(), Halt> {
+        Worklist { queue, wave, admitted, .. }: &mut Worklist,
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<(), Abort> {
         let mut scratch = store.labels[0].clone();
         while let Some(bucket) = queue.next_wave(wave, horizon) {
             for &extension in wave.iter() {
@@ -117,9 +119,9 @@ impl<S: Shape> Labeling<'_, S> {
         &self,
         store: &Store<S>,
         (labels, done): (Range<usize>, f64),
-        agenda: &mut Agenda,
-        meter: &mut Meter<'_>,
-    ) -> Result<(), Halt> {
+        worklist: &mut Worklist,
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<(), Abort> {
         let mut scratch = store.labels[0].clone();
         for label in labels {
             let vertex = match label {
@@ -127,7 +129,7 @@ impl<S: Shape> Labeling<'_, S> {
                 _ => self.adjacency.steps()[store.labels[label].step as usize].head as usize,
             };
             meter.check_now_and_then(store.labels.len())?;
-            self.offer(store, (vertex, label), done, &mut scratch, agenda, meter);
+            self.offer(store, (vertex, label), done, &mut scratch, worklist, meter);
         }
         Ok(())
     }
@@ -137,29 +139,33 @@ impl<S: Shape> Labeling<'_, S> {
     fn admit(
         &self,
         store: &Store<S>,
-        extension: Extension,
+        extension: PendingExtension,
         label: &mut Label<S>,
-        meter: &mut Meter<'_>,
+        meter: &mut WorkMeter<'_>,
     ) -> Option<usize> {
         let step = &self.adjacency.steps()[extension.step as usize];
         self.adjacency.cross(&store.labels[extension.parent as usize], extension.step as usize, step, label);
         let crossed = self.completion.map(|_| label.clone());
-        arrive(self.lanes, step, label);
-        let place = (step.head as usize, step.site as usize, usize::MAX);
-        if store.dominates(place, label, self.dominance, self.lanes, meter) {
+        arrive(self.cut_states, step, label);
+        let place = (step.head as usize, step.class as usize, usize::MAX);
+        if store.dominates(place, label, self.dominance, self.cut_states, meter) {
             return None;
         }
         label.needed = match self.dominance {
-            Dominance::Exact if self.rivals > 0 => {
-                store.needed_steps((place.0, place.1), label, self.rivals, (self.adjacency, self.lanes), meter)
-            }
+            Dominance::Exact if self.max_dominators > 0 => store.needed_steps(
+                (place.0, place.1),
+                label,
+                self.max_dominators,
+                (self.adjacency, self.cut_states),
+                meter,
+            ),
             _ => self.adjacency.open_steps(place.0, label),
         };
         if label.needed == 0 {
             return None;
         }
         if let Some(((completion, threshold), crossed)) = self.completion.zip(crossed)
-            && !completion.exists(step, &crossed, threshold, self.lanes, meter)
+            && !completion.exists(step, &crossed, threshold, self.cut_states, meter)
         {
             return None;
         }
@@ -175,13 +181,13 @@ impl<S: Shape> Labeling<'_, S> {
         (vertex, parent): (usize, usize),
         done: f64,
         scratch: &mut Label<S>,
-        Agenda { queue, share, .. }: &mut Agenda,
-        meter: &mut Meter<'_>,
+        Worklist { queue, share, .. }: &mut Worklist,
+        meter: &mut WorkMeter<'_>,
     ) {
         let (label, end) = (&store.labels[parent], self.adjacency.ends().1);
-        for run in self.adjacency.fan(vertex).runs(label.needed) {
+        for run in self.adjacency.arc_groups(vertex).runs(label.needed) {
             for (position, step) in run.clone().zip(&self.adjacency.steps()[run]) {
-                if label.main() > step.main.limit {
+                if label.main() > step.main.max_input {
                     break;
                 }
                 if !share.has(step.head as usize) {
@@ -199,19 +205,19 @@ impl<S: Shape> Labeling<'_, S> {
                 {
                     continue;
                 }
-                arrive(self.lanes, step, scratch);
+                arrive(self.cut_states, step, scratch);
                 let mut key = scratch.cost;
-                if let Some((tables, threshold)) = self.tables {
+                if let Some((knapsack, threshold)) = self.knapsack {
                     let hope =
-                        key + tables.bound(self.adjacency.direction, step.head as usize, scratch.values.as_ref());
+                        key + knapsack.bound(self.adjacency.direction, step.head as usize, scratch.values.as_ref());
                     if hope > threshold {
                         continue;
                     }
                     key = if self.beam < u32::MAX { hope } else { key };
                 }
-                let place = (step.head as usize, step.site as usize, FIRST_LOOK);
-                if !store.dominates(place, scratch, self.dominance, self.lanes, meter) {
-                    queue.push(scratch.main(), Extension::new(key, parent, position));
+                let place = (step.head as usize, step.class as usize, FIRST_LOOK);
+                if !store.dominates(place, scratch, self.dominance, self.cut_states, meter) {
+                    queue.push(scratch.main(), PendingExtension::new(key, parent, position));
                 }
             }
         }

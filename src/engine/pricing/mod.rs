@@ -1,49 +1,46 @@
-//! Finds paths of negative reduced cost by two-way labeling (Righini and Salani 2006; Sadykov, Uchoa and Pessoa 2021).
+//! Finds paths of negative reduced cost by bidirectional labeling (Righini and Salani 2006), and from the same labels
+//! fixes arcs and enumerates paths.
 
 mod adjacency;
+mod arc_groups;
 mod completion;
+mod concatenation;
+mod cut_states;
 mod enumeration;
-mod fan;
-mod fleet;
 mod front;
 mod graph;
-mod join;
 mod kernel;
+mod knapsack;
 mod label;
 mod labeling;
-mod lanes;
 mod layout;
-mod meter;
+mod parallel;
 mod pool;
 mod prices;
 mod queue;
 mod session;
 mod store;
-mod subgraph;
-mod tables;
-mod team;
+mod subproblem;
 mod terms;
 
 use std::cell::LazyCell;
-use std::sync::Arc;
 
-pub(super) use meter::{Halt, Meter, Pace};
-pub(super) use pool::Pool;
-pub(super) use prices::Prices;
-pub(super) use subgraph::Subgraph;
-
-use self::fleet::FleetPricer;
 use self::session::{EnumerationRequest, Session};
-use super::column::{Column, PathRef};
-use super::ng::NgSets;
-use super::rule::Rule;
-use super::{Switch, Switches};
-use crate::lists::Lists;
-use crate::presolve::Formulation;
+use self::subproblem::SubproblemPricer;
+use crate::engine::runtime::{Abort, Switch, Switches, WorkMeter};
+use crate::engine::types::{Column, Graphs};
+use crate::formulation::Formulation;
+use crate::util::lists::Lists;
+
+pub(crate) use pool::Pool;
+pub(crate) use prices::Prices;
+
+/// The most columns from one call of exact pricing.
+const EXACT_COLUMNS: usize = 150;
 
 /// From the quickest to the only one that gives a bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Stage {
+pub(crate) enum PricingStage {
     /// A few arcs for each vertex, and labels that compete on the main resource alone.
     Light,
     /// A few arcs for each vertex, and exact dominance.
@@ -51,84 +48,65 @@ pub(super) enum Stage {
     Exact,
 }
 
-/// The paths that a node's pricing may use.
-#[derive(Clone, Debug)]
-pub(super) struct Graphs {
-    /// By fleet.
-    pub subgraphs: Vec<Arc<Subgraph>>,
-    pub ng: Arc<NgSets>,
-    pub rules: Vec<Rule>,
-}
-
-impl Graphs {
-    pub fn has_arcs_of(&self, path: PathRef<'_>) -> bool {
-        path.arcs.iter().all(|&arc| self.subgraphs[path.fleet].contains(arc))
-    }
-}
-
 /// What one call has found.
 #[derive(Default)]
-pub(super) struct Priced<'a> {
-    /// With their reduced costs. Within a fleet the cheapest comes first.
+pub(crate) struct Priced<'a> {
+    /// With their reduced costs. Within a subproblem the cheapest comes first.
     pub columns: Vec<(f64, Column)>,
-    /// By fleet: the least reduced cost met. It is a lower bound only after exact pricing.
-    pub least: Vec<f64>,
+    /// By subproblem: the least reduced cost met. It is a lower bound only after exact pricing.
+    pub min_reduced_costs: Vec<f64>,
     pub labels: Labels<'a>,
 }
 
-/// The labels of an exact call, by fleet.
+/// The labels of an exact call, by subproblem.
 #[derive(Default)]
-pub(super) struct Labels<'a>(Vec<LazySession<'a>>);
+pub(crate) struct Labels<'a>(Vec<LazySession<'a>>);
 
 /// A table may have done the pricing, and then labels are needed only to fix arcs.
 type LazySession<'a> = LazyCell<Box<dyn Session + 'a>, Box<dyn FnOnce() -> Box<dyn Session + 'a> + Send + 'a>>;
 
 #[derive(Clone)]
-pub(super) struct Pricer<'a> {
+pub(crate) struct Pricer<'a> {
     formulation: &'a Formulation,
-    fleets: Vec<FleetPricer<'a>>,
+    subproblems: Vec<SubproblemPricer<'a>>,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(formulation: &'a Formulation, switches: Switches) -> Self {
-        let fleets = (0..formulation.fleets.len()).map(|fleet| FleetPricer::new(formulation, fleet, switches));
-        Self { formulation, fleets: fleets.collect() }
-    }
-
-    /// A pricer that knows what this one does, with one more switch.
-    pub fn with(&self, switch: Switch) -> Self {
-        let mut pricer = self.clone();
-        pricer.fleets.iter_mut().for_each(|fleet| fleet.switches = fleet.switches.and(switch));
-        pricer
+        let subproblems =
+            formulation.subproblem_ids().map(|subproblem| SubproblemPricer::new(formulation, subproblem, switches));
+        Self { formulation, subproblems: subproblems.collect() }
     }
 
     pub fn price<'s>(
         &mut self,
         graphs: &'s Graphs,
         prices: &Prices<'s>,
-        stage: Stage,
-        meter: &mut Meter<'_>,
-    ) -> Result<Priced<'s>, Halt>
+        stage: PricingStage,
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Priced<'s>, Abort>
     where
         'a: 's,
     {
-        let is_large = self.fleets[0].is_large(graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len()).sum());
+        let is_large = self.subproblems[0].is_large(graphs.arc_count());
         let mut priced = Priced::default();
-        for own in meter.map(&mut self.fleets, is_large, |fleet, meter| fleet.price(graphs, prices, stage, meter))? {
+        for own in meter
+            .map(&mut self.subproblems, is_large, |subproblem, meter| subproblem.price(graphs, prices, stage, meter))?
+        {
             priced.columns.extend(own.columns);
-            priced.least.extend(own.least);
+            priced.min_reduced_costs.extend(own.min_reduced_costs);
             priced.labels.0.extend(own.labels.0);
         }
         Ok(priced)
     }
 
-    /// By fleet, then arc: whether a path over it may have a reduced cost within the fleet's threshold.
+    /// By subproblem, then arc: whether a path over it may have a reduced cost within the subproblem's threshold.
     pub fn useful_arcs(
         &mut self,
         labels: &mut Labels<'_>,
         thresholds: &[f64],
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<Vec<bool>>, Halt> {
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Vec<Vec<bool>>, Abort> {
         let mut sessions: Vec<_> = labels.0.iter_mut().zip(thresholds).collect();
         meter.map(&mut sessions, true, |(session, threshold), meter| session.useful_arcs(**threshold, meter))
     }
@@ -137,28 +115,30 @@ impl<'a> Pricer<'a> {
     /// last call to `useful_arcs`.
     pub fn enumerate(
         &mut self,
-        (labels, prices): (&Labels<'_>, &Prices<'_>),
+        labels: &Labels<'_>,
+        prices: &Prices<'_>,
         thresholds: &[f64],
         mut max_paths: usize,
-        meter: &mut Meter<'_>,
-    ) -> Result<Pool, Halt> {
-        let (payment, sets) = (self.formulation.scale.payment, self.formulation.sites.sets);
-        let mut by_fleet: Vec<Lists<u32>> = Vec::new();
-        for (fleet, (session, &threshold)) in labels.0.iter().zip(thresholds).enumerate() {
-            let hash_mask = if self.fleets[fleet].switches.has(Switch::WeakHashes) { 0xff } else { u64::MAX };
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Pool, Abort> {
+        let (dependent_cost, sets) = (self.formulation.scale.dependent_cost, self.formulation.classes.sets);
+        let mut by_subproblem: Vec<Lists<u32>> = Vec::new();
+        for ((subproblem, session), &threshold) in self.formulation.subproblem_ids().zip(&labels.0).zip(thresholds) {
+            let hash_mask =
+                if self.subproblems[subproblem].switches.contains(Switch::WeakHashes) { 0xff } else { u64::MAX };
             let request = EnumerationRequest {
                 threshold,
-                fleet,
+                subproblem,
                 prices,
-                payment,
+                dependent_cost,
                 sets,
                 hash_mask,
                 max_labels: max_paths,
                 max_paths,
             };
-            by_fleet.push(session.enumerate(&request, meter)?);
-            max_paths -= by_fleet[fleet].len();
+            by_subproblem.push(session.enumerate(&request, meter)?);
+            max_paths -= by_subproblem[subproblem].len();
         }
-        Ok(Pool::new(self.formulation, &by_fleet))
+        Ok(Pool::new(self.formulation, &by_subproblem))
     }
 }

@@ -5,37 +5,36 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Graphs, Meter, Priced, Prices};
-use crate::engine::Technique;
-use crate::engine::bits::{BitRows, ones};
-use crate::engine::column::{Column, PathRef};
-use crate::engine::effort::Effort;
-use crate::engine::row::RankOneCut;
-use crate::engine::tuning::TUNING;
-use crate::lists::Lists;
-use crate::ordered::Ordered;
-use crate::presolve::Formulation;
+use super::prices::Prices;
+use super::{EXACT_COLUMNS, Priced};
+use crate::control::Work;
+use crate::engine::runtime::{Technique, WorkCounter, WorkMeter};
+use crate::engine::types::{Column, Graphs, PathRef, RankOneCut};
+use crate::formulation::{ClassId, Formulation, NetworkArcId, SubproblemId};
 use crate::tolerance::PRICING_THRESHOLD;
+use crate::util::bits::{BitRows, ones};
+use crate::util::lists::Lists;
+use crate::util::ordered::Ordered;
 
 /// Elementary paths. The nodes below share them, each with its own selection.
 #[derive(Debug, Default)]
 struct Paths {
-    fleets: Vec<u32>,
-    arcs: Lists<u32>,
-    sites: Lists<u32>,
-    payments: Vec<f64>,
+    subproblems: Vec<SubproblemId>,
+    arcs: Lists<NetworkArcId>,
+    classes: Lists<ClassId>,
+    dependent_costs: Vec<f64>,
 }
 
 impl Paths {
     fn push(&mut self, path: PathRef<'_>) {
-        self.fleets.push(path.fleet as u32);
+        self.subproblems.push(path.subproblem);
         self.arcs.push_slice(path.arcs);
-        self.sites.push_slice(path.sites);
-        self.payments.push(path.payment);
+        self.classes.push_slice(path.classes);
+        self.dependent_costs.push(path.dependent_cost);
     }
 }
 
-type CutKey = (SmallVec<[(u32, u8); 5]>, u8);
+type CutKey = (SmallVec<[(ClassId, u8); 5]>, u8);
 
 #[derive(Debug)]
 pub(crate) struct Pool {
@@ -52,15 +51,17 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    pub fn new(formulation: &Formulation, by_fleet: &[Lists<u32>]) -> Self {
-        let (mut paths, mut sites) = (Paths::default(), Vec::new());
-        for (fleet, lists) in by_fleet.iter().enumerate() {
-            let network = &formulation.fleets[fleet].network;
+    pub fn new(formulation: &Formulation, by_subproblem: &[Lists<u32>]) -> Self {
+        let mut paths = Paths::default();
+        for (subproblem, lists) in formulation.subproblem_ids().zip(by_subproblem) {
+            let network = formulation.network(subproblem);
+            let has_dependent_costs = network.resource_model().has_dependent_costs();
             for arcs in lists.iter() {
-                sites.clear();
-                sites.extend(arcs[1..].iter().map(|&arc| network.sites[network.tail(arc as usize)]));
-                if let Some(payment) = if network.has_programs() { network.replay(arcs) } else { Some(0.0) } {
-                    paths.push(PathRef { fleet, arcs, sites: &sites, payment });
+                if let Some(dependent_cost) = if has_dependent_costs { network.replay(arcs) } else { Some(0.0) } {
+                    paths.subproblems.push(subproblem);
+                    paths.arcs.push(arcs.iter().copied().map(NetworkArcId));
+                    paths.classes.push(arcs[1..].iter().map(|&arc| network.class(network.tail(arc as usize))));
+                    paths.dependent_costs.push(dependent_cost);
                 }
             }
         }
@@ -68,7 +69,7 @@ impl Pool {
     }
 
     fn of_all(paths: Paths) -> Self {
-        let members = (0..paths.fleets.len() as u32).collect();
+        let members = (0..paths.subproblems.len() as u32).collect();
         Self::of(Arc::new(paths), members)
     }
 
@@ -91,29 +92,29 @@ impl Pool {
     pub fn path(&self, member: usize) -> PathRef<'_> {
         let (paths, path) = (&*self.paths, self.members[member] as usize);
         PathRef {
-            fleet: paths.fleets[path] as usize,
+            subproblem: paths.subproblems[path],
             arcs: &paths.arcs[path],
-            sites: &paths.sites[path],
-            payment: paths.payments[path],
+            classes: &paths.classes[path],
+            dependent_cost: paths.dependent_costs[path],
         }
     }
 
     pub fn column(&self, formulation: &Formulation, member: usize) -> Option<Column> {
         let path = self.path(member);
-        Column::new(formulation, path.fleet, path.arcs)
+        Column::new(formulation, path.subproblem, path.arcs)
     }
 
-    /// Drops the paths whose reduced cost at the last call was more than `gap` above the least of their fleet.
+    /// Drops the paths whose reduced cost at the last call was more than `gap` above the least of their subproblem.
     /// Each dual vector rules out others (Yang 2025).
-    pub fn thin(&mut self, least: &[f64], gap: f64, effort: &Effort) {
+    pub fn thin(&mut self, least: &[f64], gap: f64, counter: &WorkCounter) {
         self.is_doomed.resize(self.len(), false);
         for ((is_doomed, &cost), &path) in self.is_doomed.iter_mut().zip(&self.reduced_costs).zip(&self.members) {
-            *is_doomed |= cost > least[self.paths.fleets[path as usize] as usize] + gap;
+            *is_doomed |= cost > least[self.paths.subproblems[path as usize]] + gap;
         }
         // A new pool has to find its cuts' members again.
         if 5 * self.is_doomed.iter().filter(|&&is_doomed| is_doomed).count() > self.len() {
-            effort.techniques.note(Technique::PoolThinning, true);
-            effort.add(30 * self.len() as u64);
+            counter.techniques.note(Technique::PoolThinning, true);
+            counter.add(30 * self.len() as u64);
             *self = self.filtered(|_| true);
         }
     }
@@ -121,7 +122,7 @@ impl Pool {
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {
         let kept: Vec<usize> =
             (0..self.len()).filter(|&member| self.is_doomed.get(member) != Some(&true) && keep(member)).collect();
-        if 3 * kept.len() > self.paths.fleets.len() {
+        if 3 * kept.len() > self.paths.subproblems.len() {
             return Self::of(self.paths.clone(), kept.into_iter().map(|member| self.members[member]).collect());
         }
         let mut paths = Paths::default();
@@ -135,16 +136,16 @@ impl Pool {
         formulation: &Formulation,
         graphs: &Graphs,
         prices: &Prices<'_>,
-        meter: &mut Meter<'_>,
+        meter: &mut WorkMeter<'_>,
     ) -> Priced<'s> {
         self.price_all(formulation, graphs, prices, meter);
-        let mut least = vec![0.0_f64; formulation.fleets.len()];
+        let mut least = vec![0.0_f64; formulation.subproblems.len()];
         for (&path, &cost) in self.members.iter().zip(&self.reduced_costs) {
-            let least = &mut least[self.paths.fleets[path as usize] as usize];
+            let least = &mut least[self.paths.subproblems[path as usize]];
             *least = least.min(cost);
         }
-        let columns = self.cheapest(formulation, TUNING.exact_columns, PRICING_THRESHOLD);
-        Priced { columns, least, ..Priced::default() }
+        let columns = self.cheapest(formulation, EXACT_COLUMNS, PRICING_THRESHOLD);
+        Priced { columns, min_reduced_costs: least, ..Priced::default() }
     }
 
     /// Up to `count` paths whose reduced cost at the last call was below `threshold`, the cheapest first.
@@ -165,22 +166,22 @@ impl Pool {
         formulation: &Formulation,
         graphs: &Graphs,
         prices: &Prices<'_>,
-        meter: &mut Meter<'_>,
+        meter: &mut WorkMeter<'_>,
     ) {
-        let subgraphs = graphs.subgraphs.iter().enumerate();
+        let subgraphs = formulation.subproblem_ids().zip(&graphs.subgraphs);
         let arc_costs: Vec<Vec<f64>> =
-            subgraphs.map(|(fleet, subgraph)| prices.arc_costs(fleet, &subgraph.arcs)).collect();
+            subgraphs.map(|(subproblem, subgraph)| prices.arc_costs(subproblem, &subgraph.arcs)).collect();
         let mut costs = std::mem::take(&mut self.reduced_costs);
         costs.clear();
         costs.extend((0..self.len()).map(|member| {
             let path = self.path(member);
-            let (arc_costs, prefixes) = (&arc_costs[path.fleet], prices.prefixes.iter());
+            let (arc_costs, prefixes) = (&arc_costs[path.subproblem], prices.prefixes.iter());
             let begun: f64 =
                 prefixes.filter(|(prefix, _)| prefix.begins(formulation, path)).map(|(_, dual)| dual).sum();
-            path.arcs.iter().map(|&arc| arc_costs[arc as usize]).sum::<f64>() + prices.payment * path.payment - begun
+            path.arcs.iter().map(|&arc| arc_costs[arc]).sum::<f64>() + prices.dependent_cost * path.dependent_cost
+                - begun
         }));
-        meter.work += 20 * self.len() as u64
-            + 20 * graphs.subgraphs.iter().map(|subgraph| subgraph.arcs.len() as u64).sum::<u64>();
+        meter.work += 20 * (self.len() + graphs.arc_count()) as Work;
         for &(cut, penalty) in &prices.rank_one {
             let members = self.members_of(formulation, cut, meter);
             members.iter().for_each(|&member| costs[member as usize] += penalty);
@@ -189,11 +190,11 @@ impl Pool {
         self.reduced_costs = costs;
     }
 
-    fn members_of(&mut self, formulation: &Formulation, cut: &RankOneCut, meter: &mut Meter<'_>) -> &[u32] {
+    fn members_of(&mut self, formulation: &Formulation, cut: &RankOneCut, meter: &mut WorkMeter<'_>) -> &[u32] {
         if self.visitors.is_none() {
-            let mut visitors = BitRows::new(formulation.sites.count, self.len());
+            let mut visitors = BitRows::new(formulation.classes.count, self.len());
             for member in 0..self.len() {
-                self.path(member).sites.iter().for_each(|&site| visitors.insert(site as usize, member));
+                self.path(member).classes.iter().for_each(|&class| visitors.insert(class.index(), member));
             }
             self.visitors = Some(visitors);
         }
@@ -207,7 +208,7 @@ impl Pool {
                 let mut reaching = [0_u64; 16];
                 reaching[0] = u64::MAX;
                 for &(set, numerator) in &cut.weights {
-                    let visiting = visitors.row(set as usize)[word];
+                    let visiting = visitors.row(set.index())[word];
                     (1..=total)
                         .rev()
                         .for_each(|sum| reaching[sum] |= reaching[sum.saturating_sub(numerator.into())] & visiting);

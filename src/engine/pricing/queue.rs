@@ -4,19 +4,19 @@
 //! nothing is ever deleted. The order matters for speed only.
 
 use super::adjacency::{Adjacency, Direction};
-use crate::presolve::{SINK, SOURCE};
+use crate::formulation::{SINK, SOURCE};
 
 const BUCKETS: usize = 400;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extension {
+pub(super) struct PendingExtension {
     /// The order within the bucket.
     key: i32,
     pub parent: u32,
     pub step: u32,
 }
 
-impl Extension {
+impl PendingExtension {
     #[inline(always)]
     pub fn new(key: f64, parent: usize, step: usize) -> Self {
         // Whole numbers in the order of the floats, which sort faster.
@@ -27,9 +27,9 @@ impl Extension {
 
 #[derive(Debug)]
 pub(super) struct Queue {
-    buckets: Vec<Vec<Extension>>,
+    buckets: Vec<Vec<PendingExtension>>,
     /// Emptied buckets, whose memory is still in the cache.
-    spare: Vec<Vec<Extension>>,
+    spare: Vec<Vec<PendingExtension>>,
     current: usize,
     base: f64,
     scale: f64,
@@ -55,7 +55,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, main: f64, extension: Extension) {
+    pub fn push(&mut self, main: f64, extension: PendingExtension) {
         let bucket = self.bucket_of(main).max(self.current);
         let bucket = &mut self.buckets[bucket];
         if bucket.capacity() == 0 {
@@ -70,7 +70,7 @@ impl Queue {
     }
 
     /// Replaces `wave` by the lowest bucket, sorted, if that is below `horizon`. Gives its number.
-    pub fn next_wave(&mut self, wave: &mut Vec<Extension>, horizon: usize) -> Option<usize> {
+    pub fn next_wave(&mut self, wave: &mut Vec<PendingExtension>, horizon: usize) -> Option<usize> {
         self.current = self.lowest().filter(|&lowest| lowest < horizon)?;
         let mut old = std::mem::replace(wave, std::mem::take(&mut self.buckets[self.current]));
         old.clear();
@@ -80,8 +80,9 @@ impl Queue {
     }
 
     /// Moves the extensions for which `is_taken` holds to a queue of their own.
-    pub fn split_off(&mut self, is_taken: impl Fn(&Extension) -> bool) -> Self {
-        let take = |bucket: &mut Vec<Extension>| bucket.extract_if(.., |extension| is_taken(extension)).collect();
+    pub fn split_off(&mut self, is_taken: impl Fn(&PendingExtension) -> bool) -> Self {
+        let take =
+            |bucket: &mut Vec<PendingExtension>| bucket.extract_if(.., |extension| is_taken(extension)).collect();
         Self { buckets: self.buckets.iter_mut().map(take).collect(), spare: Vec::new(), ..*self }
     }
 }

@@ -6,24 +6,25 @@ use std::ops::ControlFlow;
 use super::Prices;
 use super::adjacency::{Adjacency, Direction};
 use super::completion::Completion;
+use super::concatenation::{Concatenation, LabelPair};
 use super::enumeration::Enumeration;
-use super::join::{Join, Joint};
 use super::kernel::Kernel;
+use super::knapsack::KnapsackDp;
 use super::label::{Bounded, Fixed, General, Shape};
 use super::labeling::Labeling;
 use super::layout::Layout;
-use super::meter::{Halt, Meter};
 use super::store::{Dominance, Store};
-use super::tables::Tables;
 use super::terms::EdgeTerms;
-use crate::engine::effort::Work;
-use crate::lists::Lists;
+use crate::control::Work;
+use crate::engine::runtime::{Abort, WorkMeter};
+use crate::formulation::SubproblemId;
+use crate::util::lists::Lists;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
     pub dominance: Dominance,
-    /// See `Labeling::rivals`.
-    pub rivals: usize,
+    /// See `Labeling::max_dominators`.
+    pub max_dominators: usize,
     /// See `Labeling::beam`.
     pub beam: u32,
     /// Ignore all resources but the main one. The paths found are then a relaxation.
@@ -40,7 +41,8 @@ pub(super) struct Plan {
 /// The same operations for every shape of label.
 pub(super) trait Session: Send {
     /// Up to `count` paths of reduced cost at most `threshold`, as arcs with that cost, the cheapest first.
-    fn price(&mut self, count: usize, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<(f64, Vec<u32>)>, Halt>;
+    fn price(&mut self, count: usize, threshold: f64, meter: &mut WorkMeter<'_>)
+    -> Result<Vec<(f64, Vec<u32>)>, Abort>;
 
     /// How many labels each direction has stored.
     fn label_counts(&self) -> (usize, usize);
@@ -48,19 +50,19 @@ pub(super) trait Session: Send {
     /// After exact pricing: for each arc of the network, whether a path over it may cost at most `threshold`.
     /// The labels are those of a relaxation of the elementary paths, and each such path is a forward label, the arc and
     /// a backward label, or is dominated by one that is.
-    fn useful_arcs(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt>;
+    fn useful_arcs(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<Vec<bool>, Abort>;
 
     /// After `useful_arcs` with the same threshold: the elementary paths that cost at most `threshold`, but only the
     /// cheapest of those that no row tells apart.
-    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt>;
+    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut WorkMeter<'_>) -> Result<Lists<u32>, Abort>;
 }
 
 pub(super) struct EnumerationRequest<'a> {
     pub threshold: f64,
-    pub fleet: usize,
+    pub subproblem: SubproblemId,
     pub prices: &'a Prices<'a>,
     /// What one unit paid by a program adds to the true cost.
-    pub payment: f64,
+    pub dependent_cost: f64,
     pub sets: usize,
     /// The bits of a hash that are used.
     pub hash_mask: u64,
@@ -68,12 +70,16 @@ pub(super) struct EnumerationRequest<'a> {
     pub max_paths: usize,
 }
 
-pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, tables: Option<Tables>) -> Box<dyn Session + 'a> {
-    fn of_shape<'a, S: Shape>(layout: Layout<'a>, plan: Plan, tables: Option<Tables>) -> Box<dyn Session + 'a> {
-        Box::new(Labels::<S>::new(layout, plan, tables))
+pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, knapsack: Option<KnapsackDp>) -> Box<dyn Session + 'a> {
+    fn of_shape<'a, S: Shape>(layout: Layout<'a>, plan: Plan, knapsack: Option<KnapsackDp>) -> Box<dyn Session + 'a> {
+        Box::new(Labels::<S>::new(layout, plan, knapsack))
     }
     let network = layout.graph.network;
-    let open = match (network.is_separable() && network.flags.is_none(), layout.starts().count(), layout.lanes.words) {
+    let open = match (
+        network.resource_model().is_separable() && network.binaries.is_none(),
+        layout.starts().count(),
+        layout.cut_states.words,
+    ) {
         (true, 1, 0) => of_shape::<Fixed<1, 0>>,
         (true, 1, 1) => of_shape::<Fixed<1, 1>>,
         (true, 1, 2) => of_shape::<Fixed<1, 2>>,
@@ -83,7 +89,7 @@ pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, tables: Option<Tables>) -
         (_, ..=Bounded::RESOURCES, ..=Bounded::WORDS) => of_shape::<Bounded>,
         _ => of_shape::<General>,
     };
-    open(layout, plan, tables)
+    open(layout, plan, knapsack)
 }
 
 /// The steps and the labels of one direction.
@@ -96,7 +102,7 @@ pub(super) struct Labels<'a, S: Shape> {
     pub layout: Layout<'a>,
     pub plan: Plan,
     kernel: Kernel,
-    tables: Option<Tables>,
+    knapsack: Option<KnapsackDp>,
     pub forward: Side<'a, S>,
     /// Absent where the graph is symmetric.
     pub backward: Option<Side<'a, S>>,
@@ -109,20 +115,20 @@ pub(super) struct Labels<'a, S: Shape> {
 }
 
 impl<'a, S: Shape> Labels<'a, S> {
-    fn new(layout: Layout<'a>, plan: Plan, tables: Option<Tables>) -> Self {
+    fn new(layout: Layout<'a>, plan: Plan, knapsack: Option<KnapsackDp>) -> Self {
         let resources = if plan.only_main { 1 } else { layout.starts().count() };
-        let kernel = Kernel::new(resources, layout.lanes.words > 0, plan.allows_simd);
+        let kernel = Kernel::new(resources, layout.cut_states.words > 0, plan.allows_simd);
         let side = |direction| {
             let adjacency = Adjacency::new(&layout, direction, plan.only_main, |_| true);
-            Side { store: Store::new(&adjacency, &layout.lanes, kernel), adjacency }
+            Side { store: Store::new(&adjacency, &layout.cut_states, kernel), adjacency }
         };
         let (forward, backward) =
-            (side(Direction::Forward), layout.graph.mirror.is_none().then(|| side(Direction::Backward)));
+            (side(Direction::Forward), layout.graph.symmetry.is_none().then(|| side(Direction::Backward)));
         Self {
             layout,
             plan,
             kernel,
-            tables,
+            knapsack,
             forward,
             backward,
             is_grown: false,
@@ -133,27 +139,31 @@ impl<'a, S: Shape> Labels<'a, S> {
 
     /// The backward labels, as completions of forward ones.
     pub fn backward_completion(&self) -> Completion<'_, S> {
-        Completion::new(&self.backward.as_ref().unwrap_or(&self.forward).store, self.layout.graph.mirror)
+        Completion::new(&self.backward.as_ref().unwrap_or(&self.forward).store, self.layout.graph.symmetry)
     }
 
     /// What `grow` needs besides a side, and the two sides.
     fn parts(&mut self, threshold: f64) -> (Growth<'_, 'a>, &mut Side<'a, S>, Option<&mut Side<'a, S>>) {
-        let tables = self.tables.as_ref().map(|tables| (tables, threshold));
-        (Growth { layout: &self.layout, plan: self.plan, tables }, &mut self.forward, self.backward.as_mut())
+        let knapsack = self.knapsack.as_ref().map(|knapsack| (knapsack, threshold));
+        (Growth { layout: &self.layout, plan: self.plan, knapsack }, &mut self.forward, self.backward.as_mut())
     }
 
     /// Labels both directions from their starts to the midpoint. Where backward labels are only a relaxation, they
     /// go all the way, and bound the forward ones.
-    fn grow_halves(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn grow_halves(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let (kernel, is_grown) = (self.kernel, std::mem::replace(&mut self.is_grown, true));
         let (growth, forward, backward) = self.parts(threshold);
         let (plan, below) = (growth.plan, |limit| (f64::NEG_INFINITY, limit));
-        let restart = |side: &mut Side<'a, S>| side.store = Store::new(&side.adjacency, &growth.layout.lanes, kernel);
+        let restart =
+            |side: &mut Side<'a, S>| side.store = Store::new(&side.adjacency, &growth.layout.cut_states, kernel);
         if is_grown {
             restart(forward);
         }
         match backward {
-            Some(backward) if growth.layout.graph.network.is_one_way() && plan.dominance == Dominance::Exact => {
+            Some(backward)
+                if !growth.layout.graph.network.resource_model().has_backward_extension()
+                    && plan.dominance == Dominance::Exact =>
+            {
                 if !is_grown {
                     growth.grow(backward, below(f64::INFINITY), None, meter)?;
                 }
@@ -165,7 +175,7 @@ impl<'a, S: Shape> Labels<'a, S> {
                     restart(backward);
                 }
                 let mut halves = [(backward, -plan.midpoint), (forward, plan.midpoint)];
-                let grow = |(side, limit): &mut (&mut Side<'a, S>, f64), meter: &mut Meter<'_>| {
+                let grow = |(side, limit): &mut (&mut Side<'a, S>, f64), meter: &mut WorkMeter<'_>| {
                     growth.grow(side, below(*limit), None, meter)
                 };
                 meter.map(&mut halves, plan.is_large, grow).map(drop)
@@ -175,12 +185,12 @@ impl<'a, S: Shape> Labels<'a, S> {
     }
 
     /// Takes both directions past the midpoint, as far as the other can complete them for `threshold`.
-    fn grow_beyond_midpoint(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn grow_beyond_midpoint(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let (growth, forward, backward) = self.parts(threshold);
         let (midpoint, beyond) = (growth.plan.midpoint, |midpoint| (midpoint, f64::INFINITY));
         let Some(backward) = backward else {
             let half = forward.store.clone();
-            let completion = Completion::new(&half, growth.layout.graph.mirror);
+            let completion = Completion::new(&half, growth.layout.graph.symmetry);
             return growth.grow(forward, beyond(midpoint), Some((&completion, threshold)), meter);
         };
         let completion = Completion::new(&backward.store, None);
@@ -190,7 +200,7 @@ impl<'a, S: Shape> Labels<'a, S> {
     }
 
     /// Goes back to the labels that pricing left.
-    fn restore_halves(&mut self, meter: &mut Meter<'_>) {
+    fn restore_halves(&mut self, meter: &mut WorkMeter<'_>) {
         meter.work += 40 * self.halves.first().unwrap_or(&self.forward.store).labels.len() as u64;
         let stores = std::iter::once(&mut self.forward).chain(&mut self.backward).map(|side| &mut side.store);
         if self.halves.is_empty() {
@@ -200,10 +210,10 @@ impl<'a, S: Shape> Labels<'a, S> {
         }
     }
 
-    fn join<'b>(&'b self, backward: &'b Completion<'b, S>, midpoint: f64) -> Join<'b, S> {
-        Join {
+    fn join<'b>(&'b self, backward: &'b Completion<'b, S>, midpoint: f64) -> Concatenation<'b, S> {
+        Concatenation {
             adjacency: &self.forward.adjacency,
-            lanes: &self.layout.lanes,
+            cut_states: &self.layout.cut_states,
             forward: &self.forward.store,
             backward,
             midpoint,
@@ -214,7 +224,7 @@ impl<'a, S: Shape> Labels<'a, S> {
 struct Growth<'g, 'a> {
     layout: &'g Layout<'a>,
     plan: Plan,
-    tables: Option<(&'g Tables, f64)>,
+    knapsack: Option<(&'g KnapsackDp, f64)>,
 }
 
 impl<'a> Growth<'_, 'a> {
@@ -224,21 +234,18 @@ impl<'a> Growth<'_, 'a> {
         side: &mut Side<'a, S>,
         (done, limit): (f64, f64),
         completion: Option<(&Completion<'_, S>, f64)>,
-        meter: &mut Meter<'_>,
-    ) -> Result<(), Halt> {
-        let (Plan { dominance, rivals, beam, shared_work, .. }, tables) = (self.plan, self.tables);
-        let (adjacency, lanes) = (&side.adjacency, &self.layout.lanes);
-        Labeling { adjacency, lanes, dominance, rivals, beam, limit, completion, tables, shared_work }.grow(
-            &mut side.store,
-            done,
-            meter,
-        )
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<(), Abort> {
+        let (Plan { dominance, max_dominators, beam, shared_work, .. }, knapsack) = (self.plan, self.knapsack);
+        let (adjacency, cut_states) = (&side.adjacency, &self.layout.cut_states);
+        Labeling { adjacency, cut_states, dominance, max_dominators, beam, limit, completion, knapsack, shared_work }
+            .grow(&mut side.store, done, meter)
     }
 }
 
-/// Appends the arcs of a joint. Without a backward side, the forward one stands for its mirror image.
+/// Appends the arcs of a pair. Without a backward side, the forward one stands for its mirror image.
 pub(super) fn trace<S: Shape>(
-    joint: Joint,
+    pair: LabelPair,
     forward: &Side<'_, S>,
     backward: Option<&Side<'_, S>>,
     arcs: &mut Vec<u32>,
@@ -246,13 +253,13 @@ pub(super) fn trace<S: Shape>(
     let arcs_to = |side: &Side<'_, S>, label: u32, arcs: &mut Vec<u32>| {
         arcs.extend(side.store.steps_to(label as usize).map(|step| side.adjacency.steps()[step].arc));
     };
-    arcs.push(forward.adjacency.steps()[joint.step as usize].arc);
-    arcs_to(forward, joint.forward, arcs);
+    arcs.push(forward.adjacency.steps()[pair.step as usize].arc);
+    arcs_to(forward, pair.forward, arcs);
     arcs.reverse();
     let joined = arcs.len();
-    arcs_to(backward.unwrap_or(forward), joint.backward, arcs);
-    if let (None, Some(mirror)) = (backward, &forward.adjacency.network.mirror) {
-        let image = |arc: &u32| mirror.arcs[*arc as usize];
+    arcs_to(backward.unwrap_or(forward), pair.backward, arcs);
+    if let (None, Some(symmetry)) = (backward, &forward.adjacency.network.symmetry) {
+        let image = |arc: &u32| symmetry.arcs[*arc as usize];
         arcs[joined..].iter_mut().for_each(|arc| *arc = image(arc));
         // Of a path and its reverse, always the same one.
         if arcs.iter().rev().map(image).lt(arcs.iter().copied()) {
@@ -263,31 +270,36 @@ pub(super) fn trace<S: Shape>(
 }
 
 impl<S: Shape> Session for Labels<'_, S> {
-    fn price(&mut self, count: usize, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<(f64, Vec<u32>)>, Halt> {
+    fn price(
+        &mut self,
+        count: usize,
+        threshold: f64,
+        meter: &mut WorkMeter<'_>,
+    ) -> Result<Vec<(f64, Vec<u32>)>, Abort> {
         let (layout, plan) = (&self.layout, self.plan);
         meter.work += 60 * layout.graph.edges.len() as u64 * (1 + u64::from(self.backward.is_some()));
         self.grow_halves(threshold, meter)?;
-        let joints = self.join(&self.backward_completion(), plan.midpoint).cheapest(count, threshold, meter)?;
-        let path = |joint: Joint| {
+        let pairs = self.join(&self.backward_completion(), plan.midpoint).cheapest(count, threshold, meter)?;
+        let path = |pair: LabelPair| {
             let mut arcs = Vec::new();
-            trace(joint, &self.forward, self.backward.as_ref(), &mut arcs);
-            (joint.cost.0, arcs)
+            trace(pair, &self.forward, self.backward.as_ref(), &mut arcs);
+            (pair.cost.0, arcs)
         };
-        Ok(joints.into_iter().map(path).collect())
+        Ok(pairs.into_iter().map(path).collect())
     }
 
     fn label_counts(&self) -> (usize, usize) {
         (self.forward.store.labels.len(), self.backward.as_ref().unwrap_or(&self.forward).store.labels.len())
     }
 
-    fn useful_arcs(&mut self, threshold: f64, meter: &mut Meter<'_>) -> Result<Vec<bool>, Halt> {
-        let is_one_way = self.layout.graph.network.is_one_way();
-        if is_one_way || self.tables.is_some() {
+    fn useful_arcs(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<Vec<bool>, Abort> {
+        let is_bidirectional = self.layout.graph.network.resource_model().has_backward_extension();
+        if !is_bidirectional || self.knapsack.is_some() {
             self.grow_halves(threshold, meter)?;
         } else {
             self.restore_halves(meter);
         }
-        if !is_one_way {
+        if is_bidirectional {
             self.grow_beyond_midpoint(threshold, meter)?;
         }
         let graph = &self.layout.graph;
@@ -297,7 +309,7 @@ impl<S: Shape> Session for Labels<'_, S> {
         for (tail, position) in join.steps() {
             meter.poll(0)?;
             let step = &self.forward.adjacency.steps()[position];
-            let image = graph.mirror.map(|mirror| mirror.arcs[step.arc as usize]);
+            let image = graph.symmetry.map(|symmetry| symmetry.arcs[step.arc as usize]);
             if image.is_none_or(|image| step.arc <= image)
                 && join.over((tail, position), threshold, &mut scratch, meter, |_| ControlFlow::Break(()))
             {
@@ -309,10 +321,11 @@ impl<S: Shape> Session for Labels<'_, S> {
         Ok(arcs)
     }
 
-    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut Meter<'_>) -> Result<Lists<u32>, Halt> {
-        let kernel = Kernel::new(self.layout.starts().count(), self.layout.lanes.words > 0, self.plan.allows_simd);
+    fn enumerate(&self, request: &EnumerationRequest<'_>, meter: &mut WorkMeter<'_>) -> Result<Lists<u32>, Abort> {
+        let kernel = Kernel::new(self.layout.starts().count(), self.layout.cut_states.words > 0, self.plan.allows_simd);
         meter.reserve(2 * Adjacency::bytes(&self.layout))?;
-        let terms = EdgeTerms::new(&self.layout.graph, request.fleet, self.layout.lanes.sites, request.prices);
+        let terms =
+            EdgeTerms::new(&self.layout.graph, request.subproblem, self.layout.cut_states.classes, request.prices);
         Enumeration { bounds: self, request, kernel, terms }.run(meter)
     }
 }

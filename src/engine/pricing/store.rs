@@ -5,15 +5,15 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::adjacency::{Adjacency, Direction};
+use super::cut_states::CutStateLayout;
 use super::front::{Entry, Front};
 use super::kernel::{Kernel, LANES, Probe, cost_limit};
-use super::label::{FlagWord, Label, Shape};
+use super::label::{BinaryWord, Label, Shape};
 use super::labeling::Share;
-use super::lanes::Lanes;
-use super::meter::Meter;
-use crate::engine::bits::ones;
-use crate::presolve::{Bits, Slope};
+use crate::engine::runtime::WorkMeter;
+use crate::formulation::{Bits, CouplingCost, can_concatenate};
 use crate::tolerance::DOMINANCE;
+use crate::util::bits::ones;
 
 /// What a dominator must match, besides cost and the main resource. All but `Exact` lose paths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,46 +27,40 @@ pub(super) enum Dominance {
 #[repr(align(128))]
 pub(super) struct Store<S: Shape> {
     pub labels: Vec<Label<S>>,
-    /// By vertex, for the labels with no flag on. The other labels have a front for each vertex and value of the flags.
+    /// By vertex, for the labels with no binary resource on. The other labels have a front for each vertex and value of the binary resources.
     fronts: Vec<Front>,
-    flagged: FxHashMap<(u32, Bits), u32>,
+    keyed: FxHashMap<(u32, Bits), u32>,
     /// By vertex: its other fronts.
-    flagged_at: Vec<Vec<u32>>,
+    keyed_at: Vec<Vec<u32>>,
     kernel: Kernel,
-    hinge: Option<Hinge>,
-}
-
-/// What a path pays beyond its two labels: the forward label's resource times the backward label's slope.
-#[derive(Clone, Copy)]
-struct Hinge {
-    resource: usize,
-    base: f64,
-    slope: usize,
-    payment: f64,
+    coupling: Option<CouplingCost>,
+    /// The reduced cost of one unit of dependent cost.
+    dependent_cost: f64,
     direction: Direction,
 }
 
 impl<S: Shape> Clone for Store<S> {
     fn clone(&self) -> Self {
-        let (flagged, flagged_at) = (self.flagged.clone(), self.flagged_at.clone());
-        Self { labels: self.labels.clone(), fronts: self.fronts.clone(), flagged, flagged_at, ..*self }
+        let (keyed, keyed_at) = (self.keyed.clone(), self.keyed_at.clone());
+        Self { labels: self.labels.clone(), fronts: self.fronts.clone(), keyed, keyed_at, ..*self }
     }
 }
 
 impl<S: Shape> Store<S> {
     /// A store with the starting label.
-    pub fn new(adjacency: &Adjacency<'_>, lanes: &Lanes<'_>, kernel: Kernel) -> Self {
-        let (network, vertices) = (adjacency.network, adjacency.vertex_count());
-        let hinge = network.slope.as_ref().map(|&Slope { resource, base, .. }| Hinge {
-            resource,
-            base,
-            slope: network.resources.len(),
-            payment: adjacency.payment,
+    pub fn new(adjacency: &Adjacency<'_>, cut_states: &CutStateLayout<'_>, kernel: Kernel) -> Self {
+        let vertices = adjacency.vertex_count();
+        let mut store = Self {
+            labels: Vec::new(),
+            fronts: vec![Front::default(); vertices],
+            keyed: FxHashMap::default(),
+            keyed_at: vec![Vec::new(); vertices],
+            kernel,
+            coupling: adjacency.network.coupling_cost(),
+            dependent_cost: adjacency.dependent_cost,
             direction: adjacency.direction,
-        });
-        let (fronts, flagged_at) = (vec![Front::default(); vertices], vec![Vec::new(); vertices]);
-        let mut store = Self { labels: Vec::new(), fronts, flagged: FxHashMap::default(), flagged_at, kernel, hinge };
-        store.insert(adjacency.ends().0, adjacency.start(lanes.words));
+        };
+        store.insert(adjacency.ends().0, adjacency.start(cut_states.words));
         store
     }
 
@@ -86,16 +80,16 @@ impl<S: Shape> Store<S> {
             label: position as u32,
             values: label.rounded_values(1.0),
         };
-        let (values, flags) = (self.kernel.values, label.flags.bits());
-        self.front_mut(vertex, flags).insert(entry, values);
+        let (values, binaries) = (self.kernel.values, label.binaries.bits());
+        self.front_mut(vertex, binaries).insert(entry, values);
     }
 
     #[inline(always)]
-    fn front_mut(&mut self, vertex: usize, flags: Bits) -> &mut Front {
-        let front = match flags {
+    fn front_mut(&mut self, vertex: usize, binaries: Bits) -> &mut Front {
+        let front = match binaries {
             0 => vertex,
-            flags => *self.flagged.entry((vertex as u32, flags)).or_insert_with(|| {
-                self.flagged_at[vertex].push(self.fronts.len() as u32);
+            binaries => *self.keyed.entry((vertex as u32, binaries)).or_insert_with(|| {
+                self.keyed_at[vertex].push(self.fronts.len() as u32);
                 self.fronts.push(Front::default());
                 self.fronts.len() as u32 - 1
             }) as usize,
@@ -105,16 +99,16 @@ impl<S: Shape> Store<S> {
 
     /// The same labels, of which no search finds any.
     pub fn without_fronts(&self) -> Self {
-        let (fronts, flagged_at) = (vec![Front::default(); self.vertex_count()], vec![Vec::new(); self.vertex_count()]);
-        Self { labels: self.labels.clone(), fronts, flagged: FxHashMap::default(), flagged_at, ..*self }
+        let (fronts, keyed_at) = (vec![Front::default(); self.vertex_count()], vec![Vec::new(); self.vertex_count()]);
+        Self { labels: self.labels.clone(), fronts, keyed: FxHashMap::default(), keyed_at, ..*self }
     }
 
     /// Moves the fronts of some vertices to a store with the same labels.
     pub fn hand_over(&mut self, other: &mut Self, share: Share) {
         let plain = (0..self.vertex_count() as u32).map(|vertex| ((vertex, 0), vertex));
-        for ((vertex, flags), front) in plain.chain(self.flagged.iter().map(|(&key, &front)| (key, front))) {
+        for ((vertex, binaries), front) in plain.chain(self.keyed.iter().map(|(&key, &front)| (key, front))) {
             if share.has(vertex as usize) {
-                *other.front_mut(vertex as usize, flags) = std::mem::take(&mut self.fronts[front as usize]);
+                *other.front_mut(vertex as usize, binaries) = std::mem::take(&mut self.fronts[front as usize]);
             }
         }
     }
@@ -127,33 +121,33 @@ impl<S: Shape> Store<S> {
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.flagged_at.len()
+        self.keyed_at.len()
     }
 
     #[inline(always)]
     pub fn fronts_at(&self, vertex: usize) -> impl Iterator<Item = &Front> {
-        let flagged = if S::IS_GENERAL { &self.flagged_at[vertex][..] } else { &[] };
-        std::iter::once(vertex).chain(flagged.iter().map(|&front| front as usize)).map(|front| &self.fronts[front])
+        let keyed = if S::IS_GENERAL { &self.keyed_at[vertex][..] } else { &[] };
+        std::iter::once(vertex).chain(keyed.iter().map(|&front| front as usize)).map(|front| &self.fronts[front])
     }
 
-    /// The front of the labels at a vertex that have the same flags as `label`.
+    /// The front of the labels at a vertex that have the same binary resources as `label`.
     #[inline(always)]
     fn front_for(&self, vertex: usize, label: &Label<S>) -> Option<&Front> {
-        match label.flags.bits() {
+        match label.binaries.bits() {
             0 => Some(&self.fronts[vertex]),
-            flags => self.flagged.get(&(vertex as u32, flags)).map(|&front| &self.fronts[front as usize]),
+            binaries => self.keyed.get(&(vertex as u32, binaries)).map(|&front| &self.fronts[front as usize]),
         }
     }
 
     /// What the programs of a path pay beyond what one of these labels and one of the other direction know.
     #[inline(always)]
-    pub fn joint_payment(&self, own: &Label<S>, other: &Label<S>) -> f64 {
-        let Some(hinge) = self.hinge.as_ref().filter(|_| S::IS_GENERAL) else { return 0.0 };
-        let (forward, backward) = if hinge.direction == Direction::Forward { (own, other) } else { (other, own) };
-        (forward.values.as_ref()[hinge.resource] - hinge.base) * backward.values.as_ref()[hinge.slope]
+    pub fn coupling_cost(&self, own: &Label<S>, other: &Label<S>) -> f64 {
+        let Some(coupling) = self.coupling.as_ref().filter(|_| S::IS_GENERAL) else { return 0.0 };
+        let (forward, backward) = if self.direction == Direction::Forward { (own, other) } else { (other, own) };
+        coupling.between(forward.values.as_ref(), backward.values.as_ref())
     }
 
-    /// Enters all labels but the start into the fronts of their `vertices`. The dearest go first, so none has to move.
+    /// Enters all labels but the start into the fronts of their `vertices`. The most expensive go first, so none has to move.
     pub fn index(&mut self, vertices: &[u32]) {
         let mut order: Vec<(f32, u32)> = self.labels.iter().map(|label| label.cost as f32).zip(0..).skip(1).collect();
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
@@ -170,16 +164,16 @@ impl<S: Shape> Store<S> {
     #[inline(always)]
     fn search(
         &self,
-        (front, site, depth): (Option<&Front>, usize, usize),
+        (front, class, depth): (Option<&Front>, usize, usize),
         probe: &Probe,
-        lanes: &Lanes<'_>,
-        meter: &mut Meter<'_>,
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
         mut confirm: impl FnMut(usize, &Label<S>) -> ControlFlow<()>,
     ) -> bool {
         let Some(front) = front else { return false };
         let (mut from, to) = (0, front.len().min(depth));
         loop {
-            let hit = self.kernel.scan(front, probe, lanes.tables(site), from, to);
+            let hit = self.kernel.scan(front, probe, cut_states.tables(class), from, to);
             meter.scanned(hit.position - from);
             if hit.mask == 0 {
                 return false;
@@ -200,11 +194,11 @@ impl<S: Shape> Store<S> {
     #[inline(always)]
     pub fn dominates(
         &self,
-        (vertex, site, depth): (usize, usize, usize),
+        (vertex, class, depth): (usize, usize, usize),
         label: &Label<S>,
         dominance: Dominance,
-        lanes: &Lanes<'_>,
-        meter: &mut Meter<'_>,
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
     ) -> bool {
         let limit = label.cost + DOMINANCE;
         let mut probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
@@ -213,7 +207,7 @@ impl<S: Shape> Store<S> {
             Dominance::Resources => {}
             Dominance::Exact => (probe.forbidden, probe.charged) = (!(label.ng as u32), !label.low_states()),
         }
-        self.search((self.front_for(vertex, label), site, depth), &probe, lanes, meter, |_, rival| {
+        self.search((self.front_for(vertex, label), class, depth), &probe, cut_states, meter, |_, rival| {
             let dominates = match dominance {
                 Dominance::MainResource => true,
                 Dominance::Resources => rival.uses_no_more_than(label),
@@ -223,34 +217,34 @@ impl<S: Shape> Store<S> {
                     rival.cost <= limit
                         && rival.ng & !label.ng == 0
                         && rival.uses_no_more_than(label)
-                        && lanes.charge(site, higher, limit - rival.cost).is_some()
+                        && cut_states.charge(class, higher, limit - rival.cost).is_some()
                 }
             };
             if dominates { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })
     }
 
-    /// The steps along which none of the `rivals` cheapest labels with no more resources dominates this one.
+    /// The steps along which none of the `max_dominators` cheapest labels with no more resources dominates this one.
     #[inline(always)]
     pub fn needed_steps(
         &self,
-        (vertex, site): (usize, usize),
+        (vertex, class): (usize, usize),
         label: &Label<S>,
-        mut rivals: usize,
-        (adjacency, lanes): (&Adjacency<'_>, &Lanes<'_>),
-        meter: &mut Meter<'_>,
+        mut max_dominators: usize,
+        (adjacency, cut_states): (&Adjacency<'_>, &CutStateLayout<'_>),
+        meter: &mut WorkMeter<'_>,
     ) -> u64 {
         let (mut needed, limit) = (adjacency.open_steps(vertex, label), label.cost + DOMINANCE);
         let (ng_keepers, state_keepers) = adjacency.keepers(vertex).split_at(64);
         let probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
-        self.search((self.front_for(vertex, label), site, usize::MAX), &probe, lanes, meter, |_, rival| {
+        self.search((self.front_for(vertex, label), class, usize::MAX), &probe, cut_states, meter, |_, rival| {
             if rival.cost <= limit && rival.uses_no_more_than(label) {
                 let higher = rival.states.as_ref().iter().zip(label.states.as_ref()).map(|(rival, own)| rival & !own);
-                let by_states = lanes.doubtful_steps(site, higher, limit - rival.cost, state_keepers);
+                let by_states = cut_states.doubtful_steps(class, higher, limit - rival.cost, state_keepers);
                 needed &= ones(rival.ng & !label.ng).fold(by_states, |steps, bit| steps | ng_keepers[bit]);
             }
-            rivals -= 1;
-            if needed == 0 || rivals == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            max_dominators -= 1;
+            if needed == 0 || max_dominators == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         needed
     }
@@ -261,36 +255,41 @@ impl<S: Shape> Store<S> {
     #[inline(always)]
     pub fn completions(
         &self,
-        (vertex, site): (usize, usize),
+        (vertex, class): (usize, usize),
         crossed: &mut Label<S>,
         mut threshold: f64,
-        lanes: &Lanes<'_>,
-        meter: &mut Meter<'_>,
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
         mut visit: impl FnMut(usize, f64) -> ControlFlow<(), f64>,
     ) -> bool {
-        lanes.oppose(site, crossed.states.as_mut());
+        cut_states.oppose(class, crossed.states.as_mut());
         let probe = Probe {
             cost: cost_limit(threshold - crossed.cost),
             forbidden: crossed.ng as u32,
             charged: crossed.low_states(),
             values: crossed.rounded_values(-1.0),
         };
-        let payment = self.hinge.map_or(0.0, |hinge| hinge.payment);
-        self.search((self.front_for(vertex, crossed), site, usize::MAX), &probe, lanes, meter, |position, other| {
-            let mut budget = threshold - crossed.cost - other.cost;
-            if S::IS_GENERAL {
-                budget -= payment * self.joint_payment(other, crossed);
-            }
-            let fits = crossed.values.as_ref().iter().zip(other.values.as_ref()).all(|(&own, &other)| other <= -own);
-            let shared = crossed.states.as_ref().iter().zip(other.states.as_ref()).map(|(own, other)| own & other);
-            if budget >= 0.0
-                && fits
-                && crossed.ng & other.ng == 0
-                && let Some(left) = lanes.charge(site, shared, budget)
-            {
-                threshold = visit(position, threshold - left)?;
-            }
-            ControlFlow::Continue(())
-        })
+        self.search(
+            (self.front_for(vertex, crossed), class, usize::MAX),
+            &probe,
+            cut_states,
+            meter,
+            |position, other| {
+                let mut budget = threshold - crossed.cost - other.cost;
+                if S::IS_GENERAL {
+                    budget -= self.dependent_cost * self.coupling_cost(other, crossed);
+                }
+                let fits = can_concatenate(crossed.values.as_ref(), other.values.as_ref());
+                let shared = crossed.states.as_ref().iter().zip(other.states.as_ref()).map(|(own, other)| own & other);
+                if budget >= 0.0
+                    && fits
+                    && crossed.ng & other.ng == 0
+                    && let Some(left) = cut_states.charge(class, shared, budget)
+                {
+                    threshold = visit(position, threshold - left)?;
+                }
+                ControlFlow::Continue(())
+            },
+        )
     }
 }

@@ -2,9 +2,9 @@
 
 use super::Prices;
 use super::graph::PricingGraph;
-use crate::lists::Lists;
-use crate::presolve::{Network, Sites};
-use crate::signature::{Entry, add_up};
+use crate::formulation::{Network, SubproblemId, VertexClasses};
+use crate::util::lists::Lists;
+use crate::util::signature::{Entry, add_up};
 
 /// Where the branching rows are numbered from, after the model's.
 const SUMS: u64 = 1 << 32;
@@ -19,12 +19,16 @@ pub(super) struct EdgeTerms {
 
 impl EdgeTerms {
     /// In a symmetric graph an edge stands for its image too.
-    pub fn new(graph: &PricingGraph<'_>, fleet: usize, sites: Sites, prices: &Prices<'_>) -> Self {
+    pub fn new(
+        graph: &PricingGraph<'_>,
+        subproblem: SubproblemId,
+        classes: VertexClasses,
+        prices: &Prices<'_>,
+    ) -> Self {
         let network = graph.network;
-        let of_vertices = vertex_entries(network, sites);
+        let of_vertices = vertex_entries(network, classes);
         let in_sums = prices.sums.iter().zip(SUMS..).flat_map(|((sum, _), row)| {
-            let own = sum.arcs.iter().filter(move |term| term.0 as usize == fleet);
-            own.map(move |&(_, arc, weight)| (arc as usize, Entry::new(row, weight)))
+            sum.terms_of(subproblem).map(move |term| (term.arc.index(), Entry::new(row, term.weight)))
         });
         let in_sums = Lists::grouped(network.arc_count(), in_sums);
         let in_prefixes = graph.prefix_ends.iter().map(|&(edge, end)| (edge, Entry::new(PREFIXES + end as u64, 1.0)));
@@ -34,7 +38,7 @@ impl EdgeTerms {
         let mut entries = Vec::new();
         for (edge, of_prefixes) in graph.edges.iter().zip(in_prefixes.iter()) {
             let own = edge.arc as usize;
-            let image = graph.mirror.map(|mirror| mirror.arcs[own] as usize);
+            let image = graph.symmetry.map(|symmetry| symmetry.arcs[own] as usize);
             entries.clear();
             entries.extend_from_slice(of_prefixes);
             for arc in [Some(own), image].into_iter().flatten() {
@@ -68,18 +72,18 @@ fn in_model(terms: &[(u32, f64)]) -> impl Iterator<Item = Entry> {
 }
 
 /// By vertex: all terms of a stop, and those in which a set's vertex differs from the set's first.
-fn vertex_entries(network: &Network, sites: Sites) -> Lists<Entry> {
-    let mut first_of_set = vec![None; sites.sets];
-    let of_vertex = |(terms, &site): (_, &u32)| {
+fn vertex_entries(network: &Network, classes: VertexClasses) -> Lists<Entry> {
+    let mut first_of_set = vec![None; classes.sets];
+    let of_vertex = |(terms, &class): (_, &u32)| {
         let mut entries = Vec::new();
-        if site != sites.terminal() {
+        if class != classes.terminal() {
             entries.extend(in_model(terms));
         }
-        if let Some(first) = first_of_set.get_mut(site as usize) {
+        if let Some(first) = first_of_set.get_mut(class as usize) {
             entries.extend(in_model(first.get_or_insert(terms)).map(Entry::negated));
         }
         add_up(&mut entries);
         entries
     };
-    network.vertex_terms.iter().zip(&network.sites).map(of_vertex).collect()
+    network.vertex_terms.iter().zip(&network.classes).map(of_vertex).collect()
 }

@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 
 use super::{compile, lower, problem, read, refusal, source};
 use crate::check::tests::tokens;
-use crate::engine::Stop;
+use crate::control::Stop;
 use crate::limits::MAX_NESTING;
 use crate::models::BUNDLED;
 

@@ -11,8 +11,8 @@ use super::{Lowered, lower};
 use crate::bind::{Data, File};
 use crate::check::compile;
 use crate::check::tests::{messages, render, source};
+use crate::control::Stop;
 use crate::diagnostic::Diagnostic;
-use crate::engine::Stop;
 use crate::ir::{Problem, Quantity, Sum};
 
 /// Each input is a JSON file, or a `name=value` setting.

@@ -15,7 +15,7 @@ const MOST_COPIES: usize = 1000;
 
 /// All that the rules see of a multiset.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Footprint {
+pub(super) struct MemoryMonitor {
     sets: u64,
     /// A row that can no longer fail stays at the value from which that is so.
     pub rows: Vec<Rational>,
@@ -29,7 +29,7 @@ pub(super) struct Multiset {
     columns: Vec<usize>,
 }
 
-pub(super) type Multisets = IndexMap<Footprint, Multiset, FxBuildHasher>;
+pub(super) type Multisets = IndexMap<MemoryMonitor, Multiset, FxBuildHasher>;
 
 impl Multiset {
     pub fn paths(&self, columns: &[Column]) -> Vec<Path> {
@@ -105,7 +105,7 @@ struct Combiner<'a> {
 pub(super) fn all(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Result<Multisets, TooLarge> {
     let mut combiner = Combiner { columns, outlooks: Outlook::of_rows(rows, free, columns), best: IndexMap::default() };
     let empty = Multiset { score: rows.no_effect.score.clone(), is_unbounded: false, columns: Vec::new() };
-    combiner.keep(Footprint { sets: 0, rows: vec![Rational::ZERO; rows.limits.len()] }, empty)?;
+    combiner.keep(MemoryMonitor { sets: 0, rows: vec![Rational::ZERO; rows.limits.len()] }, empty)?;
     let members = |group| (0..columns.len()).filter(move |&column| group_of(&columns[column]) == group);
     for group in 0..u64::BITS {
         for column in members(group) {
@@ -128,12 +128,16 @@ pub(super) fn all(rows: &Rows, free: &FreeVariables, columns: &[Column]) -> Resu
 }
 
 impl Combiner<'_> {
-    fn at(&self, position: usize) -> (&Footprint, &Multiset) {
+    fn at(&self, position: usize) -> (&MemoryMonitor, &Multiset) {
         self.best.get_index(position).expect("no multiset goes while paths are added")
     }
 
     /// A multiset and one more path, unless no solution contains that.
-    fn with(&self, (footprint, multiset): (&Footprint, &Multiset), column: usize) -> Option<(Footprint, Multiset)> {
+    fn with(
+        &self,
+        (footprint, multiset): (&MemoryMonitor, &Multiset),
+        column: usize,
+    ) -> Option<(MemoryMonitor, Multiset)> {
         let Column { sets, effect, .. } = &self.columns[column];
         if footprint.sets & sets != 0 {
             return None;
@@ -147,7 +151,7 @@ impl Combiner<'_> {
             is_unbounded: multiset.is_unbounded,
             columns: [&multiset.columns[..], &[column]].concat(),
         };
-        Some((Footprint { sets: footprint.sets | sets, rows }, larger))
+        Some((MemoryMonitor { sets: footprint.sets | sets, rows }, larger))
     }
 
     /// Adds copies of a path that visits no packing set, until a row fails or no row changes any more.
@@ -166,7 +170,7 @@ impl Combiner<'_> {
         Err(TooLarge("nothing that brute force understands limits the copies of a path"))
     }
 
-    fn keep(&mut self, footprint: Footprint, multiset: Multiset) -> Result<(), TooLarge> {
+    fn keep(&mut self, footprint: MemoryMonitor, multiset: Multiset) -> Result<(), TooLarge> {
         let beats = |known: &Multiset| !known.is_unbounded && (multiset.is_unbounded || multiset.score < known.score);
         if self.best.get(&footprint).is_none_or(beats) {
             self.best.insert(footprint, multiset);

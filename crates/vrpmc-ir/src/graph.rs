@@ -1,0 +1,150 @@
+//! A graph with its bodies as written and their data filled in.
+
+use super::{ArcId, ExprId, NameId, PlaceId, ResourceId, SetId, VariableId, VertexId};
+
+/// One graph, or one member of a family of graphs.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub name: NameId,
+    pub min_paths: u64,
+    /// `None` is no limit. A limit below `min_paths` makes the problem infeasible.
+    pub max_paths: Option<u64>,
+    pub resources: Vec<Resource>,
+    pub vertices: Vec<Vertex>,
+    pub source: VertexId,
+    pub sink: VertexId,
+    /// In the order of their declaration, without those into a mere source or out of a mere sink.
+    pub arcs: Vec<Arc>,
+    /// The statements of all bodies.
+    pub statements: Vec<Statement>,
+    /// The nodes of all expressions that read resources. Operands come before their node.
+    pub expressions: Vec<Expr>,
+}
+
+impl Graph {
+    pub fn body(&self, body: Body) -> &[Statement] {
+        &self.statements[body.start as usize..body.end as usize]
+    }
+
+    pub fn arc(&self, arc: ArcId) -> &Arc {
+        &self.arcs[arc.index()]
+    }
+
+    pub fn vertex(&self, vertex: VertexId) -> &Vertex {
+        &self.vertices[vertex.index()]
+    }
+
+    /// The packing sets that a path visits, in order.
+    pub fn sets_along(&self, arcs: &[ArcId]) -> impl Iterator<Item = SetId> {
+        let steps = arcs.iter().flat_map(|&arc| [self.arc(arc).body, self.vertex(self.arc(arc).head).body]);
+        let statements = std::iter::once(self.vertex(self.source).body).chain(steps).flat_map(|body| self.body(body));
+        statements.filter_map(|statement| if let &Statement::Packs(set) = statement { Some(set) } else { None })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Resource {
+    pub name: NameId,
+    pub kind: ResourceKind,
+    /// The end at which the resource starts is finite; the other may be infinite. `lower <= upper`.
+    pub lower: f64,
+    pub upper: f64,
+    /// A member of a family: results leave out its zeros.
+    pub in_family: bool,
+}
+
+impl Resource {
+    /// The value before the source's body.
+    pub fn start(&self) -> f64 {
+        match self.kind {
+            ResourceKind::Disposable | ResourceKind::Exact => self.lower,
+            ResourceKind::Stock => self.upper,
+        }
+    }
+}
+
+/// What happens at a limit. The declared range is such a pair of limits, applied after every update.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ResourceKind {
+    /// Raised to a lower limit, then infeasible above an upper one.
+    Disposable,
+    /// Cut down to an upper limit, then infeasible below a lower one.
+    Stock,
+    /// Infeasible outside either limit.
+    Exact,
+}
+
+#[derive(Clone, Debug)]
+pub struct Vertex {
+    pub name: NameId,
+    pub at: Option<PlaceId>,
+    /// Holds only `Window` and `Require` if the vertex is both source and sink.
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arc {
+    pub tail: VertexId,
+    pub head: VertexId,
+    pub body: Body,
+}
+
+/// A range of `Graph::statements`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Body {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// No number is NaN. Only limits and a `Consume` may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Statement {
+    /// `r += amount`, or `r -= -amount`.
+    Consume {
+        resource: ResourceId,
+        amount: f64,
+    },
+    /// `r = value`.
+    Assign {
+        resource: ResourceId,
+        value: f64,
+    },
+    /// `r = value` where the value reads resources; `r += e` is written as `r = r + e`.
+    Update {
+        resource: ResourceId,
+        value: ExprId,
+    },
+    /// `r in lower..upper`.
+    Window {
+        resource: ResourceId,
+        lower: f64,
+        upper: f64,
+    },
+    /// `require value <= limit`. A `>=` has both sides negated, so the value never falls as things get worse.
+    Require {
+        value: ExprId,
+        limit: f64,
+    },
+    /// `cost += amount`.
+    Cost(f64),
+    /// `cost += value` where the value reads resources.
+    DependentCost(ExprId),
+    Maps {
+        variable: VariableId,
+        factor: f64,
+    },
+    /// At most one in a body.
+    Packs(SetId),
+}
+
+/// A node of an expression over the current values of resources, stocks as the model sees them.
+/// Constants and factors are finite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Expr {
+    Constant(f64),
+    Resource(ResourceId),
+    Add(ExprId, ExprId),
+    Scale(f64, ExprId),
+    Max(ExprId, ExprId),
+    Min(ExprId, ExprId),
+}

@@ -1,0 +1,165 @@
+//! The intermediate representation of vrpmc: a model with its data filled in, as plain arrays. [`verify`] checks a
+//! solution against it.
+//!
+//! The crate has no parser, no solver and no C++, so that a checker can stand on it. It serves the other crates of its
+//! workspace, and its items change with them.
+
+#![forbid(unsafe_code)]
+
+mod graph;
+mod index;
+mod names;
+pub mod number;
+pub mod rounded;
+pub mod tolerance;
+pub mod verify;
+
+pub use graph::*;
+pub use index::*;
+pub use names::Names;
+
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub names: Names,
+    pub places: Vec<Place>,
+    pub graphs: Vec<Graph>,
+    pub variables: Vec<Variable>,
+    pub packing_sets: Vec<PackingSet>,
+    pub constraints: Vec<Constraint>,
+    pub sense: Sense,
+    /// At least one; the first matters most.
+    pub objectives: Vec<Objective>,
+    pub branching: Vec<Branching>,
+    /// The terms of all linear expressions.
+    pub terms: Vec<Term>,
+}
+
+impl Problem {
+    pub fn terms(&self, sum: Sum) -> &[Term] {
+        &self.terms[sum.start as usize..sum.end as usize]
+    }
+
+    pub fn graph(&self, graph: GraphId) -> &Graph {
+        &self.graphs[graph.index()]
+    }
+}
+
+/// A table row that some vertex stands for.
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// The row's id, unquoted.
+    pub id: String,
+    /// Whether the data gave the id as a number, so that results do too.
+    pub id_is_number: bool,
+    /// Equal for the rows of one table.
+    pub table: usize,
+    /// The row's position in its table, from 0.
+    pub row: usize,
+    /// The data's `x` and `y`, for maps.
+    pub coordinates: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: NameId,
+    pub lower: f64,
+    pub upper: f64,
+    pub integer: bool,
+    /// Equal to its total over the chosen paths; otherwise free.
+    pub mapped: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct PackingSet {
+    pub name: NameId,
+    /// At most one visit in each path, rather than in the whole solution.
+    pub per_path: bool,
+}
+
+/// What linear expressions are made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Quantity {
+    Variable(VariableId),
+    Visits(SetId),
+    Paths(GraphId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Term {
+    pub quantity: Quantity,
+    /// Finite and not zero.
+    pub coefficient: f64,
+}
+
+/// A range of `Problem::terms`, in which no quantity comes twice.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// `lower <= sum <= upper`; either end may be infinite, and the sum may be empty.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub name: NameId,
+    pub sum: Sum,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    #[default]
+    Minimize,
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise.
+    pub fn sign(self) -> f64 {
+        match self {
+            Sense::Minimize => 1.0,
+            Sense::Maximize => -1.0,
+        }
+    }
+}
+
+/// `constant + cost_factor * cost + sum`, as written.
+#[derive(Clone, Debug, Default)]
+pub struct Objective {
+    pub constant: f64,
+    /// Never rewards cost: at least 0 when minimising, at most 0 when maximising.
+    pub cost_factor: f64,
+    pub sum: Sum,
+}
+
+/// One `branch` statement.
+#[derive(Clone, Debug)]
+pub struct Branching {
+    pub name: NameId,
+    pub priority: i64,
+    pub rule: BranchingRule,
+}
+
+#[derive(Clone, Debug)]
+pub enum BranchingRule {
+    /// Sums that are whole in every solution: whole coefficients on integer quantities.
+    Sums(Vec<Sum>),
+    Together(Vec<SetId>),
+    Consumption(Vec<(GraphId, ResourceId)>),
+}
+
+/// A multiset of paths and the values of the free variables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Solution {
+    pub paths: Vec<Path>,
+    /// Those left out are zero.
+    pub free_values: Vec<(VariableId, f64)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Path {
+    pub graph: GraphId,
+    pub arcs: Vec<ArcId>,
+    pub count: u64,
+}

@@ -1,0 +1,31 @@
+//! What a run has shown, and why it has ended.
+
+/// What is known about a problem when a run ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution is proven best.
+    Optimal,
+    /// There is a solution, but no proof.
+    Feasible,
+    /// It is proven that there is no solution.
+    Infeasible,
+    /// There are solutions of arbitrarily good value.
+    Unbounded,
+    /// There is neither a solution nor a proof.
+    Unknown,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Termination {
+    /// The search is complete. With `Status::Unknown`, nothing is within the user's cutoff.
+    Complete,
+    /// `root_only` or `relax` did what was asked.
+    Root,
+    TimeLimit,
+    MemoryLimit,
+    Interrupted,
+    /// Floating point could not decide some part of the search.
+    Numerics,
+}

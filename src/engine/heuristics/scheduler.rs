@@ -1,0 +1,205 @@
+//! Runs the local search on a share of the work, beside the exact search or in turns with it, and passes routes between
+//! the two.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashSet;
+
+use crate::control::{Stop, WORK_PER_MS, Work};
+use crate::engine::incumbent::IncumbentStore;
+use crate::engine::runtime::{Context, Switch, Task};
+use crate::engine::types::{Column, Route, Support};
+use crate::formulation::SubproblemId;
+use crate::local_search::LocalSearch;
+use crate::util::locked;
+use crate::util::ordered::Ordered;
+
+/// A shorter turn would spend too much of itself on filling the caches.
+const SHORTEST_TURN: Work = 2 * WORK_PER_MS;
+/// A turn on a spare core is short, as the exact search may want that core at any moment.
+const SPARE_TURN: Work = WORK_PER_MS / 4;
+
+/// The local search's work for each set before the exact search begins.
+const HEAD_START: f64 = 100_000.0;
+/// It goes on until this many times the work that its last improvement took.
+const STALL_FACTOR: f64 = 3.0;
+/// But it gets between these shares of the exact search's work.
+const MIN_SHARE: f64 = 0.08;
+const MAX_SHARE: f64 = 0.4;
+/// On a core that would else be idle it may do this many times its allowance.
+const SPARE_ALLOWANCES: Work = 3;
+
+/// A proof may be out of reach if the relative gap is still this wide after `FAR_WORK`.
+const FAR_GAP: f64 = 0.007;
+const FAR_WORK: Work = 800 * WORK_PER_MS;
+/// The local search then keeps step with the exact one, up to this work for each pair of sets.
+const FAR_ALLOWANCE: f64 = 120_000.0;
+/// While it improves, it may do this many times that.
+const MAX_FAR_SHARE: f64 = 3.0;
+
+/// The paths of the local search among the root's first columns, for each set.
+const FIRST_COLUMNS_PER_SET: usize = 3;
+
+/// A heuristic that runs beside the exact search, as that one sees it.
+pub(crate) trait BackgroundHeuristic: Sync {
+    /// Gives it its head start, and takes some paths of the good solutions that it has met.
+    fn first_columns(&self) -> Vec<Arc<Column>>;
+
+    /// Rounds a fractional solution, for it to complete.
+    fn suggest(&self, support: &Support);
+
+    /// Has it take a short turn, unless it is far ahead of its share. Says whether it did.
+    fn use_spare_core(&self) -> bool;
+
+    /// Ends the turn that another thread may be taking, and all later ones.
+    fn cut_short(&self);
+}
+
+pub(crate) struct LocalSearchScheduler<'a> {
+    context: &'a Context<'a>,
+    incumbent: &'a IncumbentStore<'a>,
+    /// Whoever holds it is taking a turn.
+    searcher: Mutex<Searcher<'a>>,
+    /// They wait here, so that the exact search need not wait for a turn to end.
+    suggestions: Mutex<Vec<Vec<Route>>>,
+    exact_work: AtomicU64,
+    /// The run's token, which also fires when the exact search has ended.
+    stop: Stop,
+}
+
+struct Searcher<'a> {
+    search: LocalSearch<'a>,
+    /// Its work so far, and up to its last improvement.
+    work: Work,
+    fruitful_work: Work,
+    /// The incumbent's value when the search last saw it.
+    known: Option<f64>,
+}
+
+impl<'a> LocalSearchScheduler<'a> {
+    /// `None` if the model does not suit the local search.
+    pub fn new(context: &'a Context<'a>, incumbent: &'a IncumbentStore<'a>) -> Option<Self> {
+        let is_off = context.has(Switch::NoHeuristics) || context.has(Switch::NoLocalSearch) || context.settings.relax;
+        if is_off || context.stop.should_stop() || !context.memory.has_room(LocalSearch::bytes(context.formulation)) {
+            return None;
+        }
+        let new = || LocalSearch::new(context.formulation, context.settings.seed);
+        let search = context.work.timed_apart(Task::Heuristics, new)?;
+        Some(Self {
+            context,
+            incumbent,
+            searcher: Mutex::new(Searcher { search, work: 0, fruitful_work: 0, known: None }),
+            suggestions: Mutex::default(),
+            exact_work: AtomicU64::new(0),
+            stop: context.stop.for_one_run(),
+        })
+    }
+
+    /// Takes a turn if one is overdue after this much work of the exact search.
+    pub fn run_if_due(&self, exact_work: Work) {
+        if exact_work < self.exact_work.load(Relaxed) + SPARE_TURN {
+            return;
+        }
+        self.exact_work.store(exact_work, Relaxed);
+        let Ok(mut searcher) = self.searcher.try_lock() else { return };
+        let done = searcher.work;
+        // With several threads, a core will often be spare soon.
+        let lag = if self.context.workers.size() > 1 { done / 4 + 10 * SHORTEST_TURN } else { SHORTEST_TURN };
+        if let Some(overdue) = self.allowance(&searcher, exact_work).checked_sub(done + lag) {
+            self.take_turn(&mut searcher, done + overdue.max(SHORTEST_TURN));
+        }
+    }
+
+    /// A head start, and then a share that is high while the search improves and low once it has stalled.
+    fn allowance(&self, searcher: &Searcher<'_>, exact_work: Work) -> Work {
+        let sets = self.context.formulation.classes.sets as f64;
+        let mut least = MIN_SHARE * exact_work as f64;
+        let mut most = MAX_SHARE * exact_work as f64;
+        if self.incumbent.relative_gap() > FAR_GAP && exact_work > FAR_WORK {
+            let extra = ((exact_work - FAR_WORK) as f64).min(FAR_ALLOWANCE * sets * sets);
+            least += extra;
+            most += MAX_FAR_SHARE * extra;
+        }
+        (HEAD_START * sets + (STALL_FACTOR * searcher.fruitful_work as f64).min(most).max(least)) as Work
+    }
+
+    /// Searches until its work is `due`, and says whether it has got any further.
+    fn take_turn(&self, searcher: &mut Searcher<'_>, due: Work) -> bool {
+        let before = searcher.work;
+        let suggestions = std::mem::take(&mut *locked(&self.suggestions));
+        suggestions.into_iter().for_each(|routes| searcher.suggest(routes));
+        self.context.work.timed_apart(Task::Heuristics, || {
+            if self.incumbent.value() != searcher.known {
+                searcher.suggest(self.incumbent.routes());
+            }
+            while searcher.work < due && !self.stop.should_stop() {
+                let value = self.incumbent.value();
+                let budget = (due - searcher.work).min(SHORTEST_TURN.max(searcher.work / 8));
+                searcher.work += searcher.search.run(budget, &self.stop, &mut |plan| self.offer(plan));
+                if self.incumbent.value() != value {
+                    searcher.fruitful_work = searcher.work;
+                }
+            }
+            searcher.known = self.incumbent.value();
+        });
+        searcher.work > before
+    }
+
+    fn offer(&self, plan: &crate::local_search::Plan) {
+        let columns: Option<Vec<_>> = plan.paths.iter().map(|path| self.column(path)).collect();
+        if let Some(columns) = columns.filter(|_| plan.cost <= self.incumbent.cutoff() + 1e-3) {
+            self.incumbent.offer_columns(columns.iter().map(|column| (column, 1)), &plan.free);
+        }
+    }
+
+    fn column(&self, (subproblem, arcs): &(usize, Vec<u32>)) -> Option<Column> {
+        Column::new(self.context.formulation, SubproblemId::new(*subproblem), arcs)
+    }
+}
+
+impl Searcher<'_> {
+    fn suggest(&mut self, routes: Vec<Route>) {
+        let positions = |route: Route| (route.subproblem.index(), route.classes.into_iter().map(u32::from).collect());
+        self.search.suggest(routes.into_iter().map(positions).collect());
+    }
+}
+
+impl BackgroundHeuristic for LocalSearchScheduler<'_> {
+    fn first_columns(&self) -> Vec<Arc<Column>> {
+        let mut searcher = locked(&self.searcher);
+        let head_start = self.allowance(&searcher, 0);
+        self.take_turn(&mut searcher, head_start);
+        let paths = searcher.search.take_routes();
+        let wanted = FIRST_COLUMNS_PER_SET * self.context.formulation.classes.sets;
+        paths.iter().take(wanted).filter_map(|path| self.column(path)).map(Arc::new).collect()
+    }
+
+    fn suggest(&self, support: &Support) {
+        let mut support: Vec<_> = support.iter().collect();
+        support.sort_by_key(|(_, value)| Ordered(-value));
+        let mut taken = FxHashSet::default();
+        let mut routes = Vec::new();
+        for (column, _) in support {
+            if 5 * column.classes.iter().filter(|class| taken.contains(*class)).count() <= column.classes.len() {
+                taken.extend(column.classes.iter().copied());
+                routes.push(column.route());
+            }
+        }
+        locked(&self.suggestions).push(routes);
+    }
+
+    fn use_spare_core(&self) -> bool {
+        let Ok(mut searcher) = self.searcher.try_lock() else { return false };
+        let exact_work = self.exact_work.load(Relaxed);
+        let done = searcher.work;
+        exact_work > 0
+            && done < SPARE_ALLOWANCES * self.allowance(&searcher, exact_work)
+            && self.take_turn(&mut searcher, done + SPARE_TURN)
+    }
+
+    fn cut_short(&self) {
+        self.stop.abandon();
+    }
+}

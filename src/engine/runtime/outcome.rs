@@ -1,0 +1,34 @@
+//! What a run reports while it lasts and at its end. Values are in the model's own sense and scale.
+
+use super::tally::Tally;
+use crate::control::{Status, Termination};
+use crate::ir::Solution;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub status: Status,
+    pub ending: Termination,
+    /// It has passed `verify`.
+    pub solution: Option<Solution>,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub root_bound: Option<f64>,
+    pub nodes: u64,
+    /// Seconds by kind of work: `lp`, `pricing` and so on.
+    pub time_split: Vec<(&'static str, f64)>,
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub tally: Tally,
+    /// The counted work of all threads.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub work: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event<'a> {
+    pub bound: Option<f64>,
+    pub objective: Option<f64>,
+    pub nodes: u64,
+    pub open_nodes: u64,
+    /// Set when this event announces a better solution.
+    pub solution: Option<&'a Solution>,
+}

@@ -1,0 +1,97 @@
+//! What the user asks of a run, and the switches that tests and profiling use.
+
+use enumset::{EnumSet, EnumSetType};
+use strum::{EnumString, IntoStaticStr};
+
+use super::callback::UserCuts;
+use crate::ir::Solution;
+use crate::presolve::Techniques;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// Stop once the bound is within this fraction of the objective.
+    pub gap: f64,
+    /// Only solutions at least this good are wanted.
+    pub cutoff: Option<f64>,
+    /// A solution that has passed `verify`.
+    pub start: Option<Solution>,
+    pub seed: u64,
+    /// Up to 1, the calling thread does all.
+    pub threads: usize,
+    /// In bytes, for the whole process.
+    pub memory_limit: Option<u64>,
+    pub user_cuts: Option<UserCuts>,
+    pub root_only: bool,
+    pub relax: bool,
+    pub switches: Switches,
+}
+
+impl Settings {
+    pub fn presolve_techniques(&self) -> Techniques {
+        let switches = self.switches;
+        Techniques {
+            no_contraction: switches.contains(Switch::NoContraction),
+            no_symmetry: switches.contains(Switch::NoSymmetry),
+            no_binaries: switches.contains(Switch::NoBinaryResources),
+            no_slope: switches.contains(Switch::NoSlope),
+            no_big_m: switches.contains(Switch::NoBigMTightening) || self.relax,
+        }
+    }
+}
+
+pub(crate) type Switches = EnumSet<Switch>;
+
+/// Each switch changes how the engine works and never what it answers.
+#[derive(Debug, EnumSetType, EnumString, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Switch {
+    NoSimd,
+    ForwardOnly,
+    NoSmoothing,
+    NoProximal,
+    NoDenseSimplex,
+    NoJointDominance,
+    NoSymmetry,
+    NoContraction,
+    NoBinaryResources,
+    NoSlope,
+    NoKnapsackDp,
+    NoHeuristicPricing,
+    NoResourceRelaxation,
+    /// Start from empty ng-sets, so that even tiny models have cycles.
+    EmptyNg,
+    NoNgGrowth,
+    NoCapacityCuts,
+    NoKPathCuts,
+    NoRankOneCuts,
+    ArcMemory,
+    NoFixing,
+    NoEnumeration,
+    /// Hand every small pool to Cbc.
+    PoolMip,
+    NoStrongBranching,
+    /// Branch on the last resort at the top of the tree.
+    PrefixesFirst,
+    NoHeuristics,
+    NoLocalSearch,
+    /// Dive even where the local search has found solutions.
+    EagerHeuristics,
+    /// Share even the smallest labeling among the threads.
+    EagerThreads,
+    NoPoolSeeding,
+    NoNewEdgeBranching,
+    NoPathCosts,
+    NoBigMTightening,
+    /// Take no verdict from Cbc.
+    NoCbc,
+    /// Cut the hashes of enumeration short, so that they collide.
+    WeakHashes,
+    /// Rebuild every other node from its decisions.
+    DropWarmStarts,
+}
+
+impl Switch {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}

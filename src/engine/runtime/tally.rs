@@ -1,0 +1,68 @@
+//! Counts how often each technique has really acted, so that tests can tell that they have reached it.
+
+use std::ops::Index;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use strum::{IntoStaticStr, VariantArray};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Technique {
+    Contraction,
+    Symmetry,
+    BinaryResources,
+    Slope,
+    /// Exact pricing has ignored the secondary resources.
+    ResourceRelaxation,
+    KnapsackDp,
+    /// Phase 1 has proved a node infeasible.
+    PhaseOne,
+    LazyRows,
+    NgGrowth,
+    CapacityCuts,
+    KPathCuts,
+    RankOneCuts,
+    /// Reduced costs have removed an arc.
+    Fixing,
+    /// A node has gone on with a pool.
+    Enumeration,
+    PoolThinning,
+    /// Cbc has closed a node that has a pool.
+    PoolMip,
+    /// Cbc has decided a model with no graph.
+    PlainMip,
+    /// A search within a false gap has ended.
+    FalseGap,
+    Branching,
+    PoolBranching,
+    /// A node has been rebuilt from its decisions.
+    ColdStart,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Counters([AtomicU64; Technique::VARIANTS.len()]);
+
+impl Counters {
+    /// Counts the technique if it `has_acted`.
+    pub fn note(&self, technique: Technique, has_acted: bool) {
+        if has_acted {
+            self.0[technique as usize].fetch_add(1, Relaxed);
+        }
+    }
+
+    pub fn counts(&self) -> Tally {
+        Tally(self.0.each_ref().map(|count| count.load(Relaxed)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally([u64; Technique::VARIANTS.len()]);
+
+impl Index<Technique> for Tally {
+    type Output = u64;
+
+    fn index(&self, technique: Technique) -> &u64 {
+        &self.0[technique as usize]
+    }
+}

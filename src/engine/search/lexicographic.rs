@@ -1,0 +1,237 @@
+//! One search for each of the ranked objectives, which keeps the values of those before it.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use send_wrapper::SendWrapper;
+
+use super::branch_and_bound;
+use crate::control::{Budget, Status, Stop, Termination};
+use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
+use crate::engine::mip::solve_plain;
+use crate::engine::runtime::{Event, Outcome, Runtime, Settings, Technique};
+use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Subproblem};
+use crate::ir::{Problem, Solution};
+use crate::presolve::{endless_variable, has_indivisible_row, presolve_until};
+use crate::verify;
+
+/// Solves `problem`, or says which part of it the engine cannot handle.
+pub(crate) fn solve(
+    problem: &Problem,
+    settings: &Settings,
+    stop: &Stop,
+    observer: &mut dyn FnMut(Event<'_>),
+) -> Result<Outcome, String> {
+    let runtime = Runtime::new(problem, settings, stop);
+    // Workers hold the observer too, but leave it to this thread to call.
+    let observer = SendWrapper::new(RefCell::new(observer));
+    let observer = &|event: Event<'_>| observer.borrow_mut()(event);
+    let mut progress = Progress { stage: first_stage(problem, &runtime)?, best: None, nodes: 0 };
+    loop {
+        let start = progress.best.as_ref().map(|best| &*best.solution).or(settings.start.as_ref());
+        let StageResult { search, incumbent, bound } = solve_stage(problem, &progress.stage, start, &runtime, observer);
+        progress.nodes += search.nodes;
+        let status = match judge(Facts::of(problem, settings, &progress.stage, &search, incumbent.is_some())) {
+            Next::Finish(status) => status,
+            Next::SeekAnySolution => {
+                progress.stage.only_feasibility = true;
+                progress.best = incumbent.or(progress.best);
+                continue;
+            }
+            Next::NextObjective => {
+                let kept = incumbent.as_ref().and_then(|incumbent| incumbent.kept);
+                progress.stage.earlier.push(kept.expect("a complete search has valued its incumbent"));
+                progress.best = incumbent;
+                continue;
+            }
+        };
+        let incumbent = incumbent.filter(|_| status != Status::Unbounded);
+        let objective = incumbent.as_ref().and_then(|incumbent| incumbent.objectives.last().copied());
+        return Ok(Outcome {
+            status,
+            ending: if search.is_unbounded { Termination::Root } else { search.ending },
+            solution: incumbent.map(|incumbent| Arc::unwrap_or_clone(incumbent.solution)),
+            objective,
+            bound: if status == Status::Optimal && settings.gap == 0.0 { objective } else { bound },
+            root_bound: search.root_bound.filter(|_| problem.objectives.len() == 1),
+            nodes: progress.nodes,
+            time_split: runtime.work.time_split(),
+            tally: runtime.work.techniques.counts(),
+            work: runtime.work.total(),
+        });
+    }
+}
+
+/// What one stage hands to the next.
+struct Progress {
+    stage: LexicographicStage,
+    best: Option<Incumbent>,
+    nodes: u64,
+}
+
+struct StageResult {
+    search: SearchResult,
+    incumbent: Option<Incumbent>,
+    /// In the model's terms.
+    bound: Option<f64>,
+}
+
+/// What the status depends on, after a stage.
+#[derive(Clone, Copy, Debug, Default)]
+struct Facts {
+    has_solution: bool,
+    /// No node is left open.
+    is_complete: bool,
+    /// A relaxation has no bound.
+    has_ray: bool,
+    /// That says something of the model. It does not where a lazy constraint may yet cut the ray off.
+    trusts_ray: bool,
+    only_feasibility: bool,
+    is_last_objective: bool,
+    has_cutoff: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Next {
+    Finish(Status),
+    /// The model is unbounded if it has a solution.
+    SeekAnySolution,
+    NextObjective,
+}
+
+impl Facts {
+    fn of(
+        problem: &Problem,
+        settings: &Settings,
+        stage: &LexicographicStage,
+        search: &SearchResult,
+        has_solution: bool,
+    ) -> Self {
+        let is_last_objective = stage.earlier.len() + 1 == problem.objectives.len();
+        Self {
+            has_solution,
+            is_complete: search.is_complete(),
+            has_ray: search.is_unbounded,
+            trusts_ray: !settings.relax && settings.user_cuts.is_none(),
+            only_feasibility: stage.only_feasibility,
+            is_last_objective,
+            has_cutoff: settings.cutoff.is_some() && is_last_objective && !stage.only_feasibility && !settings.relax,
+        }
+    }
+}
+
+fn judge(facts: Facts) -> Next {
+    match facts {
+        Facts { has_ray: true, trusts_ray: true, only_feasibility: false, .. } => Next::SeekAnySolution,
+        Facts { has_solution: true, only_feasibility: true, .. } => Next::Finish(Status::Unbounded),
+        Facts { has_solution: true, is_complete: false, .. } => Next::Finish(Status::Feasible),
+        Facts { has_solution: true, is_last_objective: false, .. } => Next::NextObjective,
+        Facts { has_solution: true, .. } => Next::Finish(Status::Optimal),
+        Facts { is_complete: false, .. } | Facts { has_cutoff: true, .. } => Next::Finish(Status::Unknown),
+        // With no incumbent and no cutoff, each node was pruned by phase 1, by Cbc, or for having no path left.
+        _ => Next::Finish(Status::Infeasible),
+    }
+}
+
+fn first_stage(problem: &Problem, runtime: &Runtime<'_>) -> Result<LexicographicStage, String> {
+    let watched = runtime.settings.user_cuts.iter().flat_map(|user_cuts| &user_cuts.watched).copied();
+    let watched: Vec<_> = watched.filter(|variable| problem.variables[variable.index()].mapped).collect();
+    if let Some(variable) = endless_variable(problem, &watched, &Budget::new(&|bytes| runtime.allows(bytes))) {
+        let name = &problem.names[problem.variables[variable.index()].name];
+        return Err(format!("a separator cannot watch `{name}`: a path can add to it without end"));
+    }
+    Ok(LexicographicStage { watched, ..LexicographicStage::default() })
+}
+
+fn solve_stage(
+    problem: &Problem,
+    stage: &LexicographicStage,
+    start: Option<&Solution>,
+    runtime: &Runtime<'_>,
+    observer: Observer<'_>,
+) -> StageResult {
+    let settings = runtime.settings;
+    let allows = |bytes| runtime.allows(bytes);
+    let Some(formulation) = presolve_until(problem, stage, settings.presolve_techniques(), &Budget::new(&allows))
+    else {
+        let search = SearchResult::new(runtime.stop.reason().unwrap_or(Termination::Interrupted));
+        let incumbent = start.and_then(|start| unsearched_incumbent(problem, stage, settings, start));
+        return StageResult { search, incumbent, bound: None };
+    };
+    let context = runtime.context(problem, &formulation, stage);
+    for Subproblem { network, .. } in &formulation.subproblems {
+        context.note(Technique::Contraction, !network.arcs.stops.items().is_empty());
+        context.note(Technique::Symmetry, network.symmetry.is_some());
+        context.note(Technique::BinaryResources, network.binaries.is_some());
+        context.note(Technique::Slope, network.resource_model() == ResourceModel::LinearCost);
+    }
+    let incumbent = IncumbentStore::new(&context, observer);
+    if let Some(start) = start.filter(|_| !settings.relax) {
+        incumbent.offer(start.clone());
+    }
+    let search = if has_empty_range(&formulation) || !settings.relax && has_indivisible_row(&formulation) {
+        SearchResult::new(Termination::Complete)
+    } else if formulation.subproblems.is_empty()
+        && let Some(result) = solve_plain(&context, &incumbent)
+    {
+        result
+    } else {
+        branch_and_bound(&context, &incumbent)
+    };
+    StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take() }
+}
+
+/// The start, where the run has ended in presolve. The user's separator has seen it only if an earlier stage found it.
+fn unsearched_incumbent(
+    problem: &Problem,
+    stage: &LexicographicStage,
+    settings: &Settings,
+    start: &Solution,
+) -> Option<Incumbent> {
+    let objectives = verify::check(problem, start).ok()?;
+    let is_checked = !settings.relax && settings.user_cuts.is_none() || !stage.earlier.is_empty();
+    let is_within = |(cutoff, value): (f64, &f64)| problem.sense.sign() * (value - cutoff) <= 0.0;
+    (is_checked && settings.cutoff.zip(objectives.last()).is_none_or(is_within)).then(|| Incumbent {
+        solution: Arc::new(start.clone()),
+        objectives,
+        value: f64::INFINITY,
+        kept: None,
+    })
+}
+
+/// Whether some row or variable has bounds that no value meets.
+fn has_empty_range(formulation: &Formulation) -> bool {
+    let rows = formulation.rows.iter().map(|row| (row.lower, row.upper));
+    let mut ranges = rows.chain(formulation.free.iter().map(|variable| (variable.lower, variable.upper)));
+    ranges.any(|(lower, upper)| lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Next::*;
+    use super::*;
+
+    #[test]
+    fn only_a_complete_search_proves_anything() {
+        let stopped = Facts { is_last_objective: true, trusts_ray: true, ..Facts::default() };
+        let complete = Facts { is_complete: true, ..stopped };
+        let solved = Facts { has_solution: true, ..complete };
+        let with_ray = Facts { has_ray: true, ..stopped };
+        for (facts, next) in [
+            (stopped, Finish(Status::Unknown)),
+            (Facts { has_solution: true, ..stopped }, Finish(Status::Feasible)),
+            (Facts { has_solution: true, is_last_objective: false, ..stopped }, Finish(Status::Feasible)),
+            (complete, Finish(Status::Infeasible)),
+            (Facts { has_cutoff: true, ..complete }, Finish(Status::Unknown)),
+            (solved, Finish(Status::Optimal)),
+            (Facts { is_last_objective: false, ..solved }, NextObjective),
+            (with_ray, SeekAnySolution),
+            (Facts { trusts_ray: false, ..with_ray }, Finish(Status::Unknown)),
+            (Facts { trusts_ray: false, has_solution: true, ..with_ray }, Finish(Status::Feasible)),
+            (Facts { only_feasibility: true, ..solved }, Finish(Status::Unbounded)),
+            (Facts { only_feasibility: true, ..complete }, Finish(Status::Infeasible)),
+        ] {
+            assert_eq!(judge(facts), next, "{facts:?}");
+        }
+    }
+}

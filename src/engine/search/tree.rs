@@ -1,0 +1,184 @@
+//! The nodes that are still to be solved, best bound first, and what has become of the others.
+
+use std::collections::BTreeMap;
+
+use super::solver::NodeResult;
+use crate::control::Termination;
+use crate::engine::incumbent::{IncumbentStore, NodeId, Scope, SearchResult};
+use crate::engine::node::{Node, NodeRecord, WarmStart};
+use crate::engine::runtime::{Context, Switch, Switches};
+use crate::engine::types::Justification;
+use crate::util::ordered::Ordered;
+use crate::util::sparse::mix;
+
+/// Of every so many nodes, the last quarter are the oldest of least bound. Going deep alone could go on for ever
+/// where paths cost nothing and have no limit.
+const TURN: u64 = 64;
+
+struct OpenNode {
+    record: NodeRecord,
+    warm: Option<WarmStart>,
+}
+
+pub(super) struct Tree<'a> {
+    context: &'a Context<'a>,
+    incumbent: &'a IncumbentStore<'a>,
+    /// Only a tree with the whole scope has a say in the global bound, and only its nodes can be rebuilt.
+    scope: Scope,
+    /// By rounded bound and then by age.
+    open: BTreeMap<(Ordered, NodeId), OpenNode>,
+    /// The nodes that are being solved, as they were taken.
+    active: BTreeMap<NodeId, NodeRecord>,
+    /// The nodes that could be neither solved nor split.
+    undecided: Vec<NodeRecord>,
+    last_id: NodeId,
+    result: SearchResult,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(context: &'a Context<'a>, incumbent: &'a IncumbentStore<'a>, root: Node) -> Self {
+        let mut tree = Self {
+            context,
+            incumbent,
+            scope: root.scope.clone(),
+            open: BTreeMap::new(),
+            active: BTreeMap::new(),
+            undecided: Vec::new(),
+            last_id: NodeId::default(),
+            result: SearchResult::new(Termination::Complete),
+        };
+        tree.add(root);
+        tree
+    }
+
+    fn add(&mut self, node: Node) {
+        self.last_id.0 += 1;
+        let record = NodeRecord { id: self.last_id, ..node.record };
+        let may_drop = self.scope.is_whole() && self.context.has(Switch::DropWarmStarts);
+        let is_dropped = may_drop && mix(self.context.settings.seed ^ record.id.0 << 32).is_multiple_of(2);
+        self.insert(OpenNode { record, warm: (!is_dropped).then_some(node.warm) });
+    }
+
+    fn insert(&mut self, node: OpenNode) {
+        let scale = &self.context.formulation.scale;
+        let bound = node.record.bound.value();
+        let has_step = scale.step.is_some() && !self.context.settings.relax;
+        // Nodes whose bounds are nearly equal go by their age.
+        let rounded = if has_step { scale.round_up(bound) } else { (1e3 * bound).floor() / 1e3 };
+        self.open.insert((Ordered(rounded), node.record.id), node);
+    }
+
+    /// Takes the newest node of least bound, or the newest of all while there is no solution yet.
+    pub fn take(&mut self) -> Option<Node> {
+        // A key is no more than any solution of its node costs.
+        for node in self.open.split_off(&(Ordered(self.incumbent.cutoff()), NodeId(u64::MAX))).into_values() {
+            node.record.bound.justification().into_iter().for_each(|reason| self.prune(reason));
+        }
+        let &oldest = self.open.keys().next().filter(|_| self.result.is_complete())?;
+        self.result.nodes += 1;
+        let key = match self.incumbent.value() {
+            _ if self.result.nodes % TURN >= 3 * TURN / 4 => oldest,
+            Some(_) => *self.open.range(..=(oldest.0, NodeId(u64::MAX))).next_back()?.0,
+            None => *self.open.keys().max_by_key(|(_, id)| id)?,
+        };
+        let OpenNode { record, warm } = self.open.remove(&key)?;
+        self.active.insert(record.id, record.clone());
+        self.report();
+        Some(match warm {
+            Some(warm) => Node { record, scope: self.scope.clone(), warm },
+            None => {
+                #[cfg(test)]
+                let record = serde_json::from_str(&serde_json::to_string(&record).unwrap()).unwrap();
+                Node::rebuild(self.context, record).expect("the decisions are of this formulation")
+            }
+        })
+    }
+
+    /// Takes in what has become of a node from `take`.
+    pub fn conclude(&mut self, record: NodeRecord, result: NodeResult) {
+        if record.id == NodeId(1) {
+            self.result.root_bound = self.incumbent.model_bound();
+        }
+        self.active.remove(&record.id);
+        match result {
+            NodeResult::Branched(children) => {
+                for child in children {
+                    match child.pruned {
+                        Some(reason) => self.prune(reason),
+                        None => self.add(child.node),
+                    }
+                }
+            }
+            NodeResult::Pruned(reason) => self.prune(reason),
+            NodeResult::Undecided => self.undecided.push(record),
+            NodeResult::Stopped => {
+                self.result.ending = self.context.stop.reason().unwrap_or(Termination::Interrupted);
+                self.insert(OpenNode { record, warm: None });
+            }
+            NodeResult::Relaxed => {
+                self.result.ending = Termination::Root;
+                self.insert(OpenNode { record, warm: None });
+            }
+            NodeResult::Unbounded => {
+                self.result.is_unbounded = true;
+                self.insert(OpenNode { record, warm: None });
+            }
+        }
+        self.report();
+    }
+
+    /// Every node that leaves the search without children comes by here.
+    fn prune(&mut self, reason: Justification) {
+        *self.result.pruned.entry(reason).or_default() += 1;
+    }
+
+    /// How the search has ended, once no node is active and `take` gives none. It is complete only if every node that
+    /// floating point could not decide lies beyond the cutoff.
+    pub fn finish(mut self) -> SearchResult {
+        if self.result.is_complete() {
+            self.report();
+            if !self.undecided.is_empty() && self.undecided_bound() <= self.incumbent.cutoff() {
+                self.result.ending = Termination::Numerics;
+            }
+        }
+        self.result
+    }
+
+    fn undecided_bound(&self) -> f64 {
+        self.undecided.iter().map(|record| record.bound.value()).fold(f64::INFINITY, f64::min)
+    }
+
+    fn report(&self) {
+        if !self.scope.is_whole() {
+            return;
+        }
+        self.incumbent.report_tree(|status| {
+            status.nodes = self.result.nodes;
+            status.open_nodes = self.open.len() as u64;
+            let least_open = self.open.keys().next().map_or(f64::INFINITY, |(bound, _)| bound.0);
+            status.open_bound = least_open.min(self.undecided_bound());
+            status.active_bounds.retain(|id, _| self.active.contains_key(id));
+            for (&id, record) in &self.active {
+                status.active_bounds.entry(id).or_insert(record.bound.value());
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::{TRIANGLE, with_search};
+
+    #[test]
+    fn a_stopped_node_goes_back_with_its_bound() {
+        with_search(&crate::testing::problem(TRIANGLE), Switches::empty(), |context, incumbent| {
+            let mut tree = Tree::new(context, incumbent, Node::root(context));
+            let mut record = tree.take().unwrap().record;
+            record.bound.raise(1.0, Justification::Lagrangian);
+            tree.conclude(record.clone(), NodeResult::Stopped);
+            assert_eq!(tree.open.values().map(|node| &node.record).collect::<Vec<_>>(), [&record]);
+            assert!(tree.active.is_empty() && tree.take().is_none());
+        });
+    }
+}

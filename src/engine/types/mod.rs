@@ -1,0 +1,23 @@
+//! Columns, rows, bounds and branching decisions, which the master, pricing and the search hand to each other.
+
+mod arc_memory;
+mod bound;
+mod branching_expr;
+mod column;
+mod decision;
+mod ng;
+mod row;
+mod rule;
+mod subgraph;
+mod user_cuts;
+
+pub(crate) use arc_memory::ArcMemory;
+pub(crate) use bound::{ColGenStop, Justification, LowerBound};
+pub(crate) use branching_expr::{BranchingExpr, is_fractional};
+pub(crate) use column::{Column, PathRef, Route, Support};
+pub(crate) use decision::{Branch, Decision};
+pub(crate) use ng::NgSets;
+pub(crate) use row::{ArcSum, ArcTerm, CapacityCut, Prefix, RankOneCut, Row, RowKind, RunLimit};
+pub(crate) use rule::{ResourceAtSet, Rule, RyanFosterResource, narrowed};
+pub(crate) use subgraph::{Graphs, Subgraph};
+pub(crate) use user_cuts::variable_values;

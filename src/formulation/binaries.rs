@@ -1,0 +1,37 @@
+//! Exact resources that are only ever off or on, each of which takes one bit of a label.
+
+pub(crate) type Bits = u128;
+
+/// Each binary resource has one value at the source and one at the sink, and arcs only flip it. So both directions of labeling
+/// know its value everywhere.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct BinaryResources {
+    /// The binary resources stand for all resources from this position on.
+    pub first: usize,
+    pub count: usize,
+    /// All are off at the source. These are on at the sink.
+    pub last: Bits,
+    pub arcs: Vec<Flip>,
+    /// Forward and backward, by vertex and then binary resource: the highest main value with which the binary resource can still flip.
+    pub deadlines: [Vec<f64>; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Flip {
+    /// The binary resources that must be off at the tail, and those that must be on.
+    pub off: Bits,
+    pub on: Bits,
+    pub flipped: Bits,
+}
+
+impl Flip {
+    #[inline(always)]
+    pub fn admits(&self, at_tail: Bits) -> bool {
+        (at_tail & self.off) | (!at_tail & self.on) == 0
+    }
+
+    /// Whether the arc turns a binary resource off.
+    pub fn clears(&self) -> bool {
+        self.flipped & self.on != 0
+    }
+}

@@ -1,0 +1,107 @@
+//! A route with the forward and backward values that make a change to it cheap to test.
+
+use super::graph::{Graph, dot, positive};
+use super::shape::NONE;
+use crate::formulation::{SINK, SOURCE};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Visit<const R: usize> {
+    /// `NONE` at the source and the sink.
+    pub set: u32,
+    pub vertex: u32,
+    /// The leg that leads here, and its cost.
+    pub leg: u32,
+    pub cost: f32,
+    pub forward: [f64; R],
+    pub backward: [f64; R],
+}
+
+impl<const R: usize> Visit<R> {
+    pub fn new(set: u32, vertex: u32, leg: u32) -> Self {
+        Self { set, vertex, leg, cost: 0.0, forward: [0.0; R], backward: [0.0; R] }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Route<const R: usize> {
+    pub subproblem: usize,
+    /// From the source to the sink. A route that is not driven has none.
+    pub visits: Vec<Visit<R>>,
+    pub cost: f64,
+    pub excess: [f64; R],
+    pub has_excess: bool,
+}
+
+impl<const R: usize> Route<R> {
+    pub fn unused() -> Self {
+        Self { subproblem: 0, visits: Vec::new(), cost: 0.0, excess: [0.0; R], has_excess: false }
+    }
+
+    /// A route with no sets and no cost, into which the first set of a new route is inserted.
+    pub fn blank(subproblem: usize, graph: &Graph<'_, R>) -> Self {
+        let source = Visit { forward: graph.start, ..Visit::new(NONE, SOURCE as u32, NONE) };
+        let leg = graph.legs.cheapest(SOURCE as u32, SINK as u32);
+        let sink = Visit { backward: graph.end, ..Visit::new(NONE, SINK as u32, leg) };
+        Self { subproblem, visits: vec![source, sink], ..Self::unused() }
+    }
+
+    /// Becomes a copy of `other` without allocating.
+    pub fn copy(&mut self, other: &Self) {
+        self.visits.clone_from(&other.visits);
+        (self.subproblem, self.cost, self.excess, self.has_excess) =
+            (other.subproblem, other.cost, other.excess, other.has_excess);
+    }
+
+    pub fn is_driven(&self) -> bool {
+        !self.visits.is_empty()
+    }
+
+    /// The visits to sets.
+    pub fn inner(&self) -> &[Visit<R>] {
+        self.visits.get(1..self.visits.len().saturating_sub(1)).unwrap_or_default()
+    }
+
+    pub fn sets(&self) -> impl DoubleEndedIterator<Item = u32> {
+        self.inner().iter().map(|visit| visit.set)
+    }
+
+    pub fn legs(&self) -> impl Iterator<Item = u32> + Clone {
+        self.visits.iter().skip(1).map(|visit| visit.leg)
+    }
+
+    pub fn position(&self, set: u32) -> usize {
+        self.visits.iter().position(|visit| visit.set == set).expect("the set is on this route")
+    }
+
+    pub fn value(&self, weights: &[f64; R]) -> f64 {
+        self.cost + dot(weights, &self.excess)
+    }
+
+    /// The least penalty for adding `needs` to the route.
+    #[inline(always)]
+    pub fn overload(&self, needs: &[f64; R], weights: &[f64; R]) -> f64 {
+        let source = &self.visits[0];
+        let mut penalty = 0.0;
+        for slot in 0..R {
+            penalty += weights[slot] * positive(needs[slot] - positive(-source.forward[slot] - source.backward[slot]));
+        }
+        penalty
+    }
+
+    /// Works out all values and totals from the legs.
+    pub fn refresh(&mut self, graph: &Graph<'_, R>) {
+        let (mut cost, mut excess) = (0.0, [0.0; R]);
+        let (mut forward, mut backward) = (graph.start, graph.end);
+        // The two directions share a loop, so that each fills the other's waits.
+        let visits = &mut self.visits[..];
+        for ahead in 1..visits.len() {
+            let behind = visits.len() - ahead;
+            let leg = visits[ahead].leg;
+            cost += graph.forward(leg, &mut forward, &mut excess);
+            (visits[ahead].forward, visits[ahead].cost) = (forward, graph.costs[leg as usize] as f32);
+            graph.backward(visits[behind].leg, &mut backward);
+            visits[behind - 1].backward = backward;
+        }
+        (self.cost, self.excess, self.has_excess) = (cost, excess, excess.iter().any(|&excess| excess > 0.0));
+    }
+}

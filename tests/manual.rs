@@ -44,7 +44,19 @@ fn patch(text: String, diff: &str) -> String {
 
 /// Whether a line depends on the machine, or on which of several equally good answers the search finds.
 fn may_vary(line: &str) -> bool {
-    ["...", "Nodes", "Time", "Path", "  serve["].iter().any(|start| line.starts_with(start)) || line.contains(" ->")
+    ["...", "Search", "Time", "Path", "  serve["].iter().any(|start| line.starts_with(start)) || line.contains(" ->")
+}
+
+/// The sorted stops of each route.
+fn routes(summary: &str) -> Vec<Vec<String>> {
+    let unwrapped = summary.replace("->\n", "->");
+    let stops = |line: &str| {
+        let mut stops: Vec<_> =
+            line.split("->").map(|stop| stop.split(" (").next().unwrap().trim().to_owned()).collect();
+        stops.sort();
+        stops
+    };
+    unwrapped.lines().filter(|line| line.contains(" -> ") && !line.contains('│')).map(stops).collect()
 }
 
 fn converse(folder: &Path, session: &str) {
@@ -61,6 +73,11 @@ fn converse(folder: &Path, session: &str) {
             // The bound at the root shows only if the search branched.
             let is_shown = |own: &str| own.trim_end() == line || own.starts_with(&format!("{line} ("));
             assert!(lines.any(is_shown), "`vrpmc {arguments}` does not print {line:?}:\n{printed}");
+        }
+        // A route may be printed in reverse, and the routes in any order.
+        let printed_routes = routes(&printed);
+        for route in routes(shown) {
+            assert!(printed_routes.contains(&route), "`vrpmc {arguments}` has no route {route:?}:\n{printed}");
         }
     }
 }
@@ -106,7 +123,9 @@ fn follow(page: &str) -> usize {
                     .filter_map(|line| line.strip_prefix("vrpmc ").or(line.strip_prefix("cargo run --release -- ")));
                 return commands.filter(|line| line.contains("examples/")).inspect(|line| succeeds(line)).count() > 0;
             }
-            _ => return false,
+            // These show a form, or are for another program.
+            ["json" | "text" | "lua" | "toml"] => return false,
+            _ => panic!("no test follows a block labelled {label:?}"),
         }
         true
     });

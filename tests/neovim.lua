@@ -49,8 +49,8 @@ await("a quick fix", function()
   return vim.fn.getline("$") == line:gsub("sped", "speed") and #vim.diagnostic.get(0) == 0
 end)
 
-go_to([[2 \* \zsearth_radius]])
-assert(ask("textDocument/hover").contents.value:find("is a param: a `real`.\n\nmiles", 1, true))
+go_to([[else \zsearth_radius]])
+assert(ask("textDocument/hover").contents.value:find("is a param: a `real`.\n\n6371 for kilometres", 1, true))
 go_to([[depot\.\zsservice]])
 local labels = vim.tbl_map(function(item)
   return item.label

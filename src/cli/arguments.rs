@@ -65,6 +65,9 @@ pub(super) enum Command {
         /// Some editors pass this; there is no other transport
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Some editors pass this; the server ends with its input
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u32>,
     },
     /// Print the script that completes vrpmc's arguments in a shell
     Completions { shell: clap_complete::Shell },

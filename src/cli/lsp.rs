@@ -19,14 +19,15 @@ pub(super) fn run() -> Result<Exit, Failure> {
     while !server.has_exited()
         && let Some(message) = read_message(&mut input).map_err(unreadable)?
     {
-        if let Some(reply) = server.receive(&message).map(|reply| reply.to_string()) {
+        if let Some(reply) = server.receive(message).map(|reply| reply.to_string()) {
             terminal::print_verbatim(&format!("Content-Length: {}\r\n\r\n{reply}", reply.len()))?;
         }
     }
     Ok(if server.is_shut_down() { Exit::Success } else { Exit::Fault })
 }
 
-/// `None` if the input ends between two messages.
+/// `None` if the input ends between two messages. The reader of `lsp_server` has no limit on their size, and cannot go
+/// on after a faulty one.
 fn read_message(input: &mut impl BufRead) -> Result<Option<Vec<u8>>, String> {
     let cause = |error: io::Error| match error.kind() {
         io::ErrorKind::UnexpectedEof => "the input ends in the middle of it".to_owned(),

@@ -4,6 +4,8 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use super::terminal;
 use crate::diagnostic::Diagnostic;
 
@@ -43,8 +45,7 @@ impl Output {
             }
             Err(error) => return Err(error),
         };
-        let (draft, _) = create_draft(&resolved)?;
-        fs::remove_file(draft)?;
+        create_draft(&resolved)?.close()?;
         Ok(Self::File(resolved))
     }
 
@@ -79,39 +80,26 @@ impl Output {
 
 /// The next content of a file, written in full beside it.
 pub(super) struct Draft<'a> {
-    /// `None` once it is published.
-    own: Option<PathBuf>,
+    file: NamedTempFile,
     pub target: &'a Path,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(target: &'a Path, text: &str) -> Result<Self, Diagnostic> {
         let write = || {
-            let (own, mut file) = create_draft(target)?;
-            let draft = Self { own: Some(own), target };
-            let written = fs::metadata(target)
-                .map_or(Ok(()), |old| file.set_permissions(old.permissions()))
-                .and_then(|()| file.write_all(text.as_bytes()));
-            drop(file);
-            written.map(|()| draft)
+            let mut file = create_draft(target)?;
+            if let Ok(old) = fs::metadata(target) {
+                file.as_file().set_permissions(old.permissions())?;
+            }
+            file.as_file_mut().write_all(text.as_bytes())?;
+            file.as_file().sync_data()?;
+            Ok(Self { file, target })
         };
         write().map_err(|error| cannot_write(target, &error))
     }
 
-    pub fn publish(mut self) -> Result<(), Diagnostic> {
-        if let Some(own) = &self.own {
-            fs::rename(own, self.target).map_err(|error| cannot_write(self.target, &error))?;
-        }
-        self.own = None;
-        Ok(())
-    }
-}
-
-impl Drop for Draft<'_> {
-    fn drop(&mut self) {
-        if let Some(own) = &self.own {
-            let _ = fs::remove_file(own);
-        }
+    pub fn publish(self) -> Result<(), Diagnostic> {
+        self.file.persist(self.target).map(drop).map_err(|failure| cannot_write(self.target, &failure.error))
     }
 }
 
@@ -137,16 +125,11 @@ fn link_target(path: &Path) -> io::Result<PathBuf> {
     Ok(path)
 }
 
-/// A new file beside `path`, since only a rename within one file system is atomic.
-fn create_draft(path: &Path) -> io::Result<(PathBuf, File)> {
-    let mut attempt = 0;
-    loop {
-        let draft = path.with_file_name(format!(".vrpmc-{}-{attempt}.tmp", std::process::id()));
-        match File::create_new(&draft) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => attempt += 1,
-            created => return created.map(|file| (draft, file)),
-        }
-    }
+/// A new file beside `path`, since only a rename within one file system is atomic. It has the permissions of any new
+/// file, not those of a temporary one.
+fn create_draft(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    tempfile::Builder::new().prefix(".vrpmc-").suffix(".tmp").make_in(folder, |draft| File::create_new(draft))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {

@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::allowance::Undecided;
 use super::demand::Gate;
 use super::label::{Label, NearMiss, Rules, Spot};
 use crate::ir::{ArcId, VertexId};
-use crate::util::ordered::Ordered;
 
 /// Labels by vertex.
 pub(super) type Fronts<'a> = FxHashMap<VertexId, Vec<Label<'a>>>;
@@ -67,7 +67,7 @@ pub(super) struct Lessons<'a> {
 }
 
 /// The least excess goes first, then the latest stage, then the least usage.
-type Turn = (Reverse<Ordered>, usize, Reverse<Ordered>, VertexId, usize);
+type Turn = (Reverse<OrderedFloat<f64>>, usize, Reverse<OrderedFloat<f64>>, VertexId, usize);
 
 pub(super) struct Labeling<'a, 's> {
     rules: &'s Rules<'a>,
@@ -183,9 +183,9 @@ impl<'a, 's> Labeling<'a, 's> {
         front.push((self.made, label.clone()));
         self.kept += front.len();
         self.queue.push((
-            Reverse(Ordered(label.excess())),
+            Reverse(OrderedFloat(label.excess())),
             stage,
-            Reverse(Ordered(rules.usage(&label))),
+            Reverse(OrderedFloat(rules.usage(&label))),
             vertex,
             self.made,
         ));

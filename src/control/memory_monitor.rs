@@ -83,7 +83,8 @@ impl MemoryMonitor {
     fn share_with(&self, bytes: usize) -> f64 {
         let (Some(limit), Ok(own)) = (self.limit, sysinfo::get_current_pid()) else { return 0.0 };
         self.looked.store(self.created.elapsed().as_secs_f64(), Relaxed);
-        let (mut system, wanted) = (locked(&self.system), ProcessRefreshKind::nothing().without_tasks().with_memory());
+        let mut system = locked(&self.system);
+        let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
         let resident = system.process(own).map_or(0, |process| process.memory());
         let address_spaces = self.address_space.and_then(|first| Some((first, AddressSpace::measure()?)));

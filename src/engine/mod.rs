@@ -15,7 +15,7 @@ mod search;
 mod tests;
 mod types;
 
+pub(crate) use runtime::{Event, Inequality, Settings, Switch, Switches, UserCuts};
 #[cfg(test)]
-pub(crate) use runtime::Technique;
-pub(crate) use runtime::{Event, Inequality, Outcome, Settings, Switch, Switches, UserCuts};
+pub(crate) use runtime::{Outcome, Technique};
 pub(crate) use search::solve;

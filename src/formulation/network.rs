@@ -218,15 +218,18 @@ impl Network {
         for vertex in arcs.tails.iter().chain(&arcs.heads).map(|&vertex| vertex as usize).chain([SOURCE, SINK]) {
             is_used[vertex] = true;
         }
-        let (mut renumbered, mut classes) = (Vec::new(), Vec::new());
+        let mut renumbered = Vec::new();
+        let mut classes = Vec::new();
         for (&class, is_used) in self.classes.iter().zip(is_used) {
             renumbered.push(classes.len() as u32);
             classes.extend(is_used.then_some(class));
         }
         arcs.tails.iter_mut().chain(&mut arcs.heads).for_each(|vertex| *vertex = renumbered[*vertex as usize]);
         let by_end = |ends: &[u32]| Lists::grouped(classes.len(), ends.iter().map(|&end| end as usize).zip(0..));
-        (self.outgoing, self.incoming) = (by_end(&arcs.tails), by_end(&arcs.heads));
-        (self.classes, self.arcs) = (classes, arcs);
+        self.outgoing = by_end(&arcs.tails);
+        self.incoming = by_end(&arcs.heads);
+        self.classes = classes;
+        self.arcs = arcs;
         Some(())
     }
 }

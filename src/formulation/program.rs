@@ -33,7 +33,8 @@ impl Instruction {
 #[inline]
 pub(crate) fn run(program: &[Instruction], values: &mut [f64]) -> Option<f64> {
     let mut stack = smallvec::SmallVec::<[f64; 8]>::new();
-    let (mut top, mut cost) = (0.0_f64, 0.0);
+    let mut top = 0.0_f64;
+    let mut cost = 0.0;
     for &instruction in program {
         match instruction {
             Instruction::ResourceExtension(resource, extension) => {

@@ -153,7 +153,8 @@ impl Network {
     /// What the programs of a source-to-sink path pay, or `None` if it is infeasible.
     pub fn replay(&self, arcs: &[impl Copy + Into<u32>]) -> Option<f64> {
         let mut from: smallvec::SmallVec<[f64; 8]> = self.resources.iter().map(|resource| resource.start).collect();
-        let (mut to, mut paid) = (from.clone(), 0.0);
+        let mut to = from.clone();
+        let mut paid = 0.0;
         for &arc in arcs {
             paid += self.extend(arc.into() as usize, &from, &mut to)?;
             std::mem::swap(&mut from, &mut to);

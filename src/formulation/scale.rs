@@ -15,7 +15,7 @@ pub(crate) struct Scale {
     pub constant: f64,
     /// What one unit paid by a program adds to the scaled objective.
     pub dependent_cost: f64,
-    /// The scaled values of all solutions are multiples of this.
+    /// The scaled values of all solutions on the networks are multiples of this.
     pub step: Option<f64>,
     /// The scaled cost of a typical arc.
     pub typical: f64,
@@ -62,6 +62,13 @@ impl Scale {
         self.step.map(|step| step / self.factor.abs())
     }
 
+    /// A solution's value without its round-off. One from outside may use arcs that presolve has dropped as dominated,
+    /// and lie between two steps. It counts as the higher one, so that the lower is still looked for.
+    pub fn value_on_step(&self, value: f64) -> f64 {
+        self.step
+            .map_or(value, |step| step * ((value - (4.0 * self.roundoff(value)).min(step / 2.0)) / step).ceil() + 0.0)
+    }
+
     /// The least value that a solution can have if none is below `bound`, give or take what pricing neglects.
     pub fn round_up(&self, bound: f64) -> f64 {
         match self.step {
@@ -84,7 +91,8 @@ impl Scale {
             return step - self.roundoff(value).min(step / 2.0);
         }
         let magnitude = self.magnitude(value);
-        let of_small = OPTIMALITY * self.typical.min(magnitude.max(self.cancellation));
+        // A quarter, since what is typical is a matter of taste.
+        let of_small = OPTIMALITY / 4.0 * self.typical.min(magnitude.max(self.cancellation));
         // Penalties that cancel against the constant leave their round-off in a small objective.
         let of_large = (RELATIVE_OPTIMALITY * magnitude).max(16.0 * self.precision * (value.abs() + self.cancellation));
         of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0
@@ -94,7 +102,9 @@ impl Scale {
 /// The power of two by which to multiply a row, given its coefficients and what each term typically amounts to. It
 /// brings the largest coefficient near 1, unless the LP's tolerances would then hide some term.
 pub(crate) fn row_scale(terms: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut coefficient, mut smallest, mut largest) = (0.0_f64, f64::INFINITY, 0.0_f64);
+    let mut coefficient = 0.0_f64;
+    let mut smallest = f64::INFINITY;
+    let mut largest = 0.0_f64;
     for (own, size) in terms.filter(|term| term.1 != 0.0) {
         coefficient = coefficient.max(own.abs());
         smallest = smallest.min(size.abs());

@@ -27,11 +27,13 @@ impl Symmetry {
         let pair = |arc: usize| [weights[arc], weights[self.arcs[arc] as usize]];
         let max_slack = step.map_or(f64::INFINITY, |step| step / 4.0);
         let mut potentials = vec![None; network.vertex_count()];
-        (potentials[SOURCE], potentials[SINK]) = (Some(0.0), Some(0.0));
+        potentials[SOURCE] = Some(0.0);
+        potentials[SINK] = Some(0.0);
         let mut queue = std::collections::VecDeque::from([(SOURCE, 0.0)]);
         while let Some((tail, potential)) = queue.pop_front() {
             for &arc in &network.outgoing[tail] {
-                let (head, [own, image]) = (network.head(arc as usize), pair(arc as usize));
+                let head = network.head(arc as usize);
+                let [own, image] = pair(arc as usize);
                 let reached: f64 = potential + (own - image);
                 let slack = REORDERED_SUM * (own.abs() + image.abs() + f64::abs(potential) + reached.abs());
                 match potentials[head] {

@@ -102,12 +102,14 @@ impl<'a, const R: usize> Annealer<'a, R> {
     }
 
     fn step(&mut self) {
-        let (data, state) = (&self.data, &mut self.state);
+        let data = &self.data;
+        let state = &mut self.state;
         let before = state.value(&self.score);
         let threshold = before - self.run.cooling.temperature * (1.0 - state.fraction()).ln();
         let score = state.step(data, threshold);
         self.note(&score);
-        let (data, state) = (&self.data, &mut self.state);
+        let data = &self.data;
+        let state = &mut self.state;
         let value = if state.waiting.is_empty() { state.value(&score) } else { f64::INFINITY };
         let is_near_record = value < self.record + TUNING.pool_margin * data.unit * data.set_count() as f64;
         if is_near_record && value < threshold + TUNING.near_miss * data.unit {
@@ -135,7 +137,9 @@ impl<'a, const R: usize> Annealer<'a, R> {
         if !score.is_feasible() {
             return;
         }
-        let (data, state, best) = (&self.data, &mut self.state, &mut self.run.best);
+        let data = &self.data;
+        let state = &mut self.state;
+        let best = &mut self.run.best;
         let mut cost = score.cost;
         if data.graphs.iter().any(|graph| graph.is_steered) {
             cost -= state.routes.iter().map(|route| data.graphs[route.subproblem].steering(route.legs())).sum::<f64>();
@@ -151,7 +155,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
 
     /// Completes routes to a solution, and goes on from there.
     fn start(&mut self, routes: &Routes, steps_per_set: f64, heat: f64) {
-        let (data, state) = (&self.data, &mut self.state);
+        let data = &self.data;
+        let state = &mut self.state;
         if self.record == f64::INFINITY {
             Penalties::new(Penalties::highest(data)).apply(data, state);
         }
@@ -160,7 +165,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
         state.accept();
         self.penalties.apply(data, state);
         let cooling = self.temperature.cooling(steps_per_set * data.set_count() as f64, heat);
-        (self.score, self.run) = (state.score(data), Run::new(cooling));
+        self.score = state.score(data);
+        self.run = Run::new(cooling);
         self.note(&self.score.clone());
     }
 
@@ -177,7 +183,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
             let mut dependencies = vec![[NONE; 2]; self.data.set_count()];
             for (_, sets) in elite.routes(&self.data) {
                 for pair in sets.windows(2) {
-                    (dependencies[pair[0] as usize][1], dependencies[pair[1] as usize][0]) = (pair[1], pair[0]);
+                    dependencies[pair[0] as usize][1] = pair[1];
+                    dependencies[pair[1] as usize][0] = pair[0];
                 }
             }
             dependencies
@@ -200,7 +207,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
         self.finish_run();
         if let Some((run, snapshot)) = self.suspended.take() {
             self.state.load(&self.data, &snapshot);
-            (self.score, self.run) = (self.state.score(&self.data), run);
+            self.score = self.state.score(&self.data);
+            self.run = run;
             return;
         }
         if self.recombine(stop) {
@@ -228,7 +236,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
 
     /// Looks for a new best solution among the pool's routes, on a share of the work. Says whether a run starts from one.
     fn recombine(&mut self, stop: &Stop) -> bool {
-        let (data, begin) = (&self.data, self.state.work);
+        let data = &self.data;
+        let begin = self.state.work;
         // The pool knows nothing of what variables cost.
         if begin < self.next_recombination || self.population.is_empty() || !data.formulation.free.is_empty() {
             return false;
@@ -294,7 +303,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
     fn report(&mut self, cheapest: &mut f64, stop: &Stop, found: &mut dyn FnMut(&Plan)) {
         self.hold_for_report(false);
         let Some(elite) = self.unreported.take() else { return };
-        let (before, free) = (self.state.work, (!self.state.side_constraints.needs_mip).then_some(&elite.free[..]));
+        let before = self.state.work;
+        let free = (!self.state.side_constraints.needs_mip).then_some(&elite.free[..]);
         let plan = plan::complete(&self.data, &elite.snapshot, free, stop, &mut self.state.work);
         self.reported = self.reported.min(elite.cost);
         self.next_report = self.state.work + TUNING.report_spacing * (self.state.work - before);

@@ -59,7 +59,8 @@ impl<const R: usize> Chooser<R> {
 
         self.labels.clear();
         self.labels.push(Label { cost: 0.0, values: graph.start, vertex: visits[0].vertex, leg: NONE, parent: NONE });
-        let (mut layer, mut steps) = (0..1, 0);
+        let mut layer = 0..1;
+        let mut steps = 0;
         for (position, visit) in visits.iter().enumerate().skip(1) {
             let ceiling = bound - self.rest[position];
             for &vertex in vertices(graph, visit) {
@@ -88,7 +89,9 @@ impl<const R: usize> Chooser<R> {
         };
         for visit in visits[1..].iter_mut().rev() {
             let label = &self.labels[at];
-            (visit.vertex, visit.leg, at) = (label.vertex, label.leg, label.parent as usize);
+            visit.vertex = label.vertex;
+            visit.leg = label.leg;
+            at = label.parent as usize;
         }
         true
     }

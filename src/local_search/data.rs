@@ -29,7 +29,8 @@ pub(super) struct SearchData<'a, const R: usize> {
 
 impl<'a, const R: usize> SearchData<'a, R> {
     pub fn new(formulation: &'a Formulation, shape: Shape) -> Self {
-        let (subproblems, sets) = (&formulation.subproblems, formulation.classes.sets);
+        let subproblems = &formulation.subproblems;
+        let sets = formulation.classes.sets;
         let arcs = subproblems.iter().map(|subproblem| &subproblem.network.arcs);
         let dependent_cost = formulation.scale.dependent_cost;
         let costs =
@@ -81,7 +82,8 @@ impl<'a, const R: usize> SearchData<'a, R> {
     }
 
     fn measure_near_legs(&mut self) {
-        let (mut costs, mut gains) = (Mean::default(), [Mean::default(); R]);
+        let mut costs = Mean::default();
+        let mut gains = [Mean::default(); R];
         for graph in &self.graphs {
             for (set, near) in self.neighbours.iter().enumerate() {
                 for &other in near.iter().take(TUNING.unit_neighbours) {
@@ -115,7 +117,8 @@ struct Mean {
 impl Mean {
     fn add(&mut self, value: f64) {
         if value.is_finite() {
-            (self.sum, self.count) = (self.sum + value.abs(), self.count + 1.0);
+            self.sum = self.sum + value.abs();
+            self.count = self.count + 1.0;
         }
     }
 

@@ -49,7 +49,8 @@ impl<'a, const R: usize> Graph<'a, R> {
         measure: &Measure,
         void: f64,
     ) -> Self {
-        let (network, scale) = (&subproblem.network, &formulation.scale);
+        let network = &subproblem.network;
+        let scale = &formulation.scale;
         let is_steered = matches!(measure, Measure::Consumption(_));
         let cost_of = |arc: usize| {
             let steering = if is_steered { TUNING.steering * scale.typical * measure.of(network, arc) } else { 0.0 };
@@ -66,9 +67,11 @@ impl<'a, const R: usize> Graph<'a, R> {
 
         let followed = slots.iter().map(|&slot| slot as usize).enumerate().filter(|&(_, slot)| slot < R);
         let followed: Vec<(usize, usize)> = followed.collect();
-        let (mut start, mut end) = ([0.0; R], [f64::NEG_INFINITY; R]);
+        let mut start = [0.0; R];
+        let mut end = [f64::NEG_INFINITY; R];
         for &(resource, slot) in &followed {
-            (start[slot], end[slot]) = (network.resources[resource].start, -network.resources[resource].end);
+            start[slot] = network.resources[resource].start;
+            end[slot] = -network.resources[resource].end;
         }
         let packed = network.classes.iter().zip(0..).filter(|&(&class, _)| formulation.classes.is_set(class));
         let vertices =
@@ -202,7 +205,8 @@ impl<'a, const R: usize> Graph<'a, R> {
 
     /// The class at which a leg ends, which must not be void.
     pub fn class_after(&self, leg: u32) -> u32 {
-        let (network, arcs) = (self.network(), &self.legs.arcs[leg as usize]);
+        let network = self.network();
+        let arcs = &self.legs.arcs[leg as usize];
         network.classes[network.head(arcs[arcs.len() - 1] as usize)]
     }
 
@@ -222,9 +226,11 @@ impl<'a, const R: usize> Graph<'a, R> {
     }
 
     fn walk_forward(&self, leg: u32, values: &mut [f64; R], excess: &mut [f64; R]) -> f64 {
-        let (network, mut cost) = (self.network(), self.costs[leg as usize]);
+        let network = self.network();
+        let mut cost = self.costs[leg as usize];
         for arc in self.legs.arcs[leg as usize].iter().map(|&arc| arc as usize) {
-            let (extensions, mut from) = (network.extensions(arc), *values);
+            let extensions = network.extensions(arc);
+            let mut from = *values;
             for &(resource, slot) in &self.followed {
                 from[slot] = cut(from[slot], extensions[resource].max_input, &mut excess[slot]);
                 values[slot] = extensions[resource].apply(from[slot]);
@@ -245,7 +251,8 @@ impl<'a, const R: usize> Graph<'a, R> {
 
     fn walk_backward(&self, leg: u32, values: &mut [f64; R]) {
         for arc in self.legs.arcs[leg as usize].iter().rev().map(|&arc| arc as usize) {
-            let (extensions, mut from) = (self.network().extensions(arc), *values);
+            let extensions = self.network().extensions(arc);
+            let mut from = *values;
             for &(resource, slot) in &self.followed {
                 let extension = extensions[resource].reversed();
                 from[slot] = cut(from[slot], extension.max_input, &mut 0.0);
@@ -273,7 +280,9 @@ impl<'a, const R: usize> Graph<'a, R> {
     /// Runs a program with soft limits, and gives what it pays. A broken requirement counts against the last slot read.
     fn run(&self, program: &[Instruction], values: &mut [f64; R], excess: &mut [f64; R]) -> f64 {
         let mut stack = smallvec::SmallVec::<[f64; 8]>::new();
-        let (mut top, mut paid, mut last_read) = (0.0_f64, 0.0, 0);
+        let mut top = 0.0_f64;
+        let mut paid = 0.0;
+        let mut last_read = 0;
         let slot_of = |resource: u32| Some(self.slots[resource as usize] as usize).filter(|&slot| slot < R);
         for &instruction in program {
             match instruction {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use ordered_float::OrderedFloat;
+
 use super::tuning::TUNING;
 use crate::formulation::{Network, VertexClasses};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 /// The cheapest leg from `tail` to `head` has the number `tail * size + head`. If there is no way it has no arcs and
 /// is called void. The more expensive legs follow after all of those, by pair and then by cost.
@@ -29,8 +30,11 @@ impl Legs {
     pub fn new(network: &Network, classes: VertexClasses, cost_of: impl Fn(usize) -> f64) -> Self {
         let size = network.vertex_count();
         let is_stop = |vertex: usize| classes.is_stop(network.classes[vertex]);
-        let (mut arcs, mut dearer_arcs, mut dearer) = (Lists::default(), Lists::default(), Vec::new());
-        let (mut ways, mut path) = (vec![Vec::new(); size], Vec::new());
+        let mut arcs = Lists::default();
+        let mut dearer_arcs = Lists::default();
+        let mut dearer = Vec::new();
+        let mut ways = vec![Vec::new(); size];
+        let mut path = Vec::new();
         for tail in 0..size {
             ways.iter_mut().for_each(Vec::clear);
             let mut approaches = Vec::new();
@@ -129,9 +133,10 @@ fn chains_to_stops(
     if chains.is_empty() {
         return chains;
     }
-    let (mut layer, mut least) = (0, vec![f64::INFINITY; network.vertex_count()]);
+    let mut layer = 0;
+    let mut least = vec![f64::INFINITY; network.vertex_count()];
     loop {
-        chains[layer..].sort_by_key(|chain| Ordered(chain.cost));
+        chains[layer..].sort_by_key(|chain| OrderedFloat(chain.cost));
         chains.truncate(layer + widest);
         if chains.get(layer).is_none_or(|chain| chain.stops + 1 == TUNING.stops_in_a_row) {
             return chains;
@@ -153,7 +158,7 @@ fn chains_to_stops(
 /// Sorts the ways between two vertices by cost. Keeps all arcs, and the cheapest chains with one stop and with more.
 fn keep_cheapest(ways: &mut Vec<Chain>) {
     if ways.len() > 1 {
-        ways.sort_by_key(|chain| Ordered(chain.cost));
+        ways.sort_by_key(|chain| OrderedFloat(chain.cost));
         let mut room = [usize::MAX, TUNING.short_chains, TUNING.long_chains];
         ways.retain(|chain| {
             let room = &mut room[chain.stops.min(2)];

@@ -51,7 +51,8 @@ pub(crate) struct LocalSearch<'a> {
 impl<'a> LocalSearch<'a> {
     /// `None` if the paths are not free sequences of sets.
     pub fn new(formulation: &'a Formulation, seed: u64) -> Option<Self> {
-        let (subproblems, sets) = (&formulation.subproblems, formulation.classes.sets);
+        let subproblems = &formulation.subproblems;
+        let sets = formulation.classes.sets;
         let standing: f64 = subproblems.iter().map(|subproblem| subproblem.min_paths).sum();
         let suits = subproblems.iter().all(|at| at.min_paths <= at.max_paths && shape::is_routing(&at.network, sets));
         let packs = subproblems

@@ -3,11 +3,13 @@
 //! An LP prices the sets. A solution then costs at least the LP's value plus the reduced costs of its routes, which
 //! leaves few routes to try in a depth-first search. Side rows are left to the caller.
 
+use ordered_float::OrderedFloat;
+
 use super::tuning::{TUNING, WORK};
 use crate::control::{Stop, Work};
 use crate::lp::coin::{Lp, LpStatus, Simplex, Vectors};
+use crate::util::bits::BitRows;
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 #[derive(Default)]
 pub(super) struct Candidates {
@@ -28,8 +30,7 @@ struct CoverSearch<'s> {
     limits: &'s [(f64, f64)],
     /// The columns' sets as lists and as bits: first the candidates, then one for each optional set.
     sets: Lists<u32>,
-    bits: Vec<u64>,
-    words: usize,
+    bits: BitRows,
     /// The columns that are still possible, cheapest first, for one level of the search after another.
     open: Vec<Column>,
     chosen: Vec<usize>,
@@ -53,7 +54,9 @@ pub(super) fn cheapest(
     stop: &Stop,
     work: &mut Work,
 ) -> Option<Vec<usize>> {
-    let (set_count, mut sets, mut columns) = (is_required.len(), candidates.sets.clone(), Vectors::default());
+    let set_count = is_required.len();
+    let mut sets = candidates.sets.clone();
+    let mut columns = Vectors::default();
     for (number, sets) in sets.iter().enumerate() {
         let rows = sets.iter().copied().chain([(set_count + candidates.subproblems[number]) as u32]);
         columns.push((0.0, f64::INFINITY), candidates.costs[number], rows.map(|row| (row, 1.0)));
@@ -71,21 +74,19 @@ pub(super) fn cheapest(
         return None;
     }
 
-    let words = set_count.div_ceil(64);
-    let mut bits = vec![0; words * sets.len()];
+    let mut bits = BitRows::new(sets.len(), set_count);
     for (number, sets) in sets.iter().enumerate() {
-        sets.iter().for_each(|&set| bits[number * words + set as usize / 64] |= 1 << (set % 64));
+        sets.iter().for_each(|&set| bits.insert(number, set as usize));
     }
     let columns = lp.reduced_costs().iter().enumerate();
     let mut open: Vec<_> = columns.map(|(number, cost)| Column { number, reduced_cost: cost.max(0.0) }).collect();
     open.retain(|column| lp.objective() + column.reduced_cost < cutoff);
-    open.sort_by_key(|column| (Ordered(-lp.values()[column.number]), Ordered(column.reduced_cost)));
+    open.sort_by_key(|column| (OrderedFloat(-lp.values()[column.number]), OrderedFloat(column.reduced_cost)));
     let mut search = CoverSearch {
         candidates,
         limits,
         sets,
         bits,
-        words,
         open,
         chosen: Vec::new(),
         driven: vec![0.0; limits.len()],
@@ -118,9 +119,10 @@ impl CoverSearch<'_> {
         let Some(set) = self.scarcest(first, uncovered, self.cutoff - self.bound - spent) else { return };
         for at in first..end {
             let column = self.open[at];
-            let (spent, own) = (spent + column.reduced_cost, column.number * self.words);
+            let spent = spent + column.reduced_cost;
+            let own = column.number;
             let room = self.cutoff - self.bound - spent;
-            if self.bits[own + set / 64] >> (set % 64) & 1 == 0 || room <= 0.0 || self.work > self.budget {
+            if !self.bits.contains(own, set) || room <= 0.0 || self.work > self.budget {
                 continue;
             }
             let subproblem = self.candidates.subproblems.get(column.number).copied();
@@ -129,12 +131,12 @@ impl CoverSearch<'_> {
             }
             for other in first..end {
                 let other = self.open[other];
-                let words = self.bits[own..][..self.words].iter().zip(&self.bits[other.number * self.words..]);
+                let words = self.bits.row(own).iter().zip(self.bits.row(other.number));
                 if words.fold(0, |shared, (a, b)| shared | a & b) == 0 && other.reduced_cost < room {
                     self.open.push(other);
                 }
             }
-            self.work += (WORK.copy + self.words as Work) * (end - first) as Work;
+            self.work += (WORK.copy + self.bits.row(own).len() as Work) * (end - first) as Work;
             self.chosen.push(column.number);
             subproblem.into_iter().for_each(|subproblem| self.driven[subproblem] += 1.0);
             self.descend(end, uncovered - self.sets[column.number].len(), spent);
@@ -169,7 +171,8 @@ impl CoverSearch<'_> {
         let routes = self.chosen.iter().copied().filter(|&number| number < self.candidates.costs.len());
         let cost: f64 = routes.clone().map(|number| self.candidates.costs[number]).sum();
         if cost < self.cutoff && self.driven.iter().zip(self.limits).all(|(&driven, limits)| driven >= limits.0) {
-            (self.cutoff, self.best) = (cost - 1e-9 * cost.abs(), Some(routes.collect()));
+            self.cutoff = cost - 1e-9 * cost.abs();
+            self.best = Some(routes.collect());
         }
     }
 }

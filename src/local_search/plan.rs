@@ -28,10 +28,13 @@ pub(super) fn complete<const R: usize>(
     work: &mut Work,
 ) -> Option<Plan> {
     let formulation = data.formulation;
-    let (mut cost, mut paid, mut activities) = (0.0, 0.0, vec![0.0; formulation.rows.len()]);
+    let mut cost = 0.0;
+    let mut paid = 0.0;
+    let mut activities = vec![0.0; formulation.rows.len()];
     let mut paths = Vec::new();
     for (&subproblem, steps) in snapshot.subproblems.iter().zip(snapshot.steps.iter()) {
-        let (graph, network) = (&data.graphs[subproblem], data.graphs[subproblem].network());
+        let graph = &data.graphs[subproblem];
+        let network = data.graphs[subproblem].network();
         let arcs: Vec<u32> = graph.arcs(steps.iter().map(|step| step.1)).collect();
         paid += network.replay(&arcs)?;
         for arc in arcs.iter().map(|&arc| arc as usize) {

@@ -1,5 +1,6 @@
 //! The routes of good solutions, kept to be recombined and as columns for the master.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::Routes;
@@ -8,7 +9,6 @@ use super::partition::{self, Candidates};
 use super::route::Route;
 use super::tuning::{TUNING, WORK};
 use crate::control::{Stop, Work};
-use crate::util::ordered::Ordered;
 use crate::util::sparse::mix;
 
 struct Entry {
@@ -49,7 +49,9 @@ impl Pool {
         let entry = &mut self.entries[position];
         entry.rank = entry.rank.min(rank);
         if route.cost < entry.cost {
-            (entry.cost, entry.subproblem, entry.is_fresh) = (route.cost, route.subproblem, true);
+            entry.cost = route.cost;
+            entry.subproblem = route.subproblem;
+            entry.is_fresh = true;
             entry.legs.clear();
             entry.legs.extend(route.legs());
         }
@@ -59,7 +61,7 @@ impl Pool {
     }
 
     fn keep_best(&mut self) {
-        self.entries.sort_by_key(|entry| Ordered(entry.rank));
+        self.entries.sort_by_key(|entry| OrderedFloat(entry.rank));
         self.entries.truncate(TUNING.pool);
         self.positions.clear();
         self.positions.extend(self.entries.iter().enumerate().map(|(position, entry)| (entry.key, position)));
@@ -88,7 +90,8 @@ impl Pool {
         self.keep_best();
         let mut candidates = Candidates::default();
         for entry in self.entries.iter().take(count) {
-            let (graph, inner) = (&data.graphs[entry.subproblem], &entry.legs[..entry.legs.len() - 1]);
+            let graph = &data.graphs[entry.subproblem];
+            let inner = &entry.legs[..entry.legs.len() - 1];
             candidates.subproblems.push(entry.subproblem);
             candidates.costs.push(entry.cost - graph.steering(entry.legs.iter().copied()));
             candidates.sets.push(inner.iter().map(|&leg| graph.class_after(leg)));

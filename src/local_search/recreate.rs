@@ -136,7 +136,8 @@ impl<const R: usize> State<'_, R> {
             let near =
                 &near[..near.len().min(if is_large { TUNING.scanned_neighbours } else { TUNING.first_neighbours })];
             // Gathered without a branch, which would be as good as random.
-            let (mut routes, mut count) = ([0; MAX_SCANNED], 0);
+            let mut routes = [0; MAX_SCANNED];
+            let mut count = 0;
             for &other in near.iter().take(MAX_SCANNED) {
                 let route = self.places[other as usize].wrapping_add(1);
                 routes[count % MAX_SCANNED] = route;
@@ -160,7 +161,9 @@ impl<const R: usize> State<'_, R> {
             }
         }
         let Probe { delivery, target, spots, work, .. } = probe;
-        (self.random, self.marks, self.work) = (random, marks, self.work + work);
+        self.random = random;
+        self.marks = marks;
+        self.work = self.work + work;
 
         let Some(target) = target else { return if is_forced && room.is_finite() { room } else { 0.0 } };
         let number = match target {
@@ -183,7 +186,8 @@ impl<const R: usize> State<'_, R> {
         if target != Target::Route(number) {
             self.settle_variables();
         }
-        let (added, least) = (self.routes[number].cost - before.0, &mut self.min_added[set as usize]);
+        let added = self.routes[number].cost - before.0;
+        let least = &mut self.min_added[set as usize];
         if added.abs() < data.void / 2.0 {
             *least = Some(least.map_or(added, |least| least.min(added)));
         }
@@ -240,7 +244,8 @@ impl<const R: usize> Probe<'_, R> {
     /// The cost and penalty that the leg into `position` has now.
     #[inline(always)]
     fn standing_value(&self, graph: &Graph<'_, R>, route: &Route<R>, target: Target, position: usize) -> f64 {
-        let (before, after) = (&route.visits[position - 1], &route.visits[position]);
+        let before = &route.visits[position - 1];
+        let after = &route.visits[position];
         match target {
             Target::NewRoute { .. } => 0.0,
             _ if route.has_excess || R > WIDEST_TABLE && graph.has_programs => {
@@ -253,7 +258,8 @@ impl<const R: usize> Probe<'_, R> {
     /// Tries all legs to and from one vertex at one position.
     #[inline(always)]
     fn test(&mut self, graph: &Graph<'_, R>, route: &Route<R>, target: Target, insertion: Insertion, price: f64) {
-        let (before, after) = (&route.visits[insertion.position - 1], &route.visits[insertion.position]);
+        let before = &route.visits[insertion.position - 1];
+        let after = &route.visits[insertion.position];
         let base = price - self.standing_value(graph, route, target, insertion.position);
         let has_leg_terms = self.side_constraints.has_leg_terms(route.subproblem);
         let is_exact = !(has_leg_terms || R > WIDEST_TABLE && graph.has_programs);
@@ -303,7 +309,8 @@ impl<const R: usize> Probe<'_, R> {
         price: f64,
         estimate: f64,
     ) -> f64 {
-        let (mut added, old_leg) = (estimate, route.visits[insertion.position].leg);
+        let mut added = estimate;
+        let old_leg = route.visits[insertion.position].leg;
         let is_new = matches!(target, Target::NewRoute { .. });
         if graph.has_programs && !is_new {
             let mut old = route.visits[insertion.position - 1].forward;
@@ -336,14 +343,17 @@ impl<const R: usize> Probe<'_, R> {
     fn scan_pair(&mut self, graph: &Graph<'_, R>, route: &Route<R>, target: Target, pickup: u32, mut price: f64) {
         let Some(&delivery) = graph.vertices[self.delivery as usize].first() else { return };
         price += self.vertex_price(route, delivery);
-        let (visits, legs, weights) = (&route.visits, &graph.legs, self.weights);
+        let visits = &route.visits;
+        let legs = &graph.legs;
+        let weights = self.weights;
         for first in 1..visits.len() {
             let entering = legs.cheapest(visits[first - 1].vertex, pickup);
             self.work += WORK.position;
             if graph.legs.arcs[entering as usize].is_empty() && self.target.is_some() {
                 continue;
             }
-            let (mut values, mut tail) = (visits[first - 1].forward, pickup);
+            let mut values = visits[first - 1].forward;
+            let mut tail = pickup;
             let mut added = price + graph.advance(entering, &mut values, &weights);
             let mut after_pickup = legs.cheapest(pickup, delivery);
             for (second, visit) in visits.iter().enumerate().skip(first) {
@@ -375,7 +385,9 @@ impl<const R: usize> Probe<'_, R> {
     #[inline(always)]
     fn offer(&mut self, added: f64, target: Target, spots: [Insertion; 2]) {
         if added < self.added && (self.target.is_none() || self.random.random::<f32>() >= TUNING.blink as f32) {
-            (self.added, self.target, self.spots) = (added, Some(target), spots);
+            self.added = added;
+            self.target = Some(target);
+            self.spots = spots;
         }
     }
 }

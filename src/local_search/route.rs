@@ -48,8 +48,10 @@ impl<const R: usize> Route<R> {
     /// Becomes a copy of `other` without allocating.
     pub fn copy(&mut self, other: &Self) {
         self.visits.clone_from(&other.visits);
-        (self.subproblem, self.cost, self.excess, self.has_excess) =
-            (other.subproblem, other.cost, other.excess, other.has_excess);
+        self.subproblem = other.subproblem;
+        self.cost = other.cost;
+        self.excess = other.excess;
+        self.has_excess = other.has_excess;
     }
 
     pub fn is_driven(&self) -> bool {
@@ -90,15 +92,18 @@ impl<const R: usize> Route<R> {
 
     /// Works out all values and totals from the legs.
     pub fn refresh(&mut self, graph: &Graph<'_, R>) {
-        let (mut cost, mut excess) = (0.0, [0.0; R]);
-        let (mut forward, mut backward) = (graph.start, graph.end);
+        let mut cost = 0.0;
+        let mut excess = [0.0; R];
+        let mut forward = graph.start;
+        let mut backward = graph.end;
         // The two directions share a loop, so that each fills the other's waits.
         let visits = &mut self.visits[..];
         for ahead in 1..visits.len() {
             let behind = visits.len() - ahead;
             let leg = visits[ahead].leg;
             cost += graph.forward(leg, &mut forward, &mut excess);
-            (visits[ahead].forward, visits[ahead].cost) = (forward, graph.costs[leg as usize] as f32);
+            visits[ahead].forward = forward;
+            visits[ahead].cost = graph.costs[leg as usize] as f32;
             graph.backward(visits[behind].leg, &mut backward);
             visits[behind - 1].backward = backward;
         }

@@ -42,7 +42,8 @@ impl<const R: usize> State<'_, R> {
 
     /// Removes a string that holds `set`, or one with a gap of sets that stay.
     fn remove_string(&mut self, data: &SearchData<'_, R>, route: usize, set: u32, longest: f64) {
-        let (size, position) = (self.routes[route].inner().len(), self.routes[route].position(set));
+        let size = self.routes[route].inner().len();
+        let position = self.routes[route].position(set);
         let length = (1 + (self.fraction() * longest.min(size as f64)) as usize).min(size);
         let mut gap = 0;
         if length > 1 && length < size && self.chance(TUNING.split_string) {
@@ -52,7 +53,8 @@ impl<const R: usize> State<'_, R> {
             }
         }
         let span = length + gap;
-        let (earliest, latest) = ((position + 1).saturating_sub(span).max(1), position.min(size + 1 - span));
+        let earliest = (position + 1).saturating_sub(span).max(1);
+        let latest = position.min(size + 1 - span);
         let first = earliest + self.below(latest - earliest + 1);
         let gap_start = first + 1 + self.below(length - 1);
         for position in (first..first + span).filter(|position| !(gap_start..gap_start + gap).contains(position)) {
@@ -82,7 +84,8 @@ impl<const R: usize> State<'_, R> {
         self.open(data, number);
         let route = &mut self.routes[number];
         let graph = &data.graphs[route.subproblem];
-        let (mut kept, mut is_after_gap) = (1, false);
+        let mut kept = 1;
+        let mut is_after_gap = false;
         for position in 1..route.visits.len() {
             let mut visit = route.visits[position];
             if self.places.get(visit.set as usize) == Some(&NONE) {
@@ -98,7 +101,8 @@ impl<const R: usize> State<'_, R> {
                         let value = graph.bridge(leg, before.forward, &visit.backward, &self.weights);
                         self.work += WORK.test + graph.step_work;
                         if value < least {
-                            (least, visit.leg) = (value, leg);
+                            least = value;
+                            visit.leg = leg;
                         }
                     }
                 }

@@ -1,11 +1,11 @@
 //! What the search makes of a formulation's resources and sets, across all subproblems.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::tuning::TUNING;
 use crate::formulation::{Formulation, Network, Role, SINK, SOURCE};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 pub(super) const NONE: u32 = u32::MAX;
 
@@ -24,8 +24,10 @@ pub(super) struct Shape {
 impl Shape {
     pub fn new(formulation: &Formulation) -> Self {
         let sets = formulation.classes.sets;
-        let (mut partners, mut is_delivery) = (vec![NONE; sets], vec![false; sets]);
-        let (mut kinds, mut slots) = (FxHashMap::default(), Vec::new());
+        let mut partners = vec![NONE; sets];
+        let mut is_delivery = vec![false; sets];
+        let mut kinds = FxHashMap::default();
+        let mut slots = Vec::new();
         for network in formulation.subproblems.iter().map(|subproblem| &subproblem.network) {
             let mut own = vec![NONE; network.resources.len()];
             for (resource, role) in network.resources.iter().map(|resource| resource.role).enumerate() {
@@ -41,8 +43,10 @@ impl Shape {
                 let pair = twin.and_then(|twin| request(network, [resource, twin], sets));
                 let is_free = |set: u32, partner: u32| [NONE, partner].contains(&partners[set as usize]);
                 if let Some((pickup, delivery)) = pair.filter(|&(a, b)| is_free(a, b) && is_free(b, a)) {
-                    (partners[pickup as usize], partners[delivery as usize]) = (delivery, pickup);
-                    (is_delivery[pickup as usize], is_delivery[delivery as usize]) = (false, true);
+                    partners[pickup as usize] = delivery;
+                    partners[delivery as usize] = pickup;
+                    is_delivery[pickup as usize] = false;
+                    is_delivery[delivery as usize] = true;
                     continue;
                 }
                 let kind = (role, twin.is_some_and(|twin| twin < resource));
@@ -63,7 +67,8 @@ fn request(network: &Network, sides: [usize; 2], sets: usize) -> Option<(u32, u3
         let mut changes: [Option<(u32, f64, bool)>; 2] = [None; 2];
         for (arc, &end) in ends.iter().enumerate() {
             let extensions = network.extensions(arc);
-            let (class, gain) = (network.classes[end as usize], extensions[sides[0]].consumption);
+            let class = network.classes[end as usize];
+            let gain = extensions[sides[0]].consumption;
             if gain != 0.0 {
                 let change = changes[usize::from(gain < 0.0)].get_or_insert((class, gain.abs(), false));
                 if (change.0, change.1) != (class, gain.abs()) || class as usize >= sets {
@@ -72,7 +77,8 @@ fn request(network: &Network, sides: [usize; 2], sets: usize) -> Option<(u32, u3
                 change.2 |= sides.iter().all(|&side| network.resources[side].start <= extensions[side].max_input);
             }
         }
-        let (rise, fall) = (changes[0]?, changes[1]?);
+        let rise = changes[0]?;
+        let fall = changes[1]?;
         (rise.0 != fall.0 && rise.1 == fall.1 && rise.2 != fall.2).then_some(if rise.2 {
             (rise.0, fall.0)
         } else {
@@ -141,13 +147,15 @@ pub(super) fn neighbours(formulation: &Formulation, measures: &[Measure]) -> Lis
             }
         }
     }
-    let (mut lists, mut near) = (Lists::default(), Vec::new());
+    let mut lists = Lists::default();
+    let mut near = Vec::new();
     for set in 0..sets {
         near.clear();
         near.extend((0..sets).filter(|&other| other != set).map(|other| {
-            let (there, back) = (ways[set * sets + other], ways[other * sets + set]);
+            let there = ways[set * sets + other];
+            let back = ways[other * sets + set];
             let way = if (there + back).is_finite() { (there + back) / 2.0 } else { there.min(back) };
-            (Ordered(way.into()), other as u32)
+            (OrderedFloat(f64::from(way)), other as u32)
         }));
         if near.len() > TUNING.neighbours {
             near.select_nth_unstable(TUNING.neighbours);

@@ -59,32 +59,41 @@ impl<'a> SideConstraints<'a> {
         let mut variables_in = vec![0; formulation.rows.len()];
         formulation.free.iter().flat_map(|free| &free.terms).for_each(|term| variables_in[term.0 as usize] += 1);
         let is_kept = kept_by_construction(formulation);
-        let (mut rows, mut numbers) = (Vec::new(), vec![NONE; formulation.rows.len()]);
+        let mut rows = Vec::new();
+        let mut numbers = vec![NONE; formulation.rows.len()];
         for (origin, row) in formulation.rows.iter().enumerate() {
             if !is_kept[origin] || variables_in[origin] > 0 {
                 numbers[origin] = rows.len() as u32;
-                let (lower, upper) = (row.lower, row.upper);
+                let lower = row.lower;
+                let upper = row.upper;
                 rows.push(Row { lower, upper, weight: 1.0, variable: NONE, coefficient: 0.0, origin });
             }
         }
         let renumbered =
             |&(row, value): &(u32, f64)| Some((numbers[row as usize], value)).filter(|term| term.0 != NONE);
 
-        let (mut simple, mut needs_mip) = (Terms::default(), false);
+        let mut simple = Terms::default();
+        let mut needs_mip = false;
         for (free, variable) in formulation.free.iter().zip(0..) {
             let is_simple = free.terms.iter().all(|term| variables_in[term.0 as usize] == 1);
             needs_mip |= !is_simple;
             simple.push(free.terms.iter().filter(|_| is_simple).filter_map(renumbered));
             for (row, coefficient) in free.terms.iter().filter_map(renumbered).filter(|term| term.1 != 0.0) {
-                let (row, a, b) = (&mut rows[row as usize], coefficient * free.lower, coefficient * free.upper);
-                (row.lower, row.upper) = (row.lower - a.max(b), row.upper - a.min(b));
+                let row = &mut rows[row as usize];
+                let a = coefficient * free.lower;
+                let b = coefficient * free.upper;
+                row.lower = row.lower - a.max(b);
+                row.upper = row.upper - a.min(b);
                 if is_simple {
-                    (row.variable, row.coefficient) = (variable, coefficient);
+                    row.variable = variable;
+                    row.coefficient = coefficient;
                 }
             }
         }
 
-        let (mut vertex_terms, mut leg_terms, mut has_inner_terms) = (Vec::new(), Vec::new(), Vec::new());
+        let mut vertex_terms = Vec::new();
+        let mut leg_terms = Vec::new();
+        let mut has_inner_terms = Vec::new();
         for graph in graphs {
             let network = graph.network();
             let of_vertices: Terms =
@@ -148,7 +157,8 @@ impl<'a> SideConstraints<'a> {
         if self.rows.is_empty() || !route.is_driven() {
             return 0;
         }
-        let (of_vertices, of_legs) = (&self.vertex_terms[route.subproblem], &self.leg_terms[route.subproblem]);
+        let of_vertices = &self.vertex_terms[route.subproblem];
+        let of_legs = &self.leg_terms[route.subproblem];
         let first = if self.has_inner_terms[route.subproblem] { 1 } else { route.visits.len() - 1 };
         for visit in &route.visits[first..] {
             let of_leg = if of_legs.len() > 0 { &of_legs[visit.leg as usize] } else { &[] };
@@ -169,10 +179,12 @@ impl<'a> SideConstraints<'a> {
             self.rows.iter().zip(&self.activities).map(|(row, &activity)| row.violation(activity)).sum();
         let mut cost = 0.0;
         for (variable, free) in self.formulation.free.iter().enumerate() {
-            let (mut lowest, mut highest) = (free.lower, free.upper);
+            let mut lowest = free.lower;
+            let mut highest = free.upper;
             for &(row, _) in &self.simple[variable] {
                 let range = self.range(&self.rows[row as usize], self.activities[row as usize]);
-                (lowest, highest) = (lowest.max(range.0), highest.min(range.1));
+                lowest = lowest.max(range.0);
+                highest = highest.min(range.1);
             }
             violation += positive(lowest - highest - TOLERANCE);
             self.values[variable] = cheapest_value(free, lowest, highest);
@@ -185,12 +197,15 @@ impl<'a> SideConstraints<'a> {
 
     /// The values of a row's simple variable that keep the row, or come nearest to that.
     fn range(&self, row: &Row, activity: f64) -> (f64, f64) {
-        let (free, bounds) = (&self.formulation.free[row.variable as usize], &self.formulation.rows[row.origin]);
+        let free = &self.formulation.free[row.variable as usize];
+        let bounds = &self.formulation.rows[row.origin];
         let [a, b] = [bounds.lower, bounds.upper].map(|bound| (bound - activity) / row.coefficient);
-        let (mut lowest, mut highest) = (a.min(b), a.max(b));
+        let mut lowest = a.min(b);
+        let mut highest = a.max(b);
         if free.integer {
             let slack = TOLERANCE / row.coefficient.abs().max(1e-3);
-            (lowest, highest) = ((lowest - slack).ceil(), (highest + slack).floor());
+            lowest = (lowest - slack).ceil();
+            highest = (highest + slack).floor();
         }
         (lowest.min(free.upper).max(free.lower), highest.min(free.upper).max(free.lower))
     }
@@ -228,7 +243,8 @@ impl<'a> SideConstraints<'a> {
         subproblem: usize,
         weight: f64,
     ) -> f64 {
-        let (old, new) = (&self.vertex_terms[route.subproblem][SINK], &self.vertex_terms[subproblem][SINK]);
+        let old = &self.vertex_terms[route.subproblem][SINK];
+        let new = &self.vertex_terms[subproblem][SINK];
         let of_sinks = if old == new { 0.0 } else { self.price(old, -1.0, weight) + self.price(new, 1.0, weight) };
         let first = &route.visits[1];
         let old = &self.vertex_terms[route.subproblem][first.vertex as usize];
@@ -239,7 +255,8 @@ impl<'a> SideConstraints<'a> {
 
     fn price(&self, terms: &[(u32, f64)], sign: f64, weight: f64) -> f64 {
         // Several rows usually ask for the same rise of one variable, so only the most expensive counts.
-        let (mut price, mut most_expensive_shift) = (0.0, 0.0_f64);
+        let mut price = 0.0;
+        let mut most_expensive_shift = 0.0_f64;
         for &(row, value) in terms {
             let (row, before) = (&self.rows[row as usize], self.activities[row as usize]);
             let after = before + sign * value;

@@ -11,12 +11,14 @@ use crate::control::Work;
 impl<const R: usize> State<'_, R> {
     /// Makes a random move at `seed`, and says whether there was one.
     pub fn splice(&mut self, data: &SearchData<'_, R>, seed: u32) -> bool {
-        let (near, own) = (&data.neighbours[seed as usize], self.places[seed as usize]);
+        let near = &data.neighbours[seed as usize];
+        let own = self.places[seed as usize];
         if own == NONE || near.is_empty() || data.shape.has_pairs {
             return false;
         }
         let other_set = self.partner_for_splice(data, seed);
-        let (own, other) = (own as usize, self.places[other_set as usize] as usize);
+        let own = own as usize;
+        let other = self.places[other_set as usize] as usize;
         if other == NONE as usize {
             return false;
         }
@@ -28,13 +30,15 @@ impl<const R: usize> State<'_, R> {
         }
         self.work += WORK.string + (first.len() + second.len()) as Work;
         // Both count the sets up to and including their own.
-        let (here, there) = (self.routes[own].position(seed), self.routes[other].position(other_set));
-        let (subproblem, mut second_route) =
-            (self.routes[own].subproblem, Some((other, self.routes[other].subproblem)));
+        let here = self.routes[own].position(seed);
+        let there = self.routes[other].position(other_set);
+        let subproblem = self.routes[own].subproblem;
+        let mut second_route = Some((other, self.routes[other].subproblem));
         let graph = &data.graphs[subproblem];
 
         if graph.legs.has_parallels() && self.chance(TUNING.trip_move) {
-            let (ours, partner) = (self.trip(data, own, here), self.below(self.routes.len()));
+            let ours = self.trip(data, own, here);
+            let partner = self.below(self.routes.len());
             let size = self.routes[partner].inner().len();
             if size == 0 {
                 second.clear();
@@ -62,7 +66,8 @@ impl<const R: usize> State<'_, R> {
                 }
             }
         } else if own != other {
-            let (ours, theirs) = (here..first.len(), second.len());
+            let ours = here..first.len();
+            let theirs = second.len();
             if graph.network().symmetry.is_some() && self.chance(0.5) {
                 second.reverse();
                 exchange(first, ours, second, theirs - there..theirs);
@@ -108,9 +113,11 @@ impl<const R: usize> State<'_, R> {
     /// About what it adds to go on from `set` to `other` and the rest of its route, if that is another of one subproblem.
     fn tail_exchange(&mut self, data: &SearchData<'_, R>, set: u32, other: u32) -> Option<f64> {
         let [own, theirs] = [set, other].map(|set| self.places[set as usize] as usize);
-        let (first, second) = (&self.routes[own], self.routes.get(theirs).filter(|_| own != theirs)?);
+        let first = &self.routes[own];
+        let second = self.routes.get(theirs).filter(|_| own != theirs)?;
         let graph = &data.graphs[Some(first.subproblem).filter(|&subproblem| subproblem == second.subproblem)?];
-        let (ours, theirs) = (&first.visits[first.position(set)..], &second.visits[second.position(other) - 1..]);
+        let ours = &first.visits[first.position(set)..];
+        let theirs = &second.visits[second.position(other) - 1..];
         let weights = self.weights.map(|weight| TUNING.splice_penalty * weight);
         let mut added = -f64::from(ours[1].cost + theirs[1].cost);
         for (tail, head) in [(&ours[0], &theirs[1]), (&theirs[0], &ours[1])] {
@@ -130,7 +137,8 @@ impl<const R: usize> State<'_, R> {
 
     /// The sets between the two detours around the visit at `position`, counted from 0.
     fn trip(&self, data: &SearchData<'_, R>, route: usize, position: usize) -> Range<usize> {
-        let (visits, legs) = (&self.routes[route].visits, &data.graphs[self.routes[route].subproblem].legs);
+        let visits = &self.routes[route].visits;
+        let legs = &data.graphs[self.routes[route].subproblem].legs;
         let first = (1..=position).rfind(|&at| legs.is_detour(visits[at].leg)).unwrap_or(1);
         let end = (position + 1..visits.len()).find(|&at| legs.is_detour(visits[at].leg)).unwrap_or(visits.len() - 1);
         first - 1..end - 1
@@ -138,7 +146,8 @@ impl<const R: usize> State<'_, R> {
 
     /// Hands a route to a random other subproblem if that is better. If that subproblem has no vehicle left, two routes trade.
     pub fn change_subproblem(&mut self, data: &SearchData<'_, R>, route: usize) {
-        let (own, count) = (self.routes[route].subproblem, data.graphs.len());
+        let own = self.routes[route].subproblem;
+        let count = data.graphs.len();
         if count == 1 || self.routes[route].inner().is_empty() {
             return;
         }
@@ -178,9 +187,12 @@ impl<const R: usize> State<'_, R> {
 
     /// About what a route saves with another subproblem. Between sets it takes the legs of the same rank as now.
     fn gain_with(&mut self, data: &SearchData<'_, R>, route: usize, subproblem: usize) -> f64 {
-        let (route, graph) = (&self.routes[route], &data.graphs[subproblem]);
+        let route = &self.routes[route];
+        let graph = &data.graphs[subproblem];
         let own = &data.graphs[route.subproblem];
-        let (mut gain, mut values, mut tail) = (route.value(&self.weights), graph.start, route.visits[0].vertex);
+        let mut gain = route.value(&self.weights);
+        let mut values = graph.start;
+        let mut tail = route.visits[0].vertex;
         for pair in route.visits.windows(2) {
             let visit = &pair[1];
             let mut head = visit.vertex;

@@ -194,7 +194,8 @@ impl<'a, const R: usize> State<'a, R> {
 
     /// Whether a changed route has come back to what it was.
     pub fn is_as_before(&self, route: usize) -> bool {
-        let (now, before) = (&self.routes[route], &self.backups[route]);
+        let now = &self.routes[route];
+        let before = &self.backups[route];
         now.cost == before.cost && now.subproblem == before.subproblem && now.legs().eq(before.legs())
     }
 
@@ -222,7 +223,8 @@ impl<'a, const R: usize> State<'a, R> {
 
     pub fn score(&mut self, data: &SearchData<'_, R>) -> Score<R> {
         let (mut cost, violation) = self.side_constraints.settle();
-        let (mut excess, mut is_whole) = ([0.0; R], self.missing == 0);
+        let mut excess = [0.0; R];
+        let mut is_whole = self.missing == 0;
         for route in &self.routes {
             cost += route.cost;
             is_whole &= route.cost < data.void / 2.0;
@@ -240,7 +242,8 @@ impl<'a, const R: usize> State<'a, R> {
     /// The caller must find a place for the sets that the route had.
     pub fn rebuild(&mut self, data: &SearchData<'_, R>, number: usize, subproblem: usize, sets: &[u32]) {
         self.open(data, number);
-        let (graph, blank) = (&data.graphs[subproblem], &data.blanks[subproblem]);
+        let graph = &data.graphs[subproblem];
+        let blank = &data.blanks[subproblem];
         let mut visits = std::mem::take(&mut self.routes[number].visits);
         visits.clear();
         visits.push(blank.visits[0]);
@@ -262,7 +265,8 @@ impl<'a, const R: usize> State<'a, R> {
         if graph.has_choices {
             self.chooser.choose(graph, &mut visits, &self.weights, f64::INFINITY, &mut self.work);
         }
-        (self.routes[number].subproblem, self.routes[number].visits) = (subproblem, visits);
+        self.routes[number].subproblem = subproblem;
+        self.routes[number].visits = visits;
         self.close(data, number);
     }
 
@@ -309,7 +313,8 @@ impl<'a, const R: usize> State<'a, R> {
         self.clear(data);
         for (number, (&subproblem, steps)) in snapshot.subproblems.iter().zip(snapshot.steps.iter()).enumerate() {
             self.open(data, number);
-            let (route, classes) = (&mut self.routes[number], &data.graphs[subproblem].network().classes);
+            let route = &mut self.routes[number];
+            let classes = &data.graphs[subproblem].network().classes;
             route.copy(&data.blanks[subproblem]);
             let (&(_, last_leg), inner) = steps.split_last().expect("a route reaches the sink");
             route.visits[1].leg = last_leg;

@@ -29,7 +29,8 @@ fn verified(problem: &Problem, formulation: &Formulation, plan: &Plan) -> f64 {
         let subproblem = &formulation.subproblems[*subproblem];
         let graph = *(subproblem.graphs.iter())
             .min_by_key(|&&graph| {
-                let (limits, count) = (problem.graph(graph), counts[graph.index()]);
+                let limits = problem.graph(graph);
+                let count = counts[graph.index()];
                 (count >= limits.min_paths, limits.max_paths.is_some_and(|most| count >= most))
             })
             .unwrap();
@@ -75,15 +76,17 @@ fn instance(name: &str, classes: usize, rest: &str) -> Instance {
     };
     let classes: Vec<String> = (1..=classes).map(class).collect();
     let model = Model::compile(name, BUNDLED.iter().find(|model| model.name == name).unwrap().text).unwrap();
-    let (mut data, text) =
-        (Data::default(), format!(r#"{{"benchmark": true, "depot": 1, "sites": [{}], {rest}}}"#, classes.join(",")));
+    let mut data = Data::default();
+    let text = format!(r#"{{"benchmark": true, "depot": 1, "sites": [{}], {rest}}}"#, classes.join(","));
     model.read_data(&mut data, "sites.json", text.as_bytes(), None).unwrap();
     model.instantiate(&data).unwrap()
 }
 
 #[test]
 fn plans_for_generated_models_are_valid_and_nearly_always_optimal() {
-    let (mut solvable, mut solved, mut optimal) = (0, 0, 0);
+    let mut solvable = 0;
+    let mut solved = 0;
+    let mut optimal = 0;
     for seed in 0..300 {
         let model = generate(seed, Features::parse(if seed % 2 == 0 { "" } else { "all" }));
         let problem = problem(&model.text);
@@ -128,7 +131,8 @@ fn small_instances_of_each_kind_are_solved_to_optimality() {
         ("pdptw", requests),
     ] {
         let instance = instance(name, 7, rest);
-        let (problem, formulation) = (instance.problem(), formulate(instance.problem()));
+        let problem = instance.problem();
+        let formulation = formulate(instance.problem());
         let Ok(Answer::Optimal(values, _)) = brute_force::solve(problem) else { panic!("{name} has no optimum") };
         let plans = plans(&mut LocalSearch::new(&formulation, 1).unwrap(), 10 * WORK_PER_MS);
         let value = verified(problem, &formulation, plans.last().expect(name));
@@ -171,7 +175,8 @@ fn a_suggestion_is_completed_and_used_at_once() {
 #[test]
 fn a_stop_ends_the_run_and_a_packing_model_gets_no_search() {
     let instance = instance("cvrp", 20, r#""capacity": 40"#);
-    let (formulation, stop) = (formulate(instance.problem()), Stop::default());
+    let formulation = formulate(instance.problem());
+    let stop = Stop::default();
     let work = LocalSearch::new(&formulation, 1).unwrap().run(Work::MAX, &stop, &mut |_| stop.interrupt());
     assert!(work < 3 * WORK_PER_MS);
 

@@ -1,20 +1,17 @@
 //! Hands a program to Clp, and takes its solution back.
 
-use std::cell::Cell;
-
 use super::Program;
 use crate::control::Work;
 use crate::lp::coin::{Lp, LpStatus, Simplex, Vectors};
 use crate::tolerance::{NOISE, RAY};
 
 impl Program {
-    pub(super) fn solve_by_clp(&mut self, first: Simplex, should_stop: &dyn Fn(Work) -> bool) -> (LpStatus, Work) {
+    pub(super) fn solve_by_clp(&mut self, first: Simplex, should_stop: &dyn Fn() -> bool) -> (LpStatus, Work) {
         let mut vectors = Vectors::default();
         self.columns.iter().for_each(|column| vectors.push(column.bounds, column.cost, column.entries.iter().copied()));
-        let (mut lp, (of_rows, of_columns)) = (Lp::new(&self.rows, &vectors), self.basis());
+        let mut lp = Lp::new(&self.rows, &vectors);
+        let (of_rows, of_columns) = self.basis();
         lp.set_basis(&[of_columns, of_rows].concat());
-        let (pivots, pivot_work) = (Cell::new(0), clp_work(&lp, self.rows.len(), 0) / 15);
-        let should_stop = || should_stop(pivot_work * pivots.replace(pivots.get() + 1));
         let verdict = lp.solve_surely(first, &should_stop, |ray| self.is_ray(ray));
         self.statuses = lp.basis();
         self.statuses.rotate_right(self.rows.len());

@@ -59,7 +59,8 @@ pub(crate) struct Guide {
 impl Program {
     pub fn new(rows: impl Iterator<Item = ((f64, f64), BasisStatus)>) -> Self {
         let (rows, statuses): (Vec<_>, Vec<_>) = rows.unzip();
-        let (values, reduced_costs) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+        let values = vec![0.0; rows.len()];
+        let reduced_costs = vec![0.0; rows.len()];
         Self { rows, columns: Vec::new(), statuses, values, reduced_costs, objective: 0.0, inverse: None, guide: None }
     }
 
@@ -73,7 +74,8 @@ impl Program {
     }
 
     pub fn set_column(&mut self, column: usize, bounds: (f64, f64), cost: f64) {
-        (self.columns[column].bounds, self.columns[column].cost) = (bounds, cost);
+        self.columns[column].bounds = bounds;
+        self.columns[column].cost = cost;
     }
 
     /// Has the next solve start from a basis that suits the point, if no row or column goes before then.
@@ -110,14 +112,11 @@ impl Program {
         self.inverse.iter_mut().flat_map(|inverse| &mut inverse.variables).for_each(|own| *own = places[*own]);
     }
 
-    /// Gives the verdict and the work. Clp starts with `first`. `should_stop` is told the work so far.
-    pub fn solve(
-        &mut self,
-        first: Simplex,
-        allows_dense: bool,
-        should_stop: &dyn Fn(Work) -> bool,
-    ) -> (LpStatus, Work) {
-        let (mut is_optimal, mut work, guide) = (false, 0, self.guide.take());
+    /// Gives the verdict and the work. Clp starts with `first`.
+    pub fn solve(&mut self, first: Simplex, allows_dense: bool, should_stop: &dyn Fn() -> bool) -> (LpStatus, Work) {
+        let mut is_optimal = false;
+        let mut work = 0;
+        let guide = self.guide.take();
         if allows_dense && self.suits_dense_method() {
             (is_optimal, work) = simplex::Simplex::solve(self, guide, should_stop);
         }

@@ -38,8 +38,10 @@ pub(super) struct Phase<'s, 'p> {
 
 impl<'s, 'p> Phase<'s, 'p> {
     pub fn new(simplex: &'s mut Simplex<'p>) -> Self {
-        let (program, basics) = (&*simplex.program, &simplex.inverse.variables);
-        let (rows, variables) = (program.rows.len(), program.values.len());
+        let program = &*simplex.program;
+        let basics = &simplex.inverse.variables;
+        let rows = program.rows.len();
+        let variables = program.values.len();
         Self {
             matrix: simplex.matrix.take().unwrap_or_else(|| Matrix::new(rows, &program.columns)),
             values: basics.iter().map(|&variable| program.values[variable]).collect(),
@@ -86,7 +88,8 @@ impl<'s, 'p> Phase<'s, 'p> {
 
     #[inline(always)]
     fn dual_pivots(&mut self, tolerance: f32) -> Option<()> {
-        let (mut lengths, mut overlaps) = (self.simplex.inverse.row_lengths(), vec![0.0; self.values.len()]);
+        let mut lengths = self.simplex.inverse.row_lengths();
+        let mut overlaps = vec![0.0; self.values.len()];
         loop {
             let basics = self.values.iter().zip(&self.bounds).zip(&lengths);
             for (score, ((value, (lower, upper)), length)) in self.scores.iter_mut().zip(basics) {
@@ -125,7 +128,8 @@ impl<'s, 'p> Phase<'s, 'p> {
     fn first_to_zero(&mut self, sign: f32, min_pivot: f64, tolerance: f32) -> Option<usize> {
         let candidates = || {
             self.row.iter().zip(&self.directions).zip(&self.reduced_costs).map(|((entry, direction), cost)| {
-                let (size, cost) = (sign * direction * entry, direction * cost);
+                let size = sign * direction * entry;
+                let cost = direction * cost;
                 (if size > min_pivot as f32 { size } else { 0.0 }, if cost > 0.0 { cost } else { 0.0 })
             })
         };
@@ -166,7 +170,8 @@ impl<'s, 'p> Phase<'s, 'p> {
 
             self.load_row(position)?;
             let pivot = self.column[position];
-            let (scale, length) = (1.0 / pivot as f32, length as f32);
+            let scale = 1.0 / pivot as f32;
+            let length = length as f32;
             for (own, entry) in lengths.iter_mut().zip(&self.row) {
                 let least = entry * scale * entry * scale * length;
                 *own = if *own > least { *own } else { least };
@@ -201,7 +206,8 @@ impl<'s, 'p> Phase<'s, 'p> {
 
     #[inline(always)]
     fn load_column(&mut self, variable: usize) {
-        let (program, activity) = (&*self.simplex.program, [(variable as u32, -1.0)]);
+        let program = &*self.simplex.program;
+        let activity = [(variable as u32, -1.0)];
         let column = variable.checked_sub(program.rows.len()).map(|column| &program.columns[column].entries[..]);
         self.simplex.inverse.solve(column.unwrap_or(&activity), &mut self.column);
     }
@@ -218,7 +224,7 @@ impl<'s, 'p> Phase<'s, 'p> {
         let simplex = &mut *self.simplex;
         simplex.pivots += 1;
         simplex.other_work += self.row.len() + 6 * self.values.len();
-        let should_stop = simplex.pivots.is_multiple_of(16) && (simplex.should_stop)(simplex.work());
+        let should_stop = simplex.pivots.is_multiple_of(16) && (simplex.should_stop)();
         (!should_stop && simplex.pivots < MAX_PIVOTS * (10 + self.values.len())).then_some(())
     }
 
@@ -235,15 +241,19 @@ impl<'s, 'p> Phase<'s, 'p> {
     #[inline(always)]
     fn pivot(&mut self, (position, is_upper): (usize, bool), entering: usize, step: f64) {
         let Simplex { program, inverse, .. } = &mut *self.simplex;
-        let (leaving, rise) =
-            (inverse.variables[position], self.reduced_costs[entering] / self.column[position] as f32);
+        let leaving = inverse.variables[position];
+        let rise = self.reduced_costs[entering] / self.column[position] as f32;
         add_scaled(&mut self.reduced_costs, -rise, &self.row);
         add_scaled(&mut self.values, -step, &self.column);
         self.values[position] = program.resting_value(entering) + step;
-        (self.bounds[position], self.costs[position]) = (program.bounds(entering), program.cost(entering));
-        (program.statuses[entering], program.statuses[leaving]) = (BasisStatus::BASIC, BasisStatus::at_bound(is_upper));
-        (self.directions[entering], self.directions[leaving]) = (0.0, program.direction(leaving) as f32);
-        (self.reduced_costs[entering], self.reduced_costs[leaving]) = (0.0, -rise);
+        self.bounds[position] = program.bounds(entering);
+        self.costs[position] = program.cost(entering);
+        program.statuses[entering] = BasisStatus::BASIC;
+        program.statuses[leaving] = BasisStatus::at_bound(is_upper);
+        self.directions[entering] = 0.0;
+        self.directions[leaving] = program.direction(leaving) as f32;
+        self.reduced_costs[entering] = 0.0;
+        self.reduced_costs[leaving] = -rise;
         inverse.pivot(position, entering, &self.column);
     }
 }

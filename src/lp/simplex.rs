@@ -30,16 +30,12 @@ pub(super) struct Simplex<'p> {
     /// That of all but the inverse and the matrix.
     pub other_work: usize,
     /// Is told the work so far.
-    pub should_stop: &'p dyn Fn(Work) -> bool,
+    pub should_stop: &'p dyn Fn() -> bool,
 }
 
 impl<'p> Simplex<'p> {
     /// Leaves the program with some basis, and says whether that is optimal and how much work it took.
-    pub fn solve(
-        program: &'p mut Program,
-        guide: Option<Guide>,
-        should_stop: &'p dyn Fn(Work) -> bool,
-    ) -> (bool, Work) {
+    pub fn solve(program: &'p mut Program, guide: Option<Guide>, should_stop: &'p dyn Fn() -> bool) -> (bool, Work) {
         if let Some(guide) = &guide {
             program.crash(guide);
         }
@@ -72,7 +68,8 @@ impl<'p> Simplex<'p> {
             }
             let program = &*self.program;
             let is_feasible = self.inverse.variables.iter().all(|&variable| {
-                let ((lower, upper), value) = (program.bounds(variable), program.values[variable]);
+                let (lower, upper) = program.bounds(variable);
+                let value = program.values[variable];
                 value >= lower - PRIMAL && value <= upper + PRIMAL
             });
             let gain = |variable| -program.direction(variable) * program.reduced_costs[variable];
@@ -95,13 +92,15 @@ impl<'p> Simplex<'p> {
 
     /// Pivots the basic columns into the tight rows, the largest value first. What is left over changes its status.
     fn factorise(&mut self) {
-        let (rows, program) = (self.program.rows.len(), &mut *self.program);
+        let rows = self.program.rows.len();
+        let program = &mut *self.program;
         let is_basic = |variable: &usize| program.statuses[*variable] == BasisStatus::BASIC;
         let mut columns: Vec<usize> = (rows..program.statuses.len()).filter(is_basic).collect();
         columns.sort_by(|&a, &b| program.values[b].total_cmp(&program.values[a]));
         let is_tight = |row: &usize| !is_basic(row) && program.resting_value(*row).is_finite();
         let mut open: Vec<usize> = (0..rows).filter(is_tight).collect();
-        let (mut inverse, mut solved) = (Inverse::of_slacks(rows), vec![0.0; rows]);
+        let mut inverse = Inverse::of_slacks(rows);
+        let mut solved = vec![0.0; rows];
         vectorised(
             #[inline(always)]
             || {
@@ -123,13 +122,16 @@ impl<'p> Simplex<'p> {
 
     /// Works out the values and reduced costs of the basis. Says whether they satisfy its equations.
     fn work_out_solution(&mut self) -> bool {
-        let (rows, program, inverse) = (self.program.rows.len(), &mut *self.program, &mut self.inverse);
+        let rows = self.program.rows.len();
+        let program = &mut *self.program;
+        let inverse = &mut self.inverse;
         for variable in 0..program.values.len() {
             let is_basic = program.statuses[variable] == BasisStatus::BASIC;
             program.values[variable] = if is_basic { 0.0 } else { program.resting_value(variable) };
         }
         program.reduced_costs.fill(0.0);
-        let (mut dense, mut sparse) = (vec![0.0; rows], Vec::new());
+        let mut dense = vec![0.0; rows];
+        let mut sparse = Vec::new();
         // A second pass corrects the first, and a third only measures what is left.
         for pass in 0..3 {
             dense.iter_mut().zip(&program.values).for_each(|(excess, activity)| *excess = -activity);
@@ -169,7 +171,8 @@ impl Program {
                 if lower == upper || dual != 0.0 { BasisStatus::at_bound(dual < 0.0) } else { BasisStatus::BASIC };
         }
         for (position, column) in self.columns.iter().enumerate() {
-            let ((lower, upper), value) = (column.bounds, guide.values.get(position).copied().unwrap_or(0.0));
+            let (lower, upper) = column.bounds;
+            let value = guide.values.get(position).copied().unwrap_or(0.0);
             self.values[rows + position] = value;
             self.statuses[rows + position] =
                 if lower < value && value < upper { BasisStatus::BASIC } else { BasisStatus::at_bound(value >= upper) };

@@ -66,7 +66,8 @@ pub(crate) struct Tableau {
 impl Tableau {
     /// `None` if the basis is singular. `entries` are those of the columns.
     pub fn new(rows: &[VariableState], columns: &[VariableState], entries: &Lists<(u32, f64)>) -> Option<Self> {
-        let (row_places, places) = (places(rows), places(columns));
+        let row_places = places(rows);
+        let places = places(columns);
         let basic_columns: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].is_basic()).collect();
         let size = basic_columns.len();
         if rows.iter().filter(|row| !row.is_basic()).count() != size {
@@ -125,7 +126,8 @@ impl Tableau {
     }
 
     fn transpose(&mut self) {
-        let (height, width) = (self.basics.len(), self.costs.len());
+        let height = self.basics.len();
+        let width = self.costs.len();
         self.by_row = (0..height)
             .flat_map(|row| (0..width).map(move |column| column * height + row))
             .map(|at| self.by_column[at])
@@ -152,15 +154,22 @@ impl Tableau {
 
     /// By how much the value rises within `pivots` if the sum must move by `shift` or further. Stops at `enough`.
     pub fn rise(&mut self, new_row: &[f32], shift: f64, pivots: usize, enough: f64) -> f64 {
-        let (height, width) = (self.basics.len() + 1, self.costs.len());
-        let (mut basics, mut costs) = (self.basics.clone(), self.costs.clone());
-        let (mut directions, mut ranges) = (self.directions.clone(), self.ranges.clone());
-        let (missing, weight) = (-shift.abs() as f32, 1.0 + new_row.iter().map(|entry| entry * entry).sum::<f32>());
+        let height = self.basics.len() + 1;
+        let width = self.costs.len();
+        let mut basics = self.basics.clone();
+        let mut costs = self.costs.clone();
+        let mut directions = self.directions.clone();
+        let mut ranges = self.ranges.clone();
+        let missing = -shift.abs() as f32;
+        let weight = 1.0 + new_row.iter().map(|entry| entry * entry).sum::<f32>();
         let (below, above) = if shift > 0.0 { (missing, f32::INFINITY) } else { (f32::INFINITY, missing) };
         basics.push(Basic { below, above, weight });
         // The tableau now is the first one less the products of these columns and rows.
-        let (mut past_columns, mut past_rows) = (Vec::<f32>::new(), Vec::<f32>::new());
-        let (mut row, mut column, mut rise) = (vec![0.0; width], vec![0.0; height], 0.0);
+        let mut past_columns = Vec::<f32>::new();
+        let mut past_rows = Vec::<f32>::new();
+        let mut row = vec![0.0; width];
+        let mut column = vec![0.0; height];
+        let mut rise = 0.0;
         for pivot in 0..pivots {
             let Some(leaving) = most_violated(&basics) else { break };
             row.copy_from_slice(if leaving + 1 == height { new_row } else { &self.by_row[leaving * width..][..width] });
@@ -172,7 +181,8 @@ impl Tableau {
             let old = basics[leaving];
             let (fall, new_direction) = if old.below < 0.0 { (old.below, 1.0) } else { (-old.above, -1.0) };
             let Some(entering) = ratio_test(&row, -new_direction, &directions, &costs) else { return enough };
-            let (step, ratio) = (fall / row[entering], costs[entering] / row[entering]);
+            let step = fall / row[entering];
+            let ratio = costs[entering] / row[entering];
             rise += f64::from(step * costs[entering]).max(0.0);
             if rise >= enough {
                 return enough;
@@ -183,12 +193,15 @@ impl Tableau {
                 add_scaled(&mut column, -past_rows[past * width + entering], &past_columns[past * height..][..height])
             });
 
-            let (pivot_entry, length) = (row[entering], 1.0 + row.iter().map(|entry| entry * entry).sum::<f32>());
+            let pivot_entry = row[entering];
+            let length = 1.0 + row.iter().map(|entry| entry * entry).sum::<f32>();
             for (basic, &entry) in basics.iter_mut().zip(&column) {
-                (basic.below, basic.above) = (basic.below - step * entry, basic.above + step * entry);
+                basic.below = basic.below - step * entry;
+                basic.above = basic.above + step * entry;
                 basic.weight = basic.weight.max((entry / pivot_entry).powi(2) * length);
             }
-            let (moved, rest) = (step.abs(), ranges[entering] - step.abs());
+            let moved = step.abs();
+            let rest = ranges[entering] - step.abs();
             let (below, above) = if directions[entering] > 0.0 { (moved, rest) } else { (rest, moved) };
             basics[leaving] = Basic { below, above, weight: length / pivot_entry.powi(2) };
             ranges[entering] = old.below + old.above;
@@ -230,7 +243,8 @@ fn ratio_test(row: &[f32], wanted: f32, directions: &[f32], costs: &[f32]) -> Op
     let mut best = (f32::MAX, None);
     for (position, ((&entry, &direction), &cost)) in row.iter().zip(directions).zip(costs).enumerate() {
         // The small addition prefers a large pivot among ties.
-        let (size, cost) = (entry * direction * wanted, (cost * direction).max(0.0) + 1e-4);
+        let size = entry * direction * wanted;
+        let cost = (cost * direction).max(0.0) + 1e-4;
         if cost < best.0 * size && size > PIVOT_TOLERANCE {
             best = (cost / size, Some(position));
         }
@@ -240,7 +254,8 @@ fn ratio_test(row: &[f32], wanted: f32, directions: &[f32], costs: &[f32]) -> Op
 
 /// Gauss-Jordan elimination in place, with partial pivoting.
 fn invert(mut matrix: Vec<f64>, size: usize) -> Option<Vec<f64>> {
-    let (mut swaps, mut pivot_row) = (Vec::new(), vec![0.0; size]);
+    let mut swaps = Vec::new();
+    let mut pivot_row = vec![0.0; size];
     for column in 0..size {
         let best = (column..size)
             .max_by(|&a, &b| matrix[a * size + column].abs().total_cmp(&matrix[b * size + column].abs()))?;
@@ -271,7 +286,8 @@ mod tests {
 
     #[test]
     fn the_rise_is_what_clp_finds() {
-        let (mut compared, mut rng) = (0, SmallRng::seed_from_u64(3));
+        let mut compared = 0;
+        let mut rng = SmallRng::seed_from_u64(3);
         for _ in 0..200 {
             let bounds: Vec<_> =
                 (0..8).map(|row| [(1.0, 1.0), (f64::NEG_INFINITY, 1.0), (1.0, 2.0)][row % 3]).collect();
@@ -286,7 +302,8 @@ mod tests {
             if lp.solve(Simplex::Primal, usize::MAX, &|| false) != LpStatus::Optimal {
                 continue;
             }
-            let (basis, before) = (lp.basis(), lp.objective());
+            let basis = lp.basis();
+            let before = lp.objective();
             let state = |status, value, (lower, upper), reduced_cost| VariableState {
                 status,
                 value,
@@ -300,7 +317,8 @@ mod tests {
                 (0..40).map(|at| state(basis[at], lp.values()[at], (0.0, 0.8), lp.reduced_costs()[at])).collect();
             let mut tableau = Tableau::new(&rows, &own, &entries).expect("Clp's basis is regular");
 
-            let (sum, shift) = (lp.values()[..15].iter().sum::<f64>(), if rng.random() { 0.4 } else { -0.4 });
+            let sum = lp.values()[..15].iter().sum::<f64>();
+            let shift = if rng.random() { 0.4 } else { -0.4 };
             let row = tableau.row_of((0..40).map(|column| f64::from(column < 15)));
             let rise = tableau.rise(&row, shift, 100, 1e6);
             let mut branch = Vectors::default();

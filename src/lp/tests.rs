@@ -48,8 +48,8 @@ fn the_dense_method_finds_the_optimum_of_clp_through_every_change() {
             for column in &program.columns {
                 copy.add_column(column.bounds, column.cost, &column.entries, BasisStatus::AT_LOWER);
             }
-            assert_eq!(copy.solve(Simplex::Dual, false, &|_| false).0, LpStatus::Optimal);
-            assert_eq!(program.solve(Simplex::Dual, true, &|_| false).0, LpStatus::Optimal);
+            assert_eq!(copy.solve(Simplex::Dual, false, &|| false).0, LpStatus::Optimal);
+            assert_eq!(program.solve(Simplex::Dual, true, &|| false).0, LpStatus::Optimal);
             assert!(program.inverse.is_some(), "Clp has had to step in");
             let of_duals = program.reduced_costs.iter().zip(&program.values).map(|(cost, value)| cost * value);
             for value in [program.objective(), of_duals.sum()] {
@@ -64,7 +64,7 @@ fn the_other_verdicts_are_left_to_clp() {
     let verdict = |bounds, cost, should_stop| {
         let mut program = Program::new([((1.0, f64::INFINITY), BasisStatus::BASIC)].into_iter());
         program.add_column(bounds, cost, &[(0, 1.0)], BasisStatus::AT_LOWER);
-        program.solve(Simplex::Dual, true, &|_| should_stop).0
+        program.solve(Simplex::Dual, true, &|| should_stop).0
     };
     assert_eq!(verdict((0.0, 0.5), 1.0, false), LpStatus::Infeasible);
     assert_eq!(verdict((3.0, 2.0), 1.0, false), LpStatus::Infeasible);

@@ -1,12 +1,12 @@
 //! What may be written at the cursor: the grammar gives the keywords, and the checker the names.
 
+use gen_lsp_types::{CompletionItem, CompletionItemKind as Icon};
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
 
 use super::document::Document;
 use super::glossary::{ENTRIES, Entry, Role};
 use super::hover::summary;
-use super::protocol::markdown;
+use super::protocol::{Client, markup};
 use crate::check::{self, Sight, Symbol, SymbolKind};
 use crate::diagnostic::Source;
 use crate::limits::MAX_MODEL_BYTES;
@@ -15,24 +15,13 @@ use crate::syntax::{Cursor, Level, Slot};
 /// Stands for the word that is being written, so that its statement parses.
 const PLACEHOLDER: &str = "__cursor";
 
-/// The protocol's kinds of completion, which choose the icons.
-#[derive(Clone, Copy)]
-enum Icon {
-    Function = 3,
-    Field = 5,
-    Variable = 6,
-    Keyword = 14,
-    Constant = 21,
-    Struct = 22,
-}
-
-pub(super) fn complete(document: &Document, offset: usize) -> Value {
+pub(super) fn complete(document: &Document, offset: usize, client: Client) -> Vec<CompletionItem> {
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
     let text = document.text();
     let before = text[..offset].trim_end_matches(is_letter);
     let is_number = text[before.len()..offset].starts_with(|c: char| c.is_ascii_digit());
     let cursor = (!is_number && text.len() <= MAX_MODEL_BYTES).then(|| Cursor::after(before)).flatten();
-    let Some(cursor) = cursor else { return json!([]) };
+    let Some(cursor) = cursor else { return Vec::new() };
 
     let (symbols, sight) = look(&cursor, before, text[offset..].trim_start_matches(is_letter));
     let is_known = sight.is_some();
@@ -47,10 +36,15 @@ pub(super) fn complete(document: &Document, offset: usize) -> Value {
         .filter(|entry| is_offered(&cursor, entry) || (entry.role == Role::Field && built_in == Some(entry.word)));
 
     let mut labels = FxHashSet::default();
-    let items = names.map(|symbol| name_item(symbol, &symbols)).chain(words.map(word_item));
-    let items = items.filter(|item| labels.insert(item["label"].to_string()));
+    let items = names.map(|symbol| name_item(symbol, &symbols)).chain(words.map(|entry| word_item(entry, client)));
+    let items = items.filter(|item| labels.insert(item.label.clone()));
     let ranked = items.enumerate().map(|(rank, mut item)| {
-        item["sortText"] = json!(format!("{rank:06}"));
+        item.sort_text = Some(format!("{rank:06}"));
+        item.kind = item.kind.map(|icon| match icon {
+            Icon::Struct if !client.all_completion_kinds => Icon::Class,
+            Icon::Constant if !client.all_completion_kinds => Icon::Value,
+            icon => icon,
+        });
         item
     });
     ranked.collect()
@@ -91,17 +85,18 @@ fn is_offered(cursor: &Cursor, entry: &Entry) -> bool {
     }
 }
 
-fn name_item(symbol: &Symbol, symbols: &[Symbol]) -> Value {
+fn name_item(symbol: &Symbol, symbols: &[Symbol]) -> CompletionItem {
     let icon = match symbol.kind {
         SymbolKind::Table => Icon::Struct,
         SymbolKind::Column { .. } => Icon::Field,
         SymbolKind::Param | SymbolKind::Let => Icon::Constant,
         _ => Icon::Variable,
     };
-    json!({"label": symbol.name, "kind": icon as u8, "detail": summary(symbol, symbols).replace('`', "")})
+    let detail = Some(summary(symbol, symbols).replace('`', ""));
+    CompletionItem { label: symbol.name.clone(), kind: Some(icon), detail, ..Default::default() }
 }
 
-fn word_item(entry: &Entry) -> Value {
+fn word_item(entry: &Entry, client: Client) -> CompletionItem {
     let icon = match entry.role {
         Role::Statement(_) | Role::Clause => Icon::Keyword,
         Role::Function => Icon::Function,
@@ -109,5 +104,11 @@ fn word_item(entry: &Entry) -> Value {
         Role::Value => Icon::Constant,
         Role::Field => Icon::Field,
     };
-    json!({"label": entry.word, "kind": icon as u8, "detail": entry.example, "documentation": markdown(entry.meaning)})
+    CompletionItem {
+        label: entry.word.into(),
+        kind: Some(icon),
+        detail: Some(entry.example.into()),
+        documentation: Some(markup(entry.meaning, client.markdown_completion).into()),
+        ..Default::default()
+    }
 }

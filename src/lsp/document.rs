@@ -1,6 +1,6 @@
 //! An open model, with what the front end knows about it.
 
-use serde_json::{Value, json};
+use gen_lsp_types::{Location, TextEdit, Uri, WorkspaceEdit};
 
 use super::lines::Lines;
 use crate::check::{self, Model, SymbolId};
@@ -48,15 +48,16 @@ impl Document {
         &self.mentions[first..first + count]
     }
 
-    pub fn location(&self, span: Span) -> Value {
-        json!({"uri": self.uri(), "range": self.lines.range(span)})
+    pub fn location(&self, span: Span) -> Location {
+        Location { uri: Uri(self.uri().to_owned()), range: self.lines.range(span) }
     }
 
-    pub fn edit(&self, span: Span, text: &str) -> Value {
-        json!({"range": self.lines.range(span), "newText": text})
+    pub fn edit(&self, span: Span, text: &str) -> TextEdit {
+        TextEdit { range: self.lines.range(span), new_text: text.to_owned() }
     }
 
-    pub fn workspace_edit(&self, edits: impl IntoIterator<Item = Value>) -> Value {
-        json!({"changes": {self.uri(): Value::from_iter(edits)}})
+    pub fn workspace_edit(&self, edits: impl IntoIterator<Item = TextEdit>) -> WorkspaceEdit {
+        let changes = [(Uri(self.uri().to_owned()), edits.into_iter().collect())];
+        WorkspaceEdit { changes: Some(changes.into()), ..WorkspaceEdit::default() }
     }
 }

@@ -1,15 +1,15 @@
 //! What a name or a keyword means.
 
-use serde_json::{Value, json};
+use gen_lsp_types::Hover;
 
 use super::document::Document;
 use super::glossary;
-use super::protocol::markdown;
+use super::protocol::{Client, markup};
 use crate::check::{Domain, Symbol, SymbolKind, Type};
 use crate::diagnostic::Span;
 use crate::syntax::{self, Statement, Token};
 
-pub(super) fn hover(document: &Document, offset: usize) -> Option<Value> {
+pub(super) fn hover(document: &Document, offset: usize, client: Client) -> Option<Hover> {
     let (span, text) = match document.mentions_at(offset).first() {
         Some(&(span, id)) => (span, explain(document, document.model.symbol(id))),
         None => {
@@ -19,7 +19,7 @@ pub(super) fn hover(document: &Document, offset: usize) -> Option<Value> {
             (tokens[position].span(), glossary::entry_at(&tokens, position)?.markdown())
         }
     };
-    Some(json!({"contents": markdown(&text), "range": document.lines.range(span)}))
+    Some(Hover { contents: markup(&text, client.markdown_hover).into(), range: Some(document.lines.range(span)) })
 }
 
 /// A symbol's kind and type, in a modeller's words.
@@ -70,7 +70,7 @@ fn comment(document: &Document, statement: &Statement) -> String {
     let is_above = |(distance, span): &(usize, &Span)| {
         starts_line(statement.head.start)
             && starts_line(span.start)
-            && line(span.start) + distance == line(statement.head.start)
+            && line(span.start) + *distance as u32 == line(statement.head.start)
     };
     let mut own: Vec<_> = (1..).zip(earlier).take_while(is_above).map(|(_, span)| span).collect();
     own.reverse();

@@ -1,6 +1,8 @@
-//! Converts between byte offsets and the protocol's positions.
+//! Converts between byte offsets and the protocol's positions. Unlike `line-index`, it takes a lone CR for a line
+//! break, as the protocol does.
 
-use super::protocol::{Position, Range};
+use gen_lsp_types::{Position, Range};
+
 use crate::diagnostic::Span;
 
 pub(super) struct Lines {
@@ -35,13 +37,13 @@ impl Lines {
 
     pub fn position(&self, offset: usize) -> Position {
         let line = self.lines.partition_point(|line| line.start <= offset) - 1;
-        Position { line, character: self.units(offset) - self.units(self.lines[line].start) }
+        Position { line: line as u32, character: (self.units(offset) - self.units(self.lines[line].start)) as u32 }
     }
 
     /// A position past the end of its line or of the text means that end, and one inside a character its start.
     pub fn offset(&self, position: Position) -> usize {
-        let Some(line) = self.lines.get(position.line) else { return self.lines[self.lines.len() - 1].end };
-        let wanted = self.units(line.start).saturating_add(position.character).min(self.units(line.end));
+        let Some(line) = self.lines.get(position.line as usize) else { return self.lines[self.lines.len() - 1].end };
+        let wanted = self.units(line.start).saturating_add(position.character as usize).min(self.units(line.end));
         let mark = self.marks.partition_point(|mark| mark.1 <= wanted) - 1;
         let (bytes, units) = self.marks[mark];
         let starts_character = mark % 2 == 1;
@@ -71,6 +73,6 @@ mod tests {
             assert_eq!((lines.position(offset), lines.offset(position)), (position, offset));
         }
         let offset = |line, character| lines.offset(Position { line, character });
-        assert_eq!([offset(0, 3), offset(0, usize::MAX), offset(9, 0)], [3, text.find('\r').unwrap(), text.len()]);
+        assert_eq!([offset(0, 3), offset(0, u32::MAX), offset(9, 0)], [3, text.find('\r').unwrap(), text.len()]);
     }
 }

@@ -2,28 +2,32 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::{Value, json};
+use gen_lsp_types::{DocumentHighlight, Location, Range, WorkspaceEdit};
+use lsp_server::{ErrorCode, ResponseError};
 
 use super::document::Document;
-use super::protocol::{Answer, Code, Refusal};
+use super::protocol::error;
 use crate::check::SymbolId;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest::excerpt;
 use crate::syntax;
 
-pub(super) fn definitions(document: &Document, offset: usize) -> Value {
+pub(super) fn definitions(document: &Document, offset: usize) -> Vec<Location> {
     let mentions = document.mentions_at(offset).iter();
     mentions.map(|&(_, id)| document.location(document.model.symbol(id).definition)).collect()
 }
 
-pub(super) fn references(document: &Document, offset: usize, with_declarations: bool) -> Value {
+pub(super) fn references(document: &Document, offset: usize, with_declarations: bool) -> Vec<Location> {
     let mentions = namesakes(document, offset).into_iter();
     let wanted = mentions.filter(|&(span, id)| with_declarations || document.model.symbol(id).definition != span);
     wanted.map(|(span, _)| document.location(span)).collect()
 }
 
-pub(super) fn highlights(document: &Document, offset: usize) -> Value {
-    namesakes(document, offset).into_iter().map(|(span, _)| json!({"range": document.lines.range(span)})).collect()
+pub(super) fn highlights(document: &Document, offset: usize) -> Vec<DocumentHighlight> {
+    namesakes(document, offset)
+        .into_iter()
+        .map(|(span, _)| DocumentHighlight { range: document.lines.range(span), kind: None })
+        .collect()
 }
 
 /// The mentions of the symbol at an offset, and of those that share a use with it.
@@ -39,21 +43,21 @@ fn namesakes(document: &Document, offset: usize) -> Vec<(Span, SymbolId)> {
     mentions
 }
 
-fn refuse(message: impl std::fmt::Display) -> Refusal {
-    Refusal::new(Code::RequestFailed, message)
+fn refuse(message: impl std::fmt::Display) -> ResponseError {
+    error(ErrorCode::RequestFailed, message)
 }
 
-fn name_at(document: &Document, offset: usize) -> Result<Span, Refusal> {
+fn name_at(document: &Document, offset: usize) -> Result<Span, ResponseError> {
     let mention = document.mentions_at(offset).first();
     mention.map(|&(span, _)| span).ok_or_else(|| refuse("only a name that the model declares can be renamed"))
 }
 
-pub(super) fn prepare_rename(document: &Document, offset: usize) -> Answer {
-    Ok(json!(document.lines.range(name_at(document, offset)?)))
+pub(super) fn prepare_rename(document: &Document, offset: usize) -> Result<Range, ResponseError> {
+    Ok(document.lines.range(name_at(document, offset)?))
 }
 
 /// Renames only if every name then means what it meant before.
-pub(super) fn rename(document: &Document, offset: usize, new: &str) -> Answer {
+pub(super) fn rename(document: &Document, offset: usize, new: &str) -> Result<WorkspaceEdit, ResponseError> {
     let text = document.text();
     let old = &text[name_at(document, offset)?.range()];
     if !syntax::words(new).eq([new]) || new == "_" {

@@ -1,48 +1,54 @@
 //! The declarations of a model, as a tree.
 
-use serde_json::{Value, json};
+use gen_lsp_types::{BaseSymbolInformation, DocumentSymbol, Location, SymbolInformation, SymbolKind as Icon, Uri};
 
 use super::document::Document;
+use super::protocol::Client;
 use crate::diagnostic::Span;
 use crate::syntax::{BranchRule, Statement, StatementKind};
 
-/// The protocol's kinds of symbol, which choose the icons.
-#[derive(Clone, Copy)]
-enum Icon {
-    Namespace = 3,
-    Property = 7,
-    Field = 8,
-    Interface = 11,
-    Function = 12,
-    Variable = 13,
-    Constant = 14,
-    EnumMember = 22,
-    Struct = 23,
-    Event = 24,
-    Operator = 25,
+pub(super) fn nested(document: &Document, client: Client) -> Vec<DocumentSymbol> {
+    entries(document, &document.tree.statements, client)
 }
 
-pub(super) fn outline(document: &Document) -> Value {
-    entries(document, &document.tree.statements).into()
+/// For a client that shows no tree.
+pub(super) fn flat(document: &Document, client: Client) -> Vec<SymbolInformation> {
+    let mut pending: Vec<_> = nested(document, client).into_iter().rev().map(|symbol| (symbol, None)).collect();
+    let mut list = Vec::new();
+    while let Some((DocumentSymbol { name, kind, range, children, .. }, container_name)) = pending.pop() {
+        pending.extend(children.into_iter().flatten().rev().map(|child| (child, Some(name.clone()))));
+        let location = Location { uri: Uri(document.uri().to_owned()), range };
+        list.push(SymbolInformation::new(
+            None,
+            location,
+            BaseSymbolInformation { name, kind, tags: None, container_name },
+        ));
+    }
+    list
 }
 
-fn entries(document: &Document, statements: &[Statement]) -> Vec<Value> {
+fn entries(document: &Document, statements: &[Statement], client: Client) -> Vec<DocumentSymbol> {
     let mut list = Vec::new();
     for statement in statements {
-        let children = entries(document, statement.inner());
+        let children = entries(document, statement.inner(), client);
         let Some((name, detail, icon)) = heading(statement) else {
             list.extend(children);
             continue;
         };
         let words: Vec<_> = document.text()[name.range()].split_whitespace().collect();
-        list.push(json!({
-            "name": words.join(" "),
-            "detail": detail,
-            "kind": icon as u8,
-            "range": document.lines.range(statement.span()),
-            "selectionRange": document.lines.range(name),
-            "children": children,
-        }));
+        let is_new = matches!(icon, Icon::EnumMember | Icon::Struct | Icon::Event | Icon::Operator);
+        let kind = if is_new && !client.all_symbol_kinds { Icon::Class } else { icon };
+        let [range, selection] = [statement.span(), name].map(|span| document.lines.range(span));
+        list.push(DocumentSymbol::new(
+            words.join(" "),
+            Some(detail.into()),
+            kind,
+            None,
+            None,
+            range,
+            selection,
+            Some(children),
+        ));
     }
     list
 }

@@ -1,10 +1,9 @@
 //! Colours by meaning: the checker knows a param from a variable, and a keyword from a name that is spelt like one.
 
-use serde_json::{Value, json};
+use gen_lsp_types::{Position, SemanticToken, SemanticTokens, SemanticTokensLegend};
 
 use super::document::Document;
 use super::glossary::{self, Role};
-use super::protocol::Position;
 use crate::check::SymbolKind;
 use crate::syntax::{self, Token};
 
@@ -25,15 +24,18 @@ const TYPES: [&str; 13] = [
 ];
 
 const MODIFIERS: [&str; 3] = ["declaration", "readonly", "defaultLibrary"];
-const DECLARATION: usize = 1;
-const READONLY: usize = 2;
-const BUILT_IN: usize = 4;
+const DECLARATION: u32 = 1;
+const READONLY: u32 = 2;
+const BUILT_IN: u32 = 4;
 
-pub(super) fn legend() -> Value {
-    json!({"tokenTypes": TYPES, "tokenModifiers": MODIFIERS})
+pub(super) fn legend() -> SemanticTokensLegend {
+    SemanticTokensLegend {
+        token_types: TYPES.map(String::from).into(),
+        token_modifiers: MODIFIERS.map(String::from).into(),
+    }
 }
 
-pub(super) fn tokens(document: &Document) -> Value {
+pub(super) fn tokens(document: &Document) -> SemanticTokens {
     let tokens: Vec<_> = syntax::scan(document.text()).collect();
     let (mut data, mut last) = (Vec::new(), Position::default());
     for (position, token) in tokens.iter().enumerate() {
@@ -41,13 +43,19 @@ pub(super) fn tokens(document: &Document) -> Value {
         let start = document.lines.position(token.start);
         let step = start.character - if start.line == last.line { last.character } else { 0 };
         let ty = TYPES.iter().position(|&known| known == ty).expect("the legend has every type");
-        data.extend([start.line - last.line, step, token.text.encode_utf16().count(), ty, modifiers]);
+        data.push(SemanticToken {
+            delta_line: start.line - last.line,
+            delta_start: step,
+            length: token.text.encode_utf16().count() as u32,
+            token_type: ty as u32,
+            token_modifiers_bitset: modifiers,
+        });
         last = start;
     }
-    json!({"data": data})
+    SemanticTokens { result_id: None, data }
 }
 
-fn classify(document: &Document, tokens: &[Token], position: usize) -> Option<(&'static str, usize)> {
+fn classify(document: &Document, tokens: &[Token], position: usize) -> Option<(&'static str, u32)> {
     let token = tokens[position];
     match token.text.chars().next()? {
         '#' => return Some(("comment", 0)),

@@ -93,7 +93,8 @@ impl<'a> Ranges<'a> {
         // Twice is safe against any round-off in the ranges.
         let needed = 2.0 * (excess.value + excess.error);
         for position in big_terms(self.problem, terms).collect::<Vec<_>>() {
-            let (term, end) = (terms[position], worst(&terms[position]));
+            let term = terms[position];
+            let end = worst(&terms[position]);
             if needed > 0.0 && term.coefficient.abs() > EXCESS * needed && end.fract() == 0.0 {
                 let lowered = needed.log2().ceil().exp2().copysign(term.coefficient);
                 let rest = Rounded::from(*limit) + Rounded::from(end).times(-term.coefficient);

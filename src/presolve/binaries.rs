@@ -31,7 +31,8 @@ pub(super) fn candidates(network: &Network, budget: &Budget<'_>) -> Option<Vec<[
 
 /// Whether the arc can be taken with the binary resource off, and with it on.
 fn admitted(network: &Network, arc: usize, [upper, lower]: [usize; 2]) -> [bool; 2] {
-    let (extensions, resources) = (network.extensions(arc), &network.resources);
+    let extensions = network.extensions(arc);
+    let resources = &network.resources;
     [0.0, 1.0].map(|value| {
         resources[upper].start + value <= extensions[upper].max_input
             && resources[lower].start - value <= extensions[lower].max_input
@@ -52,8 +53,10 @@ fn final_values(network: &Network, slots: [usize; 2]) -> [bool; 2] {
 /// The last `count` pairs of resources must be candidates.
 pub(super) fn describe(network: &Network, count: usize, budget: &Budget<'_>) -> Option<BinaryResources> {
     budget.reserve(size_of::<Flip>() * network.arc_count() + 16 * count * network.vertex_count())?;
-    let (first, vertices) = (network.resources.len() - 2 * count, network.vertex_count());
-    let (arcs, deadlines) = (vec![Flip::default(); network.arc_count()], [(); 2].map(|()| vec![0.0; vertices * count]));
+    let first = network.resources.len() - 2 * count;
+    let vertices = network.vertex_count();
+    let arcs = vec![Flip::default(); network.arc_count()];
+    let deadlines = [(); 2].map(|()| vec![0.0; vertices * count]);
     let mut binaries = BinaryResources { first, count, last: 0, arcs, deadlines };
     for binary in 0..count {
         let slots = [first + 2 * binary, first + 2 * binary + 1];

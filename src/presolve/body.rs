@@ -72,7 +72,8 @@ pub(super) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let (mut slots, mut first_slot) = (Vec::new(), vec![0]);
+        let mut slots = Vec::new();
+        let mut first_slot = vec![0];
         let mut widening = Widening::new(graph);
         for (position, resource) in graph.resources.iter().enumerate() {
             let signs: &[f64] = match resource.kind {
@@ -109,7 +110,9 @@ impl<'a> Folder<'a> {
             self.forms.push(Form { floor: slot.lower, terms: smallvec![(input as u32, 0.0)] });
             self.limits.push(slot.upper);
         }
-        (self.is_feasible, self.is_lossy, self.min_dependent_cost) = (true, false, 0.0);
+        self.is_feasible = true;
+        self.is_lossy = false;
+        self.min_dependent_cost = 0.0;
         self.program.clear();
     }
 
@@ -223,14 +226,17 @@ impl<'a> Folder<'a> {
                 Form::constant(form.floor * factor.abs())
             }
             Expr::Add(a, b) => {
-                let (a, b) = (self.evaluate(a, sign), self.evaluate(b, sign));
+                let a = self.evaluate(a, sign);
+                let b = self.evaluate(b, sign);
                 self.program.push(Instruction::Add);
                 self.is_lossy |= !a.terms.is_empty() && !b.terms.is_empty();
-                let (floor_of_a, floor_of_b) = (a.floor, b.floor);
+                let floor_of_a = a.floor;
+                let floor_of_b = b.floor;
                 a.shifted(floor_of_b).max(b.shifted(floor_of_a))
             }
             Expr::Max(a, b) | Expr::Min(a, b) => {
-                let (a, b) = (self.evaluate(a, sign), self.evaluate(b, sign));
+                let a = self.evaluate(a, sign);
+                let b = self.evaluate(b, sign);
                 if matches!(node, Expr::Max(..)) == (sign > 0.0) {
                     self.program.push(Instruction::Max);
                     return a.max(b);

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use ordered_float::OrderedFloat;
+
 use crate::control::Budget;
 use crate::formulation::{Capacity, Network, Role, SetFacts, Subproblem, VertexClasses};
 use crate::ir::{NameId, Problem};
-use crate::util::ordered::Ordered;
 
 /// `Network::refills` has a bit for each.
 const MAX_CAPACITIES: usize = 3;
@@ -40,7 +41,7 @@ pub(super) fn detect(
         budget.reserve(8 * classes.sets)?;
         capacities.extend(demands(&networks, classes, sets).map(|demands| Capacity { name: *name, demands }));
     }
-    capacities.sort_by_key(|capacity| Ordered(-capacity.total_demand()));
+    capacities.sort_by_key(|capacity| OrderedFloat(-capacity.total_demand()));
     let tightest = capacities.first().map_or(0.0, Capacity::total_demand);
     let weak = |capacity: &Capacity| capacity.total_demand() <= (MIN_TIGHTNESS * tightest).max(1.0);
     // The first stays even if it is weak: it still gives the cuts against subtours.
@@ -86,10 +87,12 @@ fn demands(holders: &[(&Network, usize)], classes: VertexClasses, sets: &[SetFac
     // A run starts no lower than `base` plus its first demand, and ends no higher than `top`.
     let mut room = 0.0_f64;
     for &(network, resource) in holders {
-        let (mut base, mut top) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut base = f64::INFINITY;
+        let mut top = f64::NEG_INFINITY;
         for (vertex, set) in packing_vertices(network) {
             let window = network.window(vertex, resource);
-            (base, top) = (base.min(window.lowest - demands[set]), top.max(window.highest));
+            base = base.min(window.lowest - demands[set]);
+            top = top.max(window.highest);
         }
         room = room.max(top - base);
     }

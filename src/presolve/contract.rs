@@ -89,7 +89,8 @@ impl Search<'_> {
 
     fn extend(&mut self, tail: usize, parent: Option<usize>, arc: usize) {
         let network = self.network;
-        let (head, count) = (network.head(arc), network.resources.len());
+        let head = network.head(arc);
+        let count = network.resources.len();
         if self.classes.is_set(network.classes[tail]) && network.classes[head] == network.classes[tail] {
             return;
         }
@@ -132,7 +133,8 @@ impl Search<'_> {
     /// no more. Round-off is passed over, so that both directions keep the same chains. The limits are wider by that
     /// of the resources, and each bound is lower by that of the costs.
     fn dominates(&self, a: usize, b: usize) -> bool {
-        let (first, second) = (&self.chains[a], &self.chains[b]);
+        let first = &self.chains[a];
+        let second = &self.chains[b];
         let slacks = self.network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0));
         let mut extensions = self.extensions_of(a).iter().zip(self.extensions_of(b)).zip(slacks);
         first.cost <= second.cost + REORDERED_SUM * second.cost.abs()
@@ -143,7 +145,10 @@ impl Search<'_> {
     /// Adds an arc for each undominated chain that ends outside the stops.
     fn emit(&self, tail: usize, arcs: &mut Arcs, budget: &Budget<'_>) -> Option<()> {
         let network = self.network;
-        let (mut path, mut origins, mut stops, mut maps) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut path = Vec::new();
+        let mut origins = Vec::new();
+        let mut stops = Vec::new();
+        let mut maps = Vec::new();
         for head in (0..network.vertex_count()).filter(|&vertex| !self.classes.is_stop(network.classes[vertex])) {
             for &chain in &self.arrivals[head] {
                 path.clear();

@@ -28,7 +28,8 @@ pub(crate) fn explain(problem: &Problem) -> String {
 }
 
 fn explain_subproblem(problem: &Problem, subproblem: &Subproblem, formulation: &Formulation, lines: &mut Vec<String>) {
-    let (network, graph) = (&subproblem.network, problem.graph(subproblem.graphs[0]));
+    let network = &subproblem.network;
+    let graph = problem.graph(subproblem.graphs[0]);
     let names: Vec<&str> = subproblem.graphs.iter().map(|&graph| &problem.names[problem.graph(graph).name]).collect();
     lines.push(format!(
         "graph {}{}",
@@ -83,7 +84,8 @@ fn explain_sets(problem: &Problem, formulation: &Formulation, lines: &mut Vec<St
     let required = formulation.sets.iter().filter(|set| set.is_required).count();
     lines.push(format!("  packing sets: {}, of which {required} must be visited", formulation.sets.len()));
     for capacity in formulation.capacities.iter().filter(|capacity| capacity.total_demand() > 1.0) {
-        let (name, runs) = (&problem.names[capacity.name], capacity.total_demand().ceil());
+        let name = &problem.names[capacity.name];
+        let runs = capacity.total_demand().ceil();
         lines.push(format!("  capacity cuts on {name}: at least {runs} unbroken runs of visits"));
     }
     let declared = |rule: &Branching| format!("{} (priority {})", &problem.names[rule.name], rule.priority);

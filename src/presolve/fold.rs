@@ -80,10 +80,12 @@ pub(super) fn fold<'a>(
         .collect();
 
     // A source or sink that packs a set becomes an inner vertex next to the network's own.
-    let (mut start, mut start_body) = (SOURCE as u32, graph.vertex(graph.source).body);
+    let mut start = SOURCE as u32;
+    let mut start_body = graph.vertex(graph.source).body;
     if own_sets[graph.source.index()].is_some() {
         builder.add_arc(start, inner[graph.source.index()], [start_body, Body::default(), Body::default()], None)?;
-        (start, start_body) = (inner[graph.source.index()], Body::default());
+        start = inner[graph.source.index()];
+        start_body = Body::default();
     }
     let mut end = SINK as u32;
     if own_sets[graph.sink.index()].is_some() {
@@ -140,7 +142,8 @@ fn packed_set(graph: &Graph, body: Body) -> Option<u32> {
 fn vertex_sets(graph: &Graph) -> Vec<Option<u32>> {
     let mut entering: Vec<Option<Option<u32>>> = vec![None; graph.vertices.len()];
     for arc in graph.arcs.iter().filter(|arc| arc.head != graph.sink) {
-        let (set, shared) = (packed_set(graph, arc.body), &mut entering[arc.head.index()]);
+        let set = packed_set(graph, arc.body);
+        let shared = &mut entering[arc.head.index()];
         *shared = Some(shared.map_or(set, |earlier| set.filter(|_| earlier == set)));
     }
     let sets = graph.vertices.iter().zip(entering);

@@ -1,9 +1,10 @@
 //! The packing sets nearest to each packing set.
 
+use ordered_float::OrderedFloat;
+
 use crate::control::Budget;
 use crate::formulation::{Subproblem, VertexClasses};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 const NEIGHBOURS: usize = 24;
 
@@ -41,7 +42,7 @@ pub(super) fn nearest(subproblems: &[Subproblem], classes: VertexClasses, budget
         budget.work(16 * near.len())?;
         near.sort_by_cached_key(|&other| {
             let [there, back] = ways[other as usize];
-            (Ordered(there + back), Ordered(there.min(back)), other)
+            (OrderedFloat(there + back), OrderedFloat(there.min(back)), other)
         });
         lists.push_slice(&near[..near.len().min(NEIGHBOURS)]);
         near.drain(..).for_each(|other| ways[other as usize] = [f64::INFINITY; 2]);

@@ -36,7 +36,8 @@ impl PathCosts {
             entries[class] = entries[class].min(cost);
         }
         // What a path adds to that at its start, and at its end. Only one can start or end at an exclusive set.
-        let (mut at_sets, mut elsewhere) = ([0, 1].map(|_| vec![f64::INFINITY; sets.len()]), [f64::INFINITY; 2]);
+        let mut at_sets = [0, 1].map(|_| vec![f64::INFINITY; sets.len()]);
+        let mut elsewhere = [f64::INFINITY; 2];
         for ([tail, head], cost) in arcs().filter(|&([tail, head], _)| tail.0 == SOURCE || head.0 == SINK) {
             let (end, class) = if tail.0 == SOURCE { (0, head.1) } else { (1, tail.1) };
             let extra = cost - entries.get(head.1).unwrap_or(&0.0);

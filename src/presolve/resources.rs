@@ -1,9 +1,10 @@
 //! Chooses the main resource, drops those that limit nothing, and adds a hidden one where labeling needs it.
 
+use ordered_float::OrderedFloat;
+
 use super::cycles::{components, on_cycles};
 use crate::control::Budget;
 use crate::formulation::{Network, NetworkResource, ResourceExtension, Role, VertexClasses};
-use crate::util::ordered::Ordered;
 
 /// A gain below this share of the resource's range does not keep a cycle short.
 const MIN_PROGRESS: f64 = 1e-4;
@@ -24,7 +25,8 @@ pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Bu
         .collect();
     if network.is_acyclic {
         let positions = components(network, |_| true, budget)?;
-        let (start, end) = (0.0, network.vertex_count() as f64);
+        let start = 0.0;
+        let end = network.vertex_count() as f64;
         let added =
             add(network, NetworkResource { role: Role::Position, start, end, slack: None }, budget, |network, arc| {
                 ResourceExtension {
@@ -39,7 +41,7 @@ pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Bu
 
     let set_count = distinct_sets(network, classes, |_| true);
     let main = (order.iter().filter_map(|&resource| Some((resource, visits_allowed(network, resource)?))))
-        .min_by_key(|&(_, visits)| Ordered(visits))
+        .min_by_key(|&(_, visits)| OrderedFloat(visits))
         .filter(|&(_, visits)| set_count == 0 || visits <= LOOSE_MAIN * set_count as f64 + 2.0);
     let mut is_counted = vec![main.is_none(); network.vertex_count()];
     if let Some((main, _)) = main {
@@ -108,13 +110,15 @@ fn distinct_sets(network: &Network, classes: VertexClasses, is_included: impl Fn
 
 /// How many typical visits fit into a mean window, if the resource can be the main one.
 fn visits_allowed(network: &Network, resource: usize) -> Option<f64> {
-    let (mut widths, mut gains, mut nearest) = (0.0, 0.0, Vec::new());
+    let mut widths = 0.0;
+    let mut gains = 0.0;
+    let mut nearest = Vec::new();
     for vertex in 0..network.vertex_count() {
         let window = network.window(vertex, resource);
         nearest.clear();
         nearest.extend_from_slice(&network.incoming[vertex]);
         if nearest.len() > TYPICAL_ARCS {
-            nearest.select_nth_unstable_by_key(TYPICAL_ARCS, |&arc| Ordered(network.arcs.lengths[arc as usize].into()));
+            nearest.select_nth_unstable_by_key(TYPICAL_ARCS, |&arc| OrderedFloat(network.arcs.lengths[arc as usize]));
             nearest.truncate(TYPICAL_ARCS);
         }
         let total: f64 = nearest.iter().map(|&arc| network.extensions(arc as usize)[resource].consumption).sum();

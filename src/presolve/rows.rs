@@ -66,7 +66,8 @@ impl RowTable {
         let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, classes));
         for constraint in &problem.constraints {
             let mut terms = problem.terms(constraint.sum).to_vec();
-            let (mut lower, mut upper) = (constraint.lower, constraint.upper);
+            let mut lower = constraint.lower;
+            let mut upper = constraint.upper;
             ranges.iter().for_each(|ranges| ranges.tighten(&mut terms, &mut lower, &mut upper));
             draft.add(&terms, lower, upper);
         }
@@ -90,7 +91,8 @@ impl RowTable {
             }
         }
         for variable in unimplied_bounds(problem, networks, classes) {
-            let (bounds, quantity) = (&problem.variables[variable.index()], Quantity::Variable(variable));
+            let bounds = &problem.variables[variable.index()];
+            let quantity = Quantity::Variable(variable);
             let holds_at_zero = bounds.lower <= 0.0 && bounds.upper >= 0.0;
             draft.add(&[Term { quantity, coefficient: 1.0 }], bounds.lower, bounds.upper).is_lazy = holds_at_zero;
         }
@@ -194,12 +196,14 @@ impl RowTable {
                 }
             }
         }
-        let (mut is_required, mut is_limited) = (vec![false; classes.sets], vec![false; classes.sets]);
+        let mut is_required = vec![false; classes.sets];
+        let mut is_limited = vec![false; classes.sets];
         for (shape, row) in
             shapes.into_iter().zip(&self.rows).filter(|(_, row)| !row.is_lazy && row.dependent_cost == 0.0)
         {
             if let Shape::Counts { set, coefficient, vertices } = shape {
-                let (a, b) = (row.lower / coefficient, row.upper / coefficient);
+                let a = row.lower / coefficient;
+                let b = row.upper / coefficient;
                 is_required[set as usize] |= a.min(b) > DEMANDED_VISIT;
                 is_limited[set as usize] |= a.max(b) <= 1.0 && vertices == vertices_of_set[set as usize];
             }
@@ -216,7 +220,8 @@ impl RowTable {
         budget: &Budget<'_>,
     ) -> Option<(Terms, Terms)> {
         budget.work(self.rows.len())?;
-        let (mut sum, mut entries) = (Accumulator::new(self.rows.len()), Vec::new());
+        let mut sum = Accumulator::new(self.rows.len());
+        let mut entries = Vec::new();
         let mut arc_terms = Lists::default();
         for maps in network.arcs.maps.iter() {
             for &(variable, factor) in maps {
@@ -278,7 +283,8 @@ fn unimplied_bounds(problem: &Problem, networks: &[Network], classes: VertexClas
     for network in networks {
         for (maps, &head) in network.arcs.maps.iter().zip(&network.arcs.heads) {
             for &(variable, factor) in maps {
-                let (reach, class) = (&mut reaches[variable as usize], network.classes[head as usize]);
+                let reach = &mut reaches[variable as usize];
+                let class = network.classes[head as usize];
                 reach.min_factor = reach.min_factor.min(factor);
                 reach.max_factor = reach.max_factor.max(factor);
                 reach.class = Some(if reach.class.is_none_or(|earlier| earlier == class) { class } else { MIXED });
@@ -286,7 +292,8 @@ fn unimplied_bounds(problem: &Problem, networks: &[Network], classes: VertexClas
         }
     }
     let is_unimplied = |position: usize| {
-        let (variable, reach) = (&problem.variables[position], reaches[position]);
+        let variable = &problem.variables[position];
+        let reach = reaches[position];
         let runs_once =
             reach.class.is_some_and(|class| classes.is_set(class) && !problem.packing_sets[class as usize].per_path);
         let total = |factor: f64| if runs_once || factor == 0.0 { factor } else { factor * f64::INFINITY };

@@ -14,7 +14,8 @@ pub(super) fn detect(network: &Network) -> Option<Slope> {
     let lowest = |vertex| network.window(vertex, resource).lowest;
     let base = (0..network.vertex_count()).map(lowest).fold(f64::INFINITY, f64::min);
     let line = |arc: usize| {
-        let (extension, lowest) = (network.extensions(arc)[resource], lowest(network.tail(arc)));
+        let extension = network.extensions(arc)[resource];
+        let lowest = lowest(network.tail(arc));
         let is_straight =
             extension.consumption == f64::NEG_INFINITY || extension.lower <= lowest + extension.consumption;
         let (constant, factor) =
@@ -27,7 +28,9 @@ pub(super) fn detect(network: &Network) -> Option<Slope> {
 
 /// What a program pays, as a constant and a factor on the resource, if it does nothing else that resource extensions cannot.
 fn dependent_cost(program: &[Instruction], resource: usize, lowest: f64) -> Option<(f64, f64)> {
-    let (mut value, mut paid, mut stack) = (Some((0.0, 1.0)), (0.0, 0.0), Vec::<(f64, f64)>::new());
+    let mut value = Some((0.0, 1.0));
+    let mut paid = (0.0, 0.0);
+    let mut stack = Vec::<(f64, f64)>::new();
     for &instruction in program {
         match instruction {
             Instruction::ResourceExtension(own, extension) if own as usize == resource => {
@@ -49,7 +52,8 @@ fn dependent_cost(program: &[Instruction], resource: usize, lowest: f64) -> Opti
                 stack.push((by * top.0, by * top.1));
             }
             Instruction::Add => {
-                let (a, b) = (stack.pop()?, stack.pop()?);
+                let a = stack.pop()?;
+                let b = stack.pop()?;
                 stack.push((a.0 + b.0, a.1 + b.1));
             }
             Instruction::AddCost => paid = stack.pop().map(|top| (paid.0 + top.0, paid.1 + top.1))?,

@@ -10,8 +10,8 @@ pub(super) fn merge(problem: &Problem, networks: Vec<Network>) -> Vec<Subproblem
     let mut subproblems: Vec<Subproblem> = Vec::new();
     let mut by_hash: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     for (position, (network, graph)) in networks.into_iter().zip(&problem.graphs).enumerate() {
-        let (min_paths, max_paths) =
-            (graph.min_paths as f64, graph.max_paths.map_or(f64::INFINITY, |most| most as f64));
+        let min_paths = graph.min_paths as f64;
+        let max_paths = graph.max_paths.map_or(f64::INFINITY, |most| most as f64);
         let id = GraphId::new(position);
         // Limits that contradict each other must not hide in a sum.
         let is_twin = |&known: &usize| {
@@ -126,7 +126,8 @@ fn reached_idly(network: &Network, is_shared: &impl Fn(u32) -> bool, origin: usi
     } else {
         (&network.incoming, &network.arcs.tails)
     };
-    let (mut is_reached, mut stack) = (vec![false; network.vertex_count()], vec![origin]);
+    let mut is_reached = vec![false; network.vertex_count()];
+    let mut stack = vec![origin];
     is_reached[origin] = true;
     while let Some(vertex) = stack.pop() {
         for next in arcs[vertex].iter().map(|&arc| ends[arc as usize] as usize) {

@@ -1,10 +1,11 @@
 //! Finds out whether every path has a reverse that is just as good, so that one direction of labeling serves for both.
 
+use ordered_float::OrderedFloat;
+
 use crate::control::Budget;
 use crate::formulation::{Network, ResourceExtension, SINK, SOURCE, Symmetry, VertexClasses};
 use crate::tolerance::EXACT;
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 /// Sets `network.symmetry` if it can, and then centres each window on zero, which makes the two directions alike.
 /// `step` is that of the costs, if they have one.
@@ -24,7 +25,8 @@ pub(super) fn detect(
     budget.reserve(8 * network.arc_count())?;
     let symmetry = [false, true].into_iter().find_map(|swaps_twins| {
         let vertices = vertex_images(network, classes, swaps_twins);
-        let (arcs, stops) = (symmetry_arcs(network, &vertices, budget)?, &network.arcs.stops);
+        let arcs = symmetry_arcs(network, &vertices, budget)?;
+        let stops = &network.arcs.stops;
         let keeps_stops = !network.is_repeatable.contains(&true)
             && arcs.iter().zip(stops.iter()).all(|(&image, own)| own.iter().eq(stops[image as usize].iter().rev()));
         let symmetry = Symmetry { vertices, arcs, keeps_stops };
@@ -50,7 +52,8 @@ pub(super) fn detect(
         }
     }
     for resource in 0..count {
-        let (start, end) = (network.window(SOURCE, resource), network.window(SINK, resource));
+        let start = network.window(SOURCE, resource);
+        let end = network.window(SINK, resource);
         network.resources[resource].start = (start.lowest - start.highest) / 2.0;
         network.resources[resource].end = (end.highest - end.lowest) / 2.0;
     }
@@ -90,14 +93,15 @@ fn vertex_images(network: &Network, classes: VertexClasses, swaps_twins: bool) -
 fn symmetry_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Option<Vec<u32>> {
     let mut sorted = network.outgoing.clone();
     for vertex in 0..network.vertex_count() {
-        let key = |&arc: &u32| (network.head(arc as usize), Ordered(network.arcs.costs[arc as usize]));
+        let key = |&arc: &u32| (network.head(arc as usize), OrderedFloat(network.arcs.costs[arc as usize]));
         sorted.list_mut(vertex).sort_by_key(key);
         budget.work(sorted[vertex].len())?;
     }
     let slacks: Vec<f64> = network.resources.iter().map(|resource| resource.slack.unwrap_or(0.0)).collect();
     let is_reverse = |arc: usize, other: usize| {
         slacks.iter().enumerate().all(|(resource, &slack)| {
-            let (forward, backward) = (centred(network, arc, resource), centred(network, other, resource).reversed());
+            let forward = centred(network, arc, resource);
+            let backward = centred(network, other, resource).reversed();
             forward.dominates(backward, slack) && backward.dominates(forward, slack)
         })
     };
@@ -105,12 +109,14 @@ fn symmetry_arcs(network: &Network, vertices: &[u32], budget: &Budget<'_>) -> Op
     for arc in sorted.items().iter().map(|&arc| arc as usize) {
         if images[arc] == u32::MAX {
             budget.work(8 * slacks.len())?;
-            let (leaving, head) = (&sorted[vertices[network.head(arc)] as usize], vertices[network.tail(arc)] as usize);
+            let leaving = &sorted[vertices[network.head(arc)] as usize];
+            let head = vertices[network.tail(arc)] as usize;
             let first = leaving.partition_point(|&other| network.head(other as usize) < head);
             let parallel = leaving[first..].iter().map(|&other| other as usize);
             let image = (parallel.take_while(|&other| network.head(other) == head))
                 .find(|&other| images[other] == u32::MAX && is_reverse(arc, other))?;
-            (images[arc], images[image]) = (image as u32, arc as u32);
+            images[arc] = image as u32;
+            images[image] = arc as u32;
         }
     }
     Some(images)

@@ -6,9 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ordered_float::OrderedFloat;
+
 use crate::control::Budget;
 use crate::formulation::{Network, ResourceExtension, SINK, SOURCE, Window};
-use crate::util::ordered::Ordered;
 
 /// Dropping arcs narrows windows again, but little is left to gain after a few rounds.
 const ROUNDS: usize = 3;
@@ -31,7 +32,8 @@ pub(super) fn tighten(network: &mut Network, budget: &Budget<'_>) -> Option<()> 
     for arc in 0..network.arc_count() {
         budget.work(count)?;
         for resource in 0..count {
-            let (from, to) = (network.window(network.tail(arc), resource), network.window(network.head(arc), resource));
+            let from = network.window(network.tail(arc), resource);
+            let to = network.window(network.head(arc), resource);
             let extension = &mut network.arcs.extensions[arc * count + resource];
             if from.lowest <= from.highest && to.lowest <= to.highest {
                 extension.lower = extension.apply(from.lowest);
@@ -59,13 +61,16 @@ fn windows(network: &Network, budget: &Budget<'_>) -> Option<Vec<Window>> {
 
 fn usable_arcs(network: &Network, budget: &Budget<'_>) -> Option<Vec<bool>> {
     let reached = |end| min_values(network, end, [(end, 0.0)], |_| ResourceExtension::IDENTITY, budget);
-    let (from_source, to_sink) = (reached(SOURCE)?, reached(SINK)?);
+    let from_source = reached(SOURCE)?;
+    let to_sink = reached(SINK)?;
     let is_usable = |arc| {
-        let (tail, head) = (network.tail(arc), network.head(arc));
+        let tail = network.tail(arc);
+        let head = network.head(arc);
         from_source[tail].is_finite()
             && to_sink[head].is_finite()
             && network.extensions(arc).iter().enumerate().all(|(resource, extension)| {
-                let (lowest, highest) = (network.window(tail, resource).lowest, network.window(head, resource).highest);
+                let lowest = network.window(tail, resource).lowest;
+                let highest = network.window(head, resource).highest;
                 lowest < f64::INFINITY && lowest <= extension.max_input && extension.apply(lowest) <= highest
             })
     };
@@ -89,19 +94,20 @@ pub(super) fn min_values(
     let mut visits = vec![0; network.vertex_count()];
     starts.into_iter().for_each(|(vertex, start)| least[vertex] = least[vertex].min(start));
     let reached = least.iter().enumerate().filter(|(_, value)| **value < f64::INFINITY);
-    let mut queue: BinaryHeap<_> = reached.map(|(vertex, &value)| Reverse((Ordered(value), vertex))).collect();
-    while let Some(Reverse((Ordered(value), vertex))) = queue.pop() {
+    let mut queue: BinaryHeap<_> = reached.map(|(vertex, &value)| Reverse((OrderedFloat(value), vertex))).collect();
+    while let Some(Reverse((OrderedFloat(value), vertex))) = queue.pop() {
         if value > least[vertex] {
             continue;
         }
         visits[vertex] += 1;
         budget.work(1 + arcs_of[vertex].len())?;
         for &arc in &arcs_of[vertex] {
-            let (extension, next) = (extension(arc as usize), far_ends[arc as usize] as usize);
+            let extension = extension(arc as usize);
+            let next = far_ends[arc as usize] as usize;
             let reached = if visits[vertex] > VISITS_PER_VERTEX { extension.lower } else { extension.apply(value) };
             if value <= extension.max_input && reached < least[next] {
                 least[next] = reached;
-                queue.push(Reverse((Ordered(reached), next)));
+                queue.push(Reverse((OrderedFloat(reached), next)));
             }
         }
     }

@@ -41,6 +41,8 @@ pub struct Visit {
     pub resources: Vec<(String, f64)>,
     /// The resources and stocks that the stop, or the arc to it, gave back some of.
     pub refills: Vec<String>,
+    /// Those among them that are stocks, and have risen. The others have fallen.
+    pub(crate) refilled_stocks: Vec<String>,
     /// The packing sets of the arc to the stop and of the stop itself.
     pub packs: Vec<String>,
     pub(super) at_is_number: bool,
@@ -116,6 +118,10 @@ impl Path {
                     .map(|(resource, value)| (name(resource.name), value))
                     .collect(),
                 refills: stop.refilled.iter().map(|resource| name(graph.resources[resource.index()].name)).collect(),
+                refilled_stocks: (stop.refilled.iter().map(|resource| &graph.resources[resource.index()]))
+                    .filter(|resource| resource.kind == crate::ir::ResourceKind::Stock)
+                    .map(|stock| name(stock.name))
+                    .collect(),
                 packs: (bodies.flat_map(|body| graph.body(body)))
                     .filter_map(|statement| match statement {
                         Statement::Packs(set) => Some(name(problem.packing_sets[set.index()].name)),

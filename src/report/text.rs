@@ -24,7 +24,8 @@ impl fmt::Display for Outcome {
             let notes = gap.into_iter().chain(root.map(|root| format!("{} at the root", Number(root))));
             writeln!(f, "{:LABEL_WIDTH$}{}{}", "Bound", Number(bound), in_brackets(notes))?;
         }
-        writeln!(f, "{:LABEL_WIDTH$}{}", "Nodes", self.nodes)?;
+        let nodes = counted(self.nodes as usize, "branch-and-bound node", "branch-and-bound nodes");
+        writeln!(f, "{:LABEL_WIDTH$}{nodes}", "Search")?;
         let split = self.time_split.iter().filter(|&&(_, time)| time >= 0.01 * self.seconds && time >= 0.0005);
         let split = in_brackets(split.map(|&(work, time)| format!("{work} {}", seconds(time))));
         writeln!(f, "{:LABEL_WIDTH$}{}{split}", "Time", seconds(self.seconds))?;
@@ -119,8 +120,10 @@ fn label(stop: &Visit) -> String {
         (None, _) => stop.vertex.clone(),
     };
     let arc = stop.arc.filter(|&arc| arc > 0).map(|arc| format!("by arc {arc}"));
-    let refills = (!stop.refills.is_empty()).then(|| format!("refills {}", list(&stop.refills, "and")));
-    name + &in_brackets(arc.into_iter().chain(refills))
+    let (stocks, resources): (Vec<_>, Vec<_>) =
+        stop.refills.iter().partition(|name| stop.refilled_stocks.contains(name));
+    let changes = [("lowers", resources), ("refills", stocks)].into_iter().filter(|(_, names)| !names.is_empty());
+    name + &in_brackets(arc.into_iter().chain(changes.map(|(verb, names)| format!("{verb} {}", list(names, "and")))))
 }
 
 /// Writes `items` after `prefix`, with further lines indented as far.

@@ -17,6 +17,7 @@ mod regressions;
 mod soak;
 mod trial;
 mod verification;
+mod warm_starts;
 
 use crate::Data;
 use crate::check;

@@ -3,6 +3,7 @@
 use super::audit::{Worth, is_free_real};
 use super::rational::Rational;
 use crate::ir::{Objective, Problem, Quantity, Statement};
+use crate::tolerance::rounding;
 
 /// Up to this many steps, `optimal` is exact.
 const EXACT_STEPS: f64 = (1_u64 << 52) as f64;
@@ -41,14 +42,19 @@ impl Precision {
         let usual_cost = if is_drowned { median } else { typical_cost };
         let tolerance = (SHARE_OF_OPTIMUM * optimum.abs()).max(SHARE_OF_TYPICAL_COST * usual_cost);
         let of_report = step.filter(|_| is_exact).map_or(tolerance, |step| tolerance.min(step / 4.0));
-        let span = costs.iter().map(|cost| cost.abs().to_f64()).fold(optimum.abs(), f64::max);
+        let span =
+            costs.iter().map(|cost| cost.abs().to_f64()).fold(optimum.abs(), f64::max) + objective.constant.abs();
         let margin = tolerance.min(WIDEST_SHARE * typical_cost);
         let resolution = step.map_or(margin, |step| if is_discrete { step } else { step.min(margin) });
-        // A constant that is not whole has been rounded before the engine sees it.
-        let inexact_constant = if objective.constant.fract() == 0.0 { 0.0 } else { objective.constant.abs() };
+        // Numbers that are not whole were rounded before the engine saw them, which shows where they cancel.
+        let mut numbers: Vec<f64> = costs.iter().map(|cost| cost.to_f64()).collect();
+        numbers.push(objective.constant);
+        let may_cancel = |number: f64| numbers.iter().any(|other| -other / number > 0.1);
+        let inexact = numbers.iter().filter(|&&number| rounding(number) > 0.0 && may_cancel(number));
+        let inexact: f64 = inexact.map(|number| number.abs()).sum();
         Self {
             of_solution: if is_exact { 0.0 } else { tolerance },
-            of_report: of_report + ROUNDING * (optimum.abs() + inexact_constant),
+            of_report: of_report + ROUNDING * (optimum.abs() + inexact),
             may_stay_open: span > DECIDABLE_STEPS * resolution,
         }
     }

@@ -52,7 +52,8 @@ pub(crate) fn add_combination<T: Real>(sum: &mut [T], terms: &[(T, &[T])]) {
 
 #[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<WIDTH>(), b.as_chunks::<WIDTH>());
+    let (a, a_rest) = a.as_chunks::<WIDTH>();
+    let (b, b_rest) = b.as_chunks::<WIDTH>();
     let mut sums = [T::default(); WIDTH];
     for (a, b) in a.iter().zip(b) {
         for lane in 0..WIDTH {

@@ -46,7 +46,8 @@ impl<T: Copy> Lists<T> {
 
     /// Keeps the marked lists, in place.
     pub fn retain(&mut self, is_kept: &[bool]) {
-        let (mut lists, mut start) = (0, 0);
+        let mut lists = 0;
+        let mut start = 0;
         for (list, &is_kept) in is_kept.iter().enumerate() {
             let end = self.starts[list + 1] as usize;
             if is_kept {

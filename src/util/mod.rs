@@ -3,7 +3,6 @@
 pub(crate) mod bits;
 pub(crate) mod dense;
 pub(crate) mod lists;
-pub(crate) mod ordered;
 pub(crate) mod signature;
 pub(crate) mod sparse;
 

@@ -10,7 +10,7 @@ fn the_summary_shows_routes_in_the_users_ids_with_their_refills() {
     let run = run.prints("Status     optimal: no solution is better\nObjective  28\nBound      28");
     run.prints("Defaults   vehicles\n")
         .prints("Path 1: route (cost 28)\n  yard -> ")
-        .prints("-> silo (refills load) ->")
+        .prints("-> silo (lowers load) ->")
         .prints("\"Old Inn\"");
 }
 

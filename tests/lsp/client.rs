@@ -18,15 +18,32 @@ pub struct Client {
 impl Client {
     pub fn start() -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vrpmc"));
-        let mut server = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = command
+            .args(["lsp", "--stdio", "--clientProcessId=1"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let replies = BufReader::new(server.stdout.take().unwrap());
         Self { server, replies, text: String::new(), capabilities: Value::Null, diagnostics: Vec::new() }
     }
 
+    /// One that can show everything.
     pub fn with(text: &str) -> Self {
+        let capabilities = json!({"textDocument": {
+            "hover": {"contentFormat": ["markdown"]},
+            "completion": {"completionItem": {"documentationFormat": ["markdown"]}, "completionItemKind": {"valueSet": []}},
+            "publishDiagnostics": {"relatedInformation": true},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": {"valueSet": []}},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+        }});
+        Self::with_capabilities(text, &capabilities)
+    }
+
+    pub fn with_capabilities(text: &str, capabilities: &Value) -> Self {
         let mut client = Self::start();
         client.capabilities =
-            client.request("initialize", json!({"capabilities": {}}))["result"]["capabilities"].take();
+            client.request("initialize", json!({"capabilities": capabilities}))["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client.open(text);
         client
@@ -38,7 +55,7 @@ impl Client {
         self.await_diagnostics();
     }
 
-    fn await_diagnostics(&mut self) {
+    pub fn await_diagnostics(&mut self) {
         let published = self.receive();
         assert_eq!(published["method"], "textDocument/publishDiagnostics");
         assert_eq!(published["params"]["uri"], URI);

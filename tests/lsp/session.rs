@@ -72,3 +72,33 @@ fn a_model_can_be_typed_one_character_at_a_time() {
         }
     }
 }
+
+#[test]
+fn a_lone_surrogate_is_one_unit_of_the_text() {
+    let mut client = Client::with("");
+    let change = json!({"textDocument": {"uri": URI}, "contentChanges": [{"text": "assert true, \"@\\ud83d\"; minimize oops;"}]});
+    let message = json!({"jsonrpc": "2.0", "method": "textDocument/didChange", "params": change}).to_string();
+    client.send(&message.replace("\\\\ud83d", "\\ud83d\\ude9a").replace('@', "\\ud83d"));
+    client.await_diagnostics();
+    assert_eq!(client.diagnostics[0]["range"]["start"]["character"], 29, "{:?}", client.diagnostics);
+}
+
+#[test]
+fn a_client_gets_only_what_it_can_show_and_asks_for() {
+    let text = "table sites { x: real; } var n: int; minimize nn;";
+    let start = json!({"line": 0, "character": 0});
+    let fixes = |client: &mut Client, only: Value| {
+        let params = json!({"range": {"start": start, "end": start}, "context": {"diagnostics": [], "only": only}});
+        client.ask("codeAction", params).unwrap().as_array().unwrap().len()
+    };
+    let mut client = Client::with("var count: int; minimize cuont;");
+    assert_eq!([Value::Null, json!(["quickfix"]), json!(["refactor"])].map(|only| fixes(&mut client, only)), [1, 1, 0]);
+
+    let mut plain = Client::with_capabilities(text, &json!({}));
+    assert_eq!(fixes(&mut plain, Value::Null), 0);
+    let hover = plain.ask_at("hover", "mini|mize")["contents"].take();
+    assert!(hover["kind"] == "plaintext" && !hover["value"].as_str().unwrap().contains("```"), "{hover}");
+    let symbols = plain.ask("documentSymbol", json!({})).unwrap();
+    assert!(symbols[1]["containerName"] == "sites" && symbols[0]["kind"].as_u64() <= Some(18), "{symbols}");
+    assert!(plain.diagnostics[0].get("relatedInformation").is_none());
+}

@@ -1,6 +1,6 @@
 //! Numbers that know how much rounding they have met, and sums that meet none.
 
-use std::ops::{Add, Neg};
+use std::ops::{Add, AddAssign, Neg};
 
 use crate::tolerance::{ROUNDING, rounding};
 
@@ -74,14 +74,37 @@ impl Neg for Rounded {
 }
 
 /// Neumaier's compensated sum: large terms that cancel leave the small ones whole.
-pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut sum, mut lost) = (0.0_f64, 0.0);
-    for term in terms {
-        let next = sum + term;
-        lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
-        sum = next;
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct AccurateSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl AccurateSum {
+    /// Two numbers whose exact sum it is.
+    pub fn parts(self) -> [f64; 2] {
+        [self.sum, if self.sum.is_finite() { self.lost } else { 0.0 }]
     }
-    if sum.is_finite() { sum + lost } else { sum }
+
+    pub fn value(self) -> f64 {
+        let [sum, lost] = self.parts();
+        sum + lost
+    }
+}
+
+impl AddAssign<f64> for AccurateSum {
+    #[inline]
+    fn add_assign(&mut self, term: f64) {
+        let next = self.sum + term;
+        self.lost += if self.sum.abs() >= term.abs() { (self.sum - next) + term } else { (term - next) + self.sum };
+        self.sum = next;
+    }
+}
+
+pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sum = AccurateSum::default();
+    terms.into_iter().for_each(|term| sum += term);
+    sum.value()
 }
 
 #[cfg(test)]

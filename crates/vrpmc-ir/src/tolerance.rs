@@ -140,7 +140,7 @@ pub const FAR_PATHS: f64 = 100.0;
 /// A cut demands another run only if the runs before fall short by this share of what one can do.
 pub const RUN: f64 = 1e-7;
 
-// Cbc. See `engine/mip.rs`.
+// Cbc. See `engine/mip`.
 
 /// Its verdict counts only if the rows' entries and the costs lie within these sizes, the entries of one row within
 /// this ratio, and all values below this.

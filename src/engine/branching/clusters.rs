@@ -1,10 +1,10 @@
 //! Groups of sets that lie close together. How often paths enter one is a count to branch on that moves the bound more
 //! than a single edge does (Silva, Uchoa and Subramanian 2024).
 
+use ordered_float::OrderedFloat;
 use petgraph::unionfind::UnionFind;
 
 use crate::formulation::{ClassId, Formulation};
-use crate::util::ordered::Ordered;
 
 /// A group counts if the way out of it is this many times longer than the longest way needed inside.
 const SEPARATION: f32 = 1.1;
@@ -23,10 +23,11 @@ pub(super) fn clusters(formulation: &Formulation) -> Vec<Vec<ClassId>> {
             .then(|| (network.arcs.lengths[arc], from as usize, to as usize))
     };
     let mut links: Vec<_> = (0..network.arc_count()).filter_map(link).collect();
-    links.sort_by_key(|link| Ordered(link.0.into()));
+    links.sort_by_key(|link| OrderedFloat(link.0));
 
     let mut groups: Vec<(f32, Vec<ClassId>)> = (0..classes.sets as u32).map(|set| (0.0, vec![ClassId(set)])).collect();
-    let (mut forest, mut found) = (UnionFind::new(classes.sets), Vec::new());
+    let mut forest = UnionFind::new(classes.sets);
+    let mut found = Vec::new();
     for (length, from, to) in links {
         let roots = [from, to].map(|set| forest.find_mut(set));
         if forest.union(from, to) {

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
+
 use crate::engine::master::{Master, NONNEGATIVE, mean_dual};
 use crate::engine::types::Column;
 use crate::lp::coin::BasisStatus;
 use crate::lp::{Tableau, VariableState};
-use crate::util::ordered::Ordered;
 
 /// The tableau takes the cube of the rows in time.
 const MAX_ROWS: usize = 1000;
@@ -17,7 +18,8 @@ const NONBASIC_COLUMNS: usize = 700;
 /// The tableau's columns are the free variables, then the paths that come with it, then stand-ins for the paths
 /// that pricing would add: they keep the duals of the sets within `dual_box` times their mean of where they are.
 pub(super) fn tableau_of(master: &Master<'_>, dual_box: f64) -> Option<(Tableau, Vec<Arc<Column>>)> {
-    let (snapshot, first_path) = (master.snapshot(), master.first_path());
+    let snapshot = master.snapshot();
+    let first_path = master.first_path();
     if snapshot.rows.iter().filter(|row| row.1 != BasisStatus::BASIC).count() > MAX_ROWS {
         return None;
     }
@@ -44,7 +46,7 @@ pub(super) fn tableau_of(master: &Master<'_>, dual_box: f64) -> Option<(Tableau,
 
     let mut chosen: Vec<usize> = (0..master.columns.len()).collect();
     chosen.sort_by_key(|&path| {
-        (snapshot.columns[path].1 != BasisStatus::BASIC, Ordered(lp.reduced_costs()[first_path + path]))
+        (snapshot.columns[path].1 != BasisStatus::BASIC, OrderedFloat(lp.reduced_costs()[first_path + path]))
     });
     chosen.truncate(rows.len() + NONBASIC_COLUMNS);
     let mut entries = master.free_terms().clone();
@@ -57,7 +59,8 @@ pub(super) fn tableau_of(master: &Master<'_>, dual_box: f64) -> Option<(Tableau,
         .filter(|&row| rows[row].status != BasisStatus::BASIC)
     {
         for sign in [1.0, -1.0] {
-            let (status, (lower, upper)) = (BasisStatus::AT_LOWER, NONNEGATIVE);
+            let status = BasisStatus::AT_LOWER;
+            let (lower, upper) = NONNEGATIVE;
             columns.push(VariableState { status, value: 0.0, lower, upper, reduced_cost });
             entries.push([(row as u32, sign)]);
         }

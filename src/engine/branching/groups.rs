@@ -3,6 +3,7 @@
 //! If the flow into a group is 2.4, the children have at most 2 and at least 3. The first is often infeasible. Branching
 //! then has the effect of the k-path cut that demands 3, which separation could not prove.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashSet;
 
 use crate::engine::cuts::{are_alike, flows, grow_along};
@@ -10,7 +11,6 @@ use crate::engine::incumbent::IncumbentStore;
 use crate::engine::runtime::Context;
 use crate::engine::types::{RunLimit, Support};
 use crate::formulation::ClassId;
-use crate::util::ordered::Ordered;
 
 /// A count this close to a whole number moves too little in one child.
 const MIN_FRACTION: f64 = 0.1;
@@ -30,7 +30,8 @@ pub(super) fn closed_groups(
     incumbent: &IncumbentStore<'_>,
     support: &Support,
 ) -> Vec<(Vec<ClassId>, f64)> {
-    let (formulation, count) = (context.formulation, context.formulation.classes.sets);
+    let formulation = context.formulation;
+    let count = context.formulation.classes.sets;
     if count > MAX_SETS || formulation.subproblems.iter().any(|subproblem| subproblem.network.is_acyclic) {
         return Vec::new();
     }
@@ -46,16 +47,21 @@ pub(super) fn closed_groups(
     let mut beside = vec![[None; 2]; count];
     for route in incumbent.routes() {
         for pair in route.classes.windows(2) {
-            (beside[pair[0]][1], beside[pair[1]][0]) = (Some(pair[1]), Some(pair[0]));
+            beside[pair[0]][1] = Some(pair[1]);
+            beside[pair[1]][0] = Some(pair[0]);
         }
     }
-    let (flows, mut passed, mut found) =
-        (flows(formulation, support, RunLimit::Capacity(0)), FxHashSet::default(), Vec::new());
+    let flows = flows(formulation, support, RunLimit::Capacity(0));
+    let mut passed = FxHashSet::default();
+    let mut found = Vec::new();
     for seed in formulation.partitioned_sets() {
-        let (mut share, mut incumbent_runs, mut is_inside) = (0.0, 0, vec![false; count]);
+        let mut share = 0.0;
+        let mut incumbent_runs = 0;
+        let mut is_inside = vec![false; count];
         let work = grow_along(&flows, seed, count, &mut passed, |group| {
             let set = group.sets[group.sets.len() - 1];
-            (share, is_inside[set]) = (share + shares[set], true);
+            share = share + shares[set];
+            is_inside[set] = true;
             incumbent_runs += 1 - beside[set].iter().flatten().filter(|&&other| is_inside[other]).count() as i32;
             let fraction = (group.entries - group.entries.round()).abs();
             if group.sets.len() > 2 && fraction >= MIN_FRACTION && group.next_flow < 1.0 - 1e-6 {
@@ -67,7 +73,7 @@ pub(super) fn closed_groups(
         });
         context.work.add(work);
     }
-    found.sort_by_key(|group| Ordered(group.0));
+    found.sort_by_key(|group| OrderedFloat(group.0));
     let mut chosen: Vec<(Vec<ClassId>, f64)> = Vec::new();
     for (_, mut sets, runs) in found.into_iter().take(MAX_GROUPS * MAX_GROUPS * 4) {
         sets.sort_unstable();

@@ -10,6 +10,7 @@ mod rules;
 
 use std::mem::{Discriminant, discriminant};
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use self::candidates::{Fractional, groups};
@@ -22,7 +23,6 @@ use crate::engine::node::{Node, WarmStart};
 use crate::engine::runtime::{Context, Switch};
 use crate::engine::types::{Branch, BranchingExpr, Graphs, is_fractional};
 use crate::formulation::{ClassId, NetworkArcId};
-use crate::util::ordered::Ordered;
 
 /// The candidates that get strong branching on the tableau, and the pivots for each child.
 const MAX_CANDIDATES: usize = 50;
@@ -148,9 +148,9 @@ impl Brancher {
             objects.into_iter().partition(|(object, _)| self.pseudo_costs.contains_key(object));
         tried.sort_by_cached_key(|(object, value)| {
             let [down, up] = self.pseudo_costs[object];
-            Ordered(-product_score([down * (value - value.floor()), up * (value.ceil() - value)]))
+            OrderedFloat(-product_score([down * (value - value.floor()), up * (value.ceil() - value)]))
         });
-        untried.sort_by_key(|(_, value)| Ordered(-(value - value.round()).abs()));
+        untried.sort_by_key(|(_, value)| OrderedFloat(-(value - value.round()).abs()));
         let mut turns = FxHashMap::default();
         let mut ranked = Vec::new();
         for entry in untried {
@@ -193,7 +193,7 @@ impl Brancher {
             let record = self.track_records.get(&discriminant(object));
             record.map_or(1.0, |record| (record.priced / record.estimated).clamp(0.05, 1.0))
         };
-        candidates.sort_by_key(|candidate| Ordered(-candidate.score().sqrt() * trust(&candidate.object)));
+        candidates.sort_by_key(|candidate| OrderedFloat(-candidate.score().sqrt() * trust(&candidate.object)));
     }
 }
 

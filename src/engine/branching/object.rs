@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use crate::engine::runtime::Context;
 use crate::engine::types::{ArcSum, ArcTerm, BranchingExpr, Graphs, Prefix, ResourceAtSet, Rule};
 use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, Subproblem, SubproblemId};
 use crate::ir::{Quantity, SetId, Sum, VariableId};
-use crate::util::ordered::Ordered;
 
 /// Two classes that follow each other on a path, the lower first.
 pub(super) type ClassEdge = [ClassId; 2];
@@ -42,7 +42,7 @@ pub(super) enum BranchingObject {
     /// The paths that visit both sets.
     Together(ClassId, ClassId),
     /// The paths whose least value of a resource is above a threshold.
-    Above(ResourceAtSet, Ordered),
+    Above(ResourceAtSet, OrderedFloat<f64>),
     Prefix(SubproblemId, Vec<NetworkArcId>),
 }
 

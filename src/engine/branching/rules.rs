@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use ordered_float::OrderedFloat;
+
 use super::object::BranchingObject;
 use crate::engine::types::{ResourceAtSet, Rule, Support};
 use crate::formulation::{ClassId, Formulation, Subproblem, Window};
 use crate::ir::{GraphId, ResourceId};
 use crate::tolerance::INTEGRALITY;
-use crate::util::ordered::Ordered;
 
 /// The pairs of wanted sets that some column visits both of and another one of, each with the flow through both.
 pub(super) fn pairs(
@@ -15,7 +16,8 @@ pub(super) fn pairs(
     support: &Support,
     is_wanted: impl Fn(ClassId) -> bool,
 ) -> Vec<(BranchingObject, f64)> {
-    let (mut shared, mut visits) = (BTreeMap::new(), vec![0.0; formulation.classes.sets]);
+    let mut shared = BTreeMap::new();
+    let mut visits = vec![0.0; formulation.classes.sets];
     for (column, value) in support {
         let mut sets: Vec<ClassId> = column
             .classes
@@ -66,8 +68,8 @@ fn best_threshold(place: ResourceAtSet, ranges: &[(Window, f64)]) -> Option<(Bra
         let below = || ranges.iter().filter(|(range, _)| range.highest < lowest - 1e-6 * lowest.abs().max(1.0));
         let threshold = (lowest + below().map(|(range, _)| range.highest).reduce(f64::max)?) / 2.0;
         let above: f64 = ranges.iter().filter(|(range, _)| range.lowest > threshold).map(|(_, value)| value).sum();
-        let balance = Ordered(above.min(below().map(|(_, value)| value).sum()));
-        Some((balance, (BranchingObject::Above(place, Ordered(threshold)), above)))
+        let balance = OrderedFloat(above.min(below().map(|(_, value)| value).sum()));
+        Some((balance, (BranchingObject::Above(place, OrderedFloat(threshold)), above)))
     };
     ranges.iter().filter_map(just_below).max_by_key(|(balance, _)| *balance).map(|(_, object)| object)
 }

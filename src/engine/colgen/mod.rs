@@ -23,7 +23,9 @@ const GAP_TOLERANCE: f64 = 0.06;
 /// For that, the gap counts as between these shares of the value.
 const MIN_GAP: f64 = 0.0007;
 const MAX_GAP: f64 = 0.02;
-/// Below the root it also counts as at most this many gains of a branching.
+/// The value counts as at most this many typical costs for each set. More is a prize or a surcharge that all solutions share.
+const MAX_COST_PER_SET: f64 = 100.0;
+/// Below the root the gap also counts as at most this many gains of a branching.
 const GAP_IN_BRANCHINGS: f64 = 6.0;
 
 /// The first price of the artificial columns, in costs of the most expensive arc. A low one keeps early duals sane.
@@ -177,7 +179,8 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
 
     /// How far below the LP's value, which is about `value`, a bound may stay. The rest is not worth more calls.
     fn tolerance(&self, value: f64) -> f64 {
-        let size = value.abs().max(self.context.formulation.scale.typical);
+        let Formulation { scale, classes, .. } = self.context.formulation;
+        let size = value.abs().clamp(scale.typical, MAX_COST_PER_SET * scale.typical * classes.count as f64);
         let branching_gain = self.options.branching_gain.unwrap_or(f64::INFINITY);
         let gap = (self.cutoff() - value).abs().min(GAP_IN_BRANCHINGS * branching_gain);
         let max_gap = if self.cutoff().is_finite() { MAX_GAP } else { MAX_GAP / 4.0 };

@@ -32,7 +32,9 @@ impl Smoothing {
     }
 
     pub fn centre_on(&mut self, duals: Vec<f64>, value: f64) {
-        (self.centre, self.value, self.is_proven) = (duals, value, true);
+        self.centre = duals;
+        self.value = value;
+        self.is_proven = true;
         self.weight = if self.weight > 0.0 { PROVEN_WEIGHT } else { 0.0 };
     }
 
@@ -55,7 +57,9 @@ impl Smoothing {
     /// Takes note of a call: the point's estimated value, and by how much it rises towards the LP's duals.
     pub fn update(&mut self, point: &[f64], value: f64, slope: Option<f64>, has_helped: bool) {
         if value > self.value {
-            (self.centre, self.value, self.is_proven) = (point.to_vec(), value, false);
+            self.centre = point.to_vec();
+            self.value = value;
+            self.is_proven = false;
         }
         if let Some(slope) = slope.filter(|_| self.misprices == 0) {
             self.weight = if slope > 0.0 {

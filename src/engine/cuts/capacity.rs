@@ -2,6 +2,7 @@
 //!
 //! A refill breaks a run just as leaving the set does, so the cuts count trips and hold for paths that refill.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashSet;
 
 use super::MIN_VIOLATION;
@@ -11,7 +12,6 @@ use crate::engine::types::{CapacityCut, Row, RowKind, RunLimit, Support};
 use crate::formulation::{ClassId, Formulation};
 use crate::tolerance::RUN;
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 use crate::util::sparse::mix;
 
 /// The cuts of one round. More of them slow the LP more than they save rounds.
@@ -51,7 +51,7 @@ pub(crate) fn separate_capacity(formulation: &Formulation, support: &Support, co
 
 /// The rows for a varied choice of the cuts.
 pub(super) fn select(mut found: Vec<Violated>) -> Vec<Row> {
-    found.sort_by_key(|own| Ordered(-own.violation / (own.cut.sets.len() as f64).powf(SIZE_POWER)));
+    found.sort_by_key(|own| OrderedFloat(-own.violation / (own.cut.sets.len() as f64).powf(SIZE_POWER)));
     let mut chosen: Vec<Violated> = Vec::new();
     for own in found {
         let is_alike = |other: &Violated| other.cut.limit == own.cut.limit && are_alike(&other.cut.sets, &own.cut.sets);
@@ -102,7 +102,9 @@ impl<'a> Growth<'a> {
     }
 
     fn grow_from(&mut self, seed: ClassId, demand_weight: f64) {
-        let (mut inside, mut demand, mut hash) = (0.0, 0.0, 0_u64);
+        let mut inside = 0.0;
+        let mut demand = 0.0;
+        let mut hash = 0_u64;
         // The most violated set so far for the number of runs at hand: its violation, size and one set more or less.
         let mut best: Option<(f64, usize, Option<ClassId>)> = None;
         let mut next = Some(seed);
@@ -137,7 +139,7 @@ impl<'a> Growth<'a> {
                 }
             }
             self.work += 100 + 6 * (self.frontier.len() + size) as u64;
-            next = self.frontier.iter().copied().max_by_key(|&set| Ordered(of(set).0 + demand_weight * of(set).1));
+            next = self.frontier.iter().copied().max_by_key(|&set| OrderedFloat(of(set).0 + demand_weight * of(set).1));
         }
         self.report(best);
         self.members.drain(..).chain(self.frontier.drain(..)).for_each(|set| self.attachment[set] = 0.0);

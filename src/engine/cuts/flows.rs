@@ -1,12 +1,12 @@
 //! The flows between sets in a fractional solution, and the groups of sets that they tie together.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashSet;
 
 use crate::control::Work;
 use crate::engine::types::{RunLimit, Support};
 use crate::formulation::{ClassId, Formulation};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 use crate::util::sparse::{merge_terms, mix};
 
 /// Two groups that share more than this of their sets give cuts that do the same.
@@ -54,10 +54,14 @@ pub(crate) fn grow_along(
     passed: &mut FxHashSet<u64>,
     mut visit: impl FnMut(Group<'_>),
 ) -> Work {
-    let (mut sets, mut attachment, mut entries, mut hash) = (Vec::new(), vec![0.0; flows.len()], 0.0, 0_u64);
+    let mut sets = Vec::new();
+    let mut attachment = vec![0.0; flows.len()];
+    let mut entries = 0.0;
+    let mut hash = 0_u64;
     let mut next = Some(seed);
     while let Some(set) = next.filter(|_| sets.len() < max_sets) {
-        (entries, hash) = (entries + 1.0 - attachment[set], hash.wrapping_add(mix(set.0.into())));
+        entries = entries + 1.0 - attachment[set];
+        hash = hash.wrapping_add(mix(set.0.into()));
         if !passed.insert(hash) {
             break;
         }
@@ -67,7 +71,7 @@ pub(crate) fn grow_along(
         next = (0..flows.len())
             .map(ClassId::new)
             .filter(|&other| attachment[other] > 0.0)
-            .max_by_key(|&other| Ordered(attachment[other]));
+            .max_by_key(|&other| OrderedFloat(attachment[other]));
         visit(Group { sets: &sets, entries, next_flow: next.map_or(0.0, |next| attachment[next]) });
     }
     (2 * flows.len() * sets.len()) as Work

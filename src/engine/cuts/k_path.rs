@@ -34,8 +34,8 @@ pub(crate) struct KPathSeparator {
 
 impl KPathSeparator {
     pub fn separate(&mut self, formulation: &Formulation, support: &Support, counter: &WorkCounter) -> Vec<Row> {
-        let (count, networks) =
-            (formulation.classes.sets, || formulation.subproblems.iter().map(|subproblem| &subproblem.network));
+        let count = formulation.classes.sets;
+        let networks = || formulation.subproblems.iter().map(|subproblem| &subproblem.network);
         if self.rest > 0 || count > MAX_SETS || networks().any(|network| network.is_acyclic) {
             self.rest = self.rest.saturating_sub(1);
             return Vec::new();
@@ -48,7 +48,9 @@ impl KPathSeparator {
             return Vec::new();
         }
         let flows = flows(formulation, support, RunLimit::AnyResource);
-        let (mut found, mut passed, mut work) = (Vec::new(), FxHashSet::default(), 0);
+        let mut found = Vec::new();
+        let mut passed = FxHashSet::default();
+        let mut work = 0;
         for seed in formulation.partitioned_sets() {
             let growth = grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, entries, .. }| {
                 let runs = (entries + MIN_VIOLATION).floor().max(1.0);

@@ -37,7 +37,8 @@ pub(crate) fn widen(
     let gaps = visits.len().saturating_sub(1);
     // The coefficient if exactly these gaps between visits are remembered.
     let coefficient = |remembered: usize| {
-        let (mut state, mut coefficient) = (0, 0);
+        let mut state = 0;
+        let mut coefficient = 0;
         for (visit, &(_, numerator)) in visits.iter().enumerate() {
             state = numerator + if (remembered << 1) >> visit & 1 != 0 { state } else { 0 };
             coefficient += state / cut.denominator;

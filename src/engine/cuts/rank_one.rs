@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
 use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
@@ -17,7 +18,6 @@ use crate::formulation::{ClassId, Formulation};
 use crate::tolerance::INTEGRALITY;
 use crate::util::bits::{BitRows, ones};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 use crate::util::sparse::Accumulator;
 
 /// The numerators and denominators that give facets on four and five sets.
@@ -61,7 +61,7 @@ pub(crate) fn separate_rank_one(
 ) -> Vec<RankOneCut> {
     let mut separator = Separator::new(formulation, support);
     let mut triples = separator.triples();
-    triples.sort_by_key(|&(violation, _)| Ordered(-violation));
+    triples.sort_by_key(|&(violation, _)| OrderedFloat(-violation));
     let as_cut = |sets: [ClassId; 3]| RankOneCut {
         weights: sets.into_iter().map(|set| (set, 1)).collect(),
         denominator: 2,
@@ -73,7 +73,7 @@ pub(crate) fn separate_rank_one(
         violated.take(4 * max_cuts).map(|&(violation, sets)| (violation, as_cut(sets))).collect();
     if with_larger {
         let mut larger = separator.larger_cuts(&triples, rng);
-        larger.sort_by_key(|&(violation, _)| Ordered(-violation));
+        larger.sort_by_key(|&(violation, _)| OrderedFloat(-violation));
         found.extend(larger.into_iter().take(3 * max_cuts));
     }
 
@@ -93,7 +93,7 @@ pub(crate) fn separate_rank_one(
     counter.add(separator.work);
 
     // Cuts on the same sets cut off much the same.
-    found.sort_by_key(|&(score, _)| Ordered(-score));
+    found.sort_by_key(|&(score, _)| OrderedFloat(-score));
     let mut uses = vec![0; formulation.classes.sets];
     let max_uses = (USES_PER_SET * max_cuts as f64 / formulation.classes.sets.max(1) as f64).clamp(4.0, 20.0) as usize;
     let mut is_fresh = |cut: &RankOneCut| {
@@ -122,15 +122,16 @@ impl<'a> Separator<'a> {
     fn new(formulation: &Formulation, support: &'a Support) -> Self {
         let fractional = support.iter().filter(|(_, value)| (INTEGRALITY..1.0 - INTEGRALITY).contains(value));
         let mut columns: Vec<(&Column, f64)> = fractional.map(|(column, value)| (&**column, *value)).collect();
-        columns.sort_by_key(|&(_, value)| Ordered(-value));
+        columns.sort_by_key(|&(_, value)| OrderedFloat(-value));
         let is_exclusive = |&class: &ClassId| formulation.is_exclusive(class);
         let sets: Lists<ClassId> =
             columns.iter().map(|(column, _)| column.classes.iter().copied().filter(is_exclusive)).collect();
         let visits = sets.iter().zip(0..).flat_map(|(sets, column)| sets.iter().map(move |&set| (set.index(), column)));
-        let (count, mut visitor_bits) =
-            (formulation.classes.sets, BitRows::new(formulation.classes.sets, columns.len()));
+        let count = formulation.classes.sets;
+        let mut visitor_bits = BitRows::new(formulation.classes.sets, columns.len());
         visits.clone().for_each(|(set, column)| visitor_bits.insert(set, column as usize));
-        let (visitors, sums) = (Lists::grouped(count, visits), vec![0; columns.len()]);
+        let visitors = Lists::grouped(count, visits);
+        let sums = vec![0; columns.len()];
         Self { columns, sets, visitors, visitor_bits, sums, gains: Accumulator::new(count), work: 0 }
     }
 
@@ -146,7 +147,8 @@ impl<'a> Separator<'a> {
     /// The triples that are violated or nearly so, with their violations.
     fn triples(&mut self) -> Vec<(f64, [ClassId; 3])> {
         let count = self.visitors.len();
-        let (mut partners, mut entries) = (Lists::default(), Vec::new());
+        let mut partners = Lists::default();
+        let mut entries = Vec::new();
         for set in 0..count {
             for column in self.visitors[set].iter().map(|&column| column as usize) {
                 let others = self.sets[column].iter().filter(|&&other| other.index() != set);
@@ -157,7 +159,8 @@ impl<'a> Separator<'a> {
             entries.retain(|&(_, shared)| shared < 1.0 - MIN_VIOLATION);
             partners.push_slice(&entries);
         }
-        let (mut triples, mut with_first) = (Vec::new(), vec![0.0; count]);
+        let mut triples = Vec::new();
+        let mut with_first = vec![0.0; count];
         let least = 1.0 - SEED_SLACK;
         for first in 0..count {
             let later =
@@ -186,7 +189,8 @@ impl<'a> Separator<'a> {
     }
 
     fn larger_cuts(&mut self, triples: &[(f64, [ClassId; 3])], rng: &mut SmallRng) -> Vec<(f64, RankOneCut)> {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let tries = (CLIMBS_PER_SET * self.visitors.len() as f64) as usize;
         for &(numerators, denominator) in PATTERNS.iter().cycle().take(tries.min(8 * triples.len())) {
             let mut seed = triples[rng.random_range(0..triples.len())].1;

@@ -22,9 +22,10 @@ pub(crate) struct ResourceRelaxation {
 impl ResourceRelaxation {
     /// `None` unless the resource depends on the way, as a time does. For a load the capacity cuts say more.
     pub fn new(formulation: &Formulation, resource: usize) -> Option<Self> {
-        let (count, networks) =
-            (formulation.classes.sets, || formulation.subproblems.iter().map(|subproblem| &subproblem.network));
-        let (mut reaches, mut gains) = (vec![0.0_f64; count], vec![f64::INFINITY; count * count]);
+        let count = formulation.classes.sets;
+        let networks = || formulation.subproblems.iter().map(|subproblem| &subproblem.network);
+        let mut reaches = vec![0.0_f64; count];
+        let mut gains = vec![f64::INFINITY; count * count];
         let mut depends_on_way = false;
         for network in networks() {
             let window = |vertex| (resource < network.numeric_resources()).then(|| network.window(vertex, resource));
@@ -37,13 +38,15 @@ impl ResourceRelaxation {
                 reaches[to] = reaches[to].max(window(head)?.highest - centre(head)?);
                 let mut first = None;
                 for arc in network.incoming[head].iter().map(|&arc| arc as usize) {
-                    let (from, gain) =
-                        (network.classes[network.tail(arc)] as usize, network.extensions(arc)[resource].consumption);
+                    let from = network.classes[network.tail(arc)] as usize;
+                    let gain = network.extensions(arc)[resource].consumption;
                     if from < count {
-                        let (at_tail, own) = (window(network.tail(arc))?, Some(gain).filter(|&gain| gain >= 0.0)?);
+                        let at_tail = window(network.tail(arc))?;
+                        let own = Some(gain).filter(|&gain| gain >= 0.0)?;
                         let centred = own + centre(network.tail(arc))? - centre(head)?;
                         let least = gains[from * count + to].min(centred);
-                        (gains[from * count + to], gains[to * count + from]) = (least, least);
+                        gains[from * count + to] = least;
+                        gains[to * count + from] = least;
                         let signature =
                             own + (at_tail.lowest - at_tail.highest) / 2.0 * f64::from(network.symmetry.is_some());
                         depends_on_way |= (*first.get_or_insert(signature) - signature).abs() > 1e-6 * own;
@@ -58,14 +61,17 @@ impl ResourceRelaxation {
     /// The round-off in the centres is zero for whole numbers, and else within the widening of the windows.
     pub fn rules_out(&self, sets: &[ClassId], runs: usize, work: &mut Work) -> bool {
         let mut outside: Vec<(usize, f64)> = sets.iter().map(|&set| (set.index(), f64::INFINITY)).collect();
-        let (mut edges, mut nearest) = (Vec::with_capacity(sets.len()), 0);
+        let mut edges = Vec::with_capacity(sets.len());
+        let mut nearest = 0;
         while outside.len() > 1 {
-            let (row, mut least) = (&self.gains[outside.swap_remove(nearest).0 * self.reaches.len()..], f64::INFINITY);
+            let row = &self.gains[outside.swap_remove(nearest).0 * self.reaches.len()..];
+            let mut least = f64::INFINITY;
             nearest = 0;
             for (position, (set, gain)) in outside.iter_mut().enumerate() {
                 *gain = gain.min(row[*set]);
                 if *gain < least {
-                    (least, nearest) = (*gain, position);
+                    least = *gain;
+                    nearest = position;
                 }
             }
             edges.push(least);
@@ -116,7 +122,8 @@ pub(crate) fn needs_two_runs(network: &Network, sets: &[ClassId], work: &mut Wor
         for &(arc, head, bit) in leaving[place].iter().filter(|arc| arc.2 & visited == 0) {
             let mut next = values.clone();
             stack.extend(network.extend(arc, &values, &mut next).map(|_| (head, visited | bit, next)));
-            (steps, *work) = (steps + 1, *work + 40);
+            steps = steps + 1;
+            *work = *work + 40;
         }
         rivals.push(values);
     }

@@ -1,6 +1,8 @@
 //! Diving with limited discrepancy (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa 2019): fixes one path after another,
 //! and generates columns for what is left. It needs nothing of the model.
 
+use ordered_float::OrderedFloat;
+
 use crate::control::Work;
 use crate::engine::colgen::{ColGenOptions, ColumnGeneration, artificial_price};
 use crate::engine::incumbent::IncumbentStore;
@@ -11,7 +13,6 @@ use crate::engine::pricing::{Pricer, PricingStage};
 use crate::engine::runtime::Context;
 use crate::engine::types::{Column, is_fractional};
 use crate::tolerance::INTEGRALITY;
-use crate::util::ordered::Ordered;
 
 /// How many choices may be taken back on the way to one solution, and down to which depth.
 const DISCREPANCIES: usize = 2;
@@ -56,7 +57,7 @@ impl Dive<'_, '_> {
         let formulation = context.formulation;
         let master = &node.warm.master;
         let mut in_use: Vec<_> = master.support().filter(|(column, _)| column.is_elementary(formulation)).collect();
-        in_use.sort_by_key(|&(_, value)| Ordered(-value));
+        in_use.sort_by_key(|&(_, value)| OrderedFloat(-value));
         let (mut fractional, whole): (Vec<_>, Vec<_>) =
             in_use.into_iter().partition(|&(_, value)| is_fractional(value));
         if fractional.is_empty() {

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashSet;
 
 use crate::control::{Stop, WORK_PER_MS, Work};
@@ -14,7 +15,6 @@ use crate::engine::types::{Column, Route, Support};
 use crate::formulation::SubproblemId;
 use crate::local_search::LocalSearch;
 use crate::util::locked;
-use crate::util::ordered::Ordered;
 
 /// A shorter turn would spend too much of itself on filling the caches.
 const SHORTEST_TURN: Work = 2 * WORK_PER_MS;
@@ -178,7 +178,7 @@ impl BackgroundHeuristic for LocalSearchScheduler<'_> {
 
     fn suggest(&self, support: &Support) {
         let mut support: Vec<_> = support.iter().collect();
-        support.sort_by_key(|(_, value)| Ordered(-value));
+        support.sort_by_key(|(_, value)| OrderedFloat(-value));
         let mut taken = FxHashSet::default();
         let mut routes = Vec::new();
         for (column, _) in support {

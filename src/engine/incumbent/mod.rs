@@ -99,7 +99,7 @@ impl<'a> IncumbentStore<'a> {
         let scale = &formulation.scale;
         let value = scale.net_to_engine(totals.net_objectives[stage.earlier.len()]);
         let value = if stage.only_feasibility { 0.0 } else { value };
-        let value = scale.step.map_or(value, |step| step * (value / step).round());
+        let value = scale.value_on_step(value);
         let mut status = locked(&self.status);
         if value <= self.cutoff() {
             let margin = scale.margin(value);

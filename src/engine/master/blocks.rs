@@ -20,14 +20,17 @@ pub(crate) struct RowBlock {
 impl RowBlock {
     #[inline(always)]
     pub fn shift(&mut self, by: f32, entries: &Block) {
-        let (Block(mut pull), Block(floor), Block(ceiling), mut dual) =
-            (self.pull, self.floor, self.ceiling, [0.0; WIDTH]);
+        let Block(mut pull) = self.pull;
+        let Block(floor) = self.floor;
+        let Block(ceiling) = self.ceiling;
+        let mut dual = [0.0; WIDTH];
         for lane in 0..WIDTH {
             pull[lane] -= by * entries.0[lane];
             let raised = if pull[lane] > floor[lane] { pull[lane] } else { floor[lane] };
             dual[lane] = if raised < ceiling[lane] { raised } else { ceiling[lane] };
         }
-        (self.pull, self.dual) = (Block(pull), Block(dual));
+        self.pull = Block(pull);
+        self.dual = Block(dual);
     }
 }
 
@@ -50,7 +53,8 @@ impl BlockColumn {
         let mut places = Vec::with_capacity(dense.len());
         places.extend((0..dense.len() as u32).filter(|&place| is_used(&dense[place as usize])));
         let blocks = places.iter().map(|&place| std::mem::take(&mut dense[place as usize])).collect();
-        let (value, reach) = (value.max(bounds.0).min(bounds.1), 1.0 / length.max(1e-3));
+        let value = value.max(bounds.0).min(bounds.1);
+        let reach = 1.0 / length.max(1e-3);
         Self { places: places.into(), blocks, reach, bounds, value, base_cost: 0.0, reduced_cost: 0.0 }
     }
 
@@ -60,7 +64,8 @@ impl BlockColumn {
 
     /// In full precision.
     pub fn worth(&self, duals: &[f64]) -> f64 {
-        let (duals, mut sums) = (duals.as_chunks::<WIDTH>().0, [0.0; WIDTH]);
+        let duals = duals.as_chunks::<WIDTH>().0;
+        let mut sums = [0.0; WIDTH];
         for (&place, block) in self.places.iter().zip(&self.blocks) {
             let duals = &duals[place as usize];
             (0..WIDTH).for_each(|lane| sums[lane] += duals[lane] * f64::from(block.0[lane]));
@@ -86,7 +91,9 @@ pub(crate) fn sweep(
     step: f64,
     over_relaxation: f64,
 ) -> (f64, usize) {
-    let (mut worst, mut work, rate) = (0.0, 0, over_relaxation / step);
+    let mut worst = 0.0;
+    let mut work = 0;
+    let rate = over_relaxation / step;
     vectorised(
         #[inline(always)]
         || {

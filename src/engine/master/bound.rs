@@ -7,7 +7,7 @@ use super::Master;
 use crate::engine::runtime::Switch;
 use crate::engine::types::RowKind;
 use crate::rounded::accurate_sum;
-use crate::tolerance::{FAR_PATHS, FAR_VALUE, NOISE, PRICING_THRESHOLD};
+use crate::tolerance::{FAR_PATHS, FAR_VALUE, NOISE, OPTIMALITY, PRICING_THRESHOLD};
 
 /// A sum as it was computed, and the size of the numbers that went into it.
 #[derive(Clone, Copy, Debug)]
@@ -64,9 +64,13 @@ impl Master<'_> {
     /// `min_reduced_costs` bounds those of each subproblem's paths from below.
     pub fn lagrangian_bound(&self, duals: &[f64], min_reduced_costs: &[f64], cutoff: f64) -> LagrangianBound {
         let formulation = self.context.formulation;
-        let noise = NOISE * duals.iter().fold(0.0, |most, dual| dual.abs().max(most)) - PRICING_THRESHOLD;
+        // However large the duals are, a gain that the objective can show is no round-off.
+        let resolution = formulation.scale.step.map_or(OPTIMALITY * formulation.scale.typical, |step| step / 2.0);
+        let largest_dual = duals.iter().fold(0.0, |most, dual| dual.abs().max(most));
+        let noise = (NOISE * largest_dual).min(resolution) - PRICING_THRESHOLD;
         // The rows that count a subproblem's paths are kept as they are, and not priced.
-        let (mut duals, mut least) = (duals.to_vec(), min_reduced_costs.to_vec());
+        let mut duals = duals.to_vec();
+        let mut least = min_reduced_costs.to_vec();
         let mut limits: Vec<_> =
             formulation.subproblems.iter().map(|subproblem| (subproblem.min_paths, subproblem.max_paths)).collect();
         let mut count_duals = vec![0.0; least.len()];

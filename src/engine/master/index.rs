@@ -97,8 +97,8 @@ impl<'a> RowIndex<'a> {
                 terms.iter().for_each(|&(row, weight)| self.sum.add(row, weight));
             }
             let arc = arc.index();
-            let (tail, head) =
-                (network.classes[network.tail(arc)] as usize, network.classes[network.head(arc)] as usize);
+            let tail = network.classes[network.tail(arc)] as usize;
+            let head = network.classes[network.head(arc)] as usize;
             let members = self.capacity_members.row(tail).iter().zip(self.capacity_members.row(head));
             for (word, (&of_tail, &of_head)) in members.enumerate() {
                 for bit in ones(if network.refills[arc] == 0 { of_head & !of_tail } else { of_head }) {

@@ -7,6 +7,7 @@ mod proximal;
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::runtime::{Context, Switch, Task};
@@ -16,7 +17,6 @@ use crate::lp::Program;
 use crate::lp::coin::{BasisStatus, LpStatus, Simplex};
 use crate::tolerance::{INFEASIBILITY, INTEGRALITY, ZERO_DUAL};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 pub(crate) use bound::LagrangianBound;
 pub(crate) use index::RowIndex;
@@ -103,7 +103,8 @@ impl<'a> Master<'a> {
         let has_basis = snapshot.free.len() == formulation.free.len();
         let status = |own: BasisStatus, otherwise| if has_basis { own } else { otherwise };
         let of_rows = rows.iter().zip(row_statuses).map(|(row, own)| (row.bounds(), status(own, BasisStatus::BASIC)));
-        let (mut lp, mut at_rest) = (Program::new(of_rows), vec![0.0; rows.len()]);
+        let mut lp = Program::new(of_rows);
+        let mut at_rest = vec![0.0; rows.len()];
         for (position, (variable, terms)) in formulation.free.iter().zip(free_terms.iter()).enumerate() {
             let (lower, upper) = free_bounds[position];
             let own = snapshot.free.get(position).copied().filter(|_| lower < upper).unwrap_or(BasisStatus::AT_LOWER);
@@ -213,7 +214,9 @@ impl<'a> Master<'a> {
             Artificials::Only => (NONNEGATIVE, 1.0),
             Artificials::Forbidden => ((0.0, 0.0), 0.0),
         };
-        let (free, first_path, weight) = (&self.context.formulation.free, self.first_path(), self.weight());
+        let free = &self.context.formulation.free;
+        let first_path = self.first_path();
+        let weight = self.weight();
         (free.len()..first_path).for_each(|column| self.lp.set_column(column, bounds, cost));
         if weight != old_weight {
             for (position, variable) in free.iter().enumerate() {
@@ -229,11 +232,9 @@ impl<'a> Master<'a> {
         let first = std::mem::replace(&mut self.next_simplex, Simplex::Primal);
         let context = self.context;
         self.inherited.clear();
+        context.tick(0);
         context.work.during(Task::Lp, || {
-            let (verdict, work) = self.lp.solve(first, !context.has(Switch::NoDenseSimplex), &|work| {
-                context.tick(work);
-                context.should_stop()
-            });
+            let (verdict, work) = self.lp.solve(first, !context.has(Switch::NoDenseSimplex), &|| context.should_stop());
             context.work.add(work);
             verdict
         })
@@ -290,7 +291,8 @@ impl<'a> Master<'a> {
 
     /// Adds the columns that are new, and says how many those are.
     pub fn add_columns(&mut self, columns: impl IntoIterator<Item = Arc<Column>>) -> usize {
-        let (before, weight) = (self.columns.len(), self.weight());
+        let before = self.columns.len();
+        let weight = self.weight();
         self.context.work.during(Task::Lp, || {
             for column in columns.into_iter().filter(|column| self.hashes.insert(column.hash)) {
                 let entries = self.index.entries(column.path());
@@ -333,7 +335,7 @@ impl<'a> Master<'a> {
         let kept = self.column_quota();
         if 2 * self.columns.len() > 3 * kept {
             let mut costs = self.reduced_costs().to_vec();
-            let limit = costs.select_nth_unstable_by_key(kept, |&cost| Ordered(cost)).1.max(1e-4);
+            let limit = costs.select_nth_unstable_by_key(kept, |&cost| OrderedFloat(cost)).1.max(1e-4);
             self.retain_columns(|_, cost| cost <= limit);
         }
     }
@@ -355,14 +357,16 @@ impl<'a> Master<'a> {
         if is_kept.contains(&false) {
             let dropped = self.rows.iter().zip(&is_kept).filter(|(_, is_kept)| !**is_kept);
             let dropped: FxHashSet<*const Row> = dropped.map(|(row, _)| Arc::as_ptr(row)).collect();
-            let (free, artificial_rows) = (self.context.formulation.free.len(), &self.artificial_rows);
+            let free = self.context.formulation.free.len();
+            let artificial_rows = &self.artificial_rows;
             let is_needed = |row: &Arc<Row>| !dropped.contains(&Arc::as_ptr(row));
             self.lp.retain_columns(|column| {
                 column.checked_sub(free).and_then(|at| artificial_rows.get(at)).is_none_or(is_needed)
             });
             self.artificial_rows.retain(is_needed);
             self.lp.retain_rows(|row| is_kept[row]);
-            let (mut of_rows, mut of_centre) = (is_kept.iter(), is_kept.iter());
+            let mut of_rows = is_kept.iter();
+            let mut of_centre = is_kept.iter();
             self.rows.retain(|_| of_rows.next() == Some(&true));
             self.centre.retain(|_| of_centre.next() == Some(&true));
             self.index = RowIndex::new(self.context.formulation, &self.rows);
@@ -382,7 +386,8 @@ impl<'a> Master<'a> {
         let missing = (0..is_missing.len()).map(RowId::new).filter(|&row| is_missing[row]);
         let mut rows: Vec<Arc<Row>> = missing.map(|row| Arc::new(Row::model(formulation, row))).collect();
         if only_violated && !rows.is_empty() {
-            let (mut index, mut activities) = (RowIndex::new(formulation, &rows), vec![0.0; rows.len()]);
+            let mut index = RowIndex::new(formulation, &rows);
+            let mut activities = vec![0.0; rows.len()];
             for (column, value) in self.support() {
                 index.coefficients(column.path(), |row, coefficient| activities[row as usize] += value * coefficient);
             }

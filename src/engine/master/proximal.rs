@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
@@ -17,7 +18,6 @@ use crate::control::Work;
 use crate::engine::types::Column;
 use crate::lp::Guide;
 use crate::util::dense::WIDTH;
-use crate::util::ordered::Ordered;
 
 /// The round-off in a reduced cost is at most about this share of how far the duals are from their base.
 const ROUNDOFF: f64 = 1e-4;
@@ -68,7 +68,9 @@ pub(crate) struct Proximal {
 impl Proximal {
     /// Starts from the master's centre and its last solution.
     pub fn new(master: &Master<'_>, price: f64) -> Self {
-        let (mut sides, mut seconds, mut second_sides) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sides = Vec::new();
+        let mut seconds = Vec::new();
+        let mut second_sides = Vec::new();
         for (row, (lower, upper)) in master.rows.iter().map(|row| row.bounds()).enumerate() {
             let is_range = lower < upper && lower.is_finite() && upper.is_finite();
             let bound = [lower, upper].into_iter().find(|bound| bound.is_finite()).unwrap_or(0.0);
@@ -77,7 +79,8 @@ impl Proximal {
             seconds.extend(is_range.then_some(Side { row, bound: upper, signs: (-1.0, 0.0) }));
         }
         sides.extend(seconds);
-        let (blocks, free) = (sides.len().div_ceil(WIDTH), &master.context.formulation.free);
+        let blocks = sides.len().div_ceil(WIDTH);
+        let free = &master.context.formulation.free;
         let mut base = vec![0.0; WIDTH * blocks];
         for (dual, side) in base.iter_mut().zip(&sides) {
             *dual = master.centre[side.row].clamp(price * side.signs.0, price * side.signs.1);
@@ -188,10 +191,13 @@ impl Proximal {
 
     /// A row's pull is its centre plus the step times what its activity lacks.
     fn row_blocks(&self, step: f64) -> Vec<RowBlock> {
-        let (mut activities, mut rows) = (vec![0.0; self.base.len()], vec![RowBlock::default(); self.scratch.len()]);
+        let mut activities = vec![0.0; self.base.len()];
+        let mut rows = vec![RowBlock::default(); self.scratch.len()];
         self.columns.iter().filter(|column| column.value != 0.0).for_each(|column| column.add_to(&mut activities));
         for (at, side) in self.sides.iter().enumerate() {
-            let (block, lane, base) = (&mut rows[at / WIDTH], at % WIDTH, self.base[at]);
+            let block = &mut rows[at / WIDTH];
+            let lane = at % WIDTH;
+            let base = self.base[at];
             block.pull.0[lane] = (self.centre[side.row] + step * (side.bound - activities[at]) - base) as f32;
             block.floor.0[lane] = (self.price * side.signs.0 - base) as f32;
             block.ceiling.0[lane] = (self.price * side.signs.1 - base) as f32;
@@ -204,8 +210,10 @@ impl Proximal {
     fn take_duals(&mut self, rows: &[RowBlock]) {
         self.duals.fill(0.0);
         for (at, side) in self.sides.iter().enumerate() {
-            let (block, lane) = (&rows[at / WIDTH], at % WIDTH);
-            let (floor, ceiling) = (self.price * side.signs.0, self.price * side.signs.1);
+            let block = &rows[at / WIDTH];
+            let lane = at % WIDTH;
+            let floor = self.price * side.signs.0;
+            let ceiling = self.price * side.signs.1;
             self.side_duals[at] = match block.dual.0[lane] {
                 dual if dual <= block.floor.0[lane] => floor,
                 dual if dual >= block.ceiling.0[lane] => ceiling,
@@ -238,7 +246,7 @@ impl Proximal {
     pub fn purge(&mut self, count: usize) {
         if 2 * self.columns.len() > 3 * count {
             let mut costs: Vec<f64> = self.columns.iter().map(|column| column.reduced_cost).collect();
-            let limit = *costs.select_nth_unstable_by_key(count, |&cost| Ordered(cost)).1;
+            let limit = *costs.select_nth_unstable_by_key(count, |&cost| OrderedFloat(cost)).1;
             let columns = self.columns.split_off(self.free_costs.len());
             for (column, path) in columns.into_iter().zip(std::mem::take(&mut self.paths)) {
                 if column.value == 0.0 && column.reduced_cost > limit {
@@ -254,7 +262,7 @@ impl Proximal {
     /// Gives the master the best columns, and this point to start from.
     pub fn hand_over(&self, master: &mut Master<'_>) {
         let mut paths: Vec<_> = self.paths().collect();
-        paths.sort_by_key(|path| (path.value == 0.0, Ordered(path.reduced_cost)));
+        paths.sort_by_key(|path| (path.value == 0.0, OrderedFloat(path.reduced_cost)));
         let in_use = paths.iter().take_while(|path| path.value > 0.0).count();
         master.inherited = paths[..in_use].iter().map(|path| (path.column.hash, path.value)).collect();
         paths.truncate(in_use.max(master.column_quota()));

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ordered_float::OrderedFloat;
+
 use super::arc_groups::{ArcGroups, SINGLES};
 use super::cut_states::CutStateLayout;
 use super::label::{BinaryWord, Label, Shape};
@@ -9,7 +11,6 @@ use super::layout::Layout;
 use crate::formulation::{BinaryResources, Bits, ClassId, Network, ResourceExtension, SINK, SOURCE};
 use crate::util::bits::ones;
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -63,7 +64,8 @@ impl<'a> Adjacency<'a> {
         let steps =
             graph.edges.iter().zip(0..).filter(|&(_, position)| is_kept(position as usize)).map(|(edge, position)| {
                 let (tail, head) = if is_forward { (edge.tail, edge.head) } else { (edge.head, edge.tail) };
-                let (arc, class) = (edge.arc as usize, graph.class(head as usize));
+                let arc = edge.arc as usize;
+                let class = graph.class(head as usize);
                 let cost =
                     edge.cost + if pays_least { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
                 let main = orient(layout.extension(arc, 0));
@@ -86,12 +88,15 @@ impl<'a> Adjacency<'a> {
         let class_count = cut_states.fields.len();
         let ng_memories = ng.memories().flat_map(|lane| lane.1.touched().map(move |class| (class.index(), lane)));
         let ng_memories = Lists::grouped(class_count, ng_memories);
-        let (mut others, mut states_kept) = (Vec::new(), Vec::with_capacity(steps.items().len() * cut_states.words));
+        let mut others = Vec::new();
+        let mut states_kept = Vec::with_capacity(steps.items().len() * cut_states.words);
         // What the way from the vertex at hand to each class keeps: the ng word, then the state words.
         let stride = 1 + cut_states.words;
-        let (mut kept, mut touched) = (vec![0; class_count * stride], Vec::new());
-        let (mut groups_by_vertex, mut keepers, mut returns) =
-            (Vec::new(), vec![0; steps.len() * 64 * stride], vec![0; steps.len() * 64]);
+        let mut kept = vec![0; class_count * stride];
+        let mut touched = Vec::new();
+        let mut groups_by_vertex = Vec::new();
+        let mut keepers = vec![0; steps.len() * 64 * stride];
+        let mut returns = vec![0; steps.len() * 64];
         for vertex in 0..steps.len() {
             let class = graph.class(vertex);
             let ng_fields = ng_memories[class as usize].iter().map(|&(bit, memory)| (0, bit, memory));
@@ -103,9 +108,10 @@ impl<'a> Adjacency<'a> {
                     touched.push(word);
                 }
             }
-            let (positions, kept_by) =
-                (steps.range(vertex), |step: &Step| &kept[step.class as usize * stride..][..stride]);
-            let (leaving, mut remembering) = (steps.list_mut(vertex), 0);
+            let positions = steps.range(vertex);
+            let kept_by = |step: &Step| &kept[step.class as usize * stride..][..stride];
+            let leaving = steps.list_mut(vertex);
+            let mut remembering = 0;
             for position in 0..leaving.len() {
                 if kept_by(&leaving[position]).iter().any(|&word| word != 0) {
                     leaving.swap(remembering, position);
@@ -114,7 +120,7 @@ impl<'a> Adjacency<'a> {
             }
             let (first, forgetful) = leaving.split_at_mut(remembering);
             if remembering > SINGLES {
-                first.select_nth_unstable_by_key(SINGLES, |step| Ordered(step.cost));
+                first.select_nth_unstable_by_key(SINGLES, |step| OrderedFloat(step.cost));
             }
             let (singles, rest) = first.split_at_mut(remembering.min(SINGLES));
             for run in [singles, rest, forgetful] {
@@ -235,7 +241,8 @@ impl<'a> Adjacency<'a> {
         if to.ng & step.ng_bit != 0 {
             return false;
         }
-        let (old, new) = (from.values.as_ref(), to.values.as_mut());
+        let old = from.values.as_ref();
+        let new = to.values.as_mut();
         new[0] = step.main.apply(old[0]);
         let count = old.len() - 1;
         for ((extension, &old), new) in
@@ -259,7 +266,8 @@ impl<'a> Adjacency<'a> {
                 None => return false,
             }
         }
-        let (old, new) = (from.states.as_ref(), to.states.as_mut());
+        let old = from.states.as_ref();
+        let new = to.states.as_mut();
         for ((kept, old), new) in self.states_kept[position * old.len()..][..old.len()].iter().zip(old).zip(new) {
             *new = old & kept;
         }
@@ -269,7 +277,8 @@ impl<'a> Adjacency<'a> {
     /// Whether a step may turn the binary resources so, and leaves time to flip those that must flip again.
     #[inline(always)]
     fn allows(&self, binaries: &BinaryResources, step: &Step, [old, new]: [Bits; 2], main: f64) -> bool {
-        let (arc, is_forward) = (step.arc as usize, self.direction == Direction::Forward);
+        let arc = step.arc as usize;
+        let is_forward = self.direction == Direction::Forward;
         let (at_tail, pending, vertex) = if is_forward {
             (old, new ^ binaries.last, self.network.head(arc))
         } else {

@@ -23,7 +23,8 @@ pub(super) struct ArcGroups {
 
 impl ArcGroups {
     pub fn new(steps: Range<usize>, remembering: usize) -> Self {
-        let (first_other, first_forgetful) = (steps.start + remembering.min(SINGLES), steps.start + remembering);
+        let first_other = steps.start + remembering.min(SINGLES);
+        let first_forgetful = steps.start + remembering;
         Self {
             singles: steps.start..first_other,
             others: first_other..first_forgetful,

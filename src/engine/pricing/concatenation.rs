@@ -3,6 +3,8 @@
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
+use ordered_float::OrderedFloat;
+
 use super::adjacency::Adjacency;
 use super::completion::Completion;
 use super::cut_states::CutStateLayout;
@@ -11,12 +13,11 @@ use super::store::Store;
 use crate::engine::runtime::{Abort, WorkMeter};
 use crate::formulation::SINK;
 use crate::tolerance::SINGLE_PRECISION;
-use crate::util::ordered::Ordered;
 
 /// A path, as two labels and the forward step between them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct LabelPair {
-    pub cost: Ordered,
+    pub cost: OrderedFloat<f64>,
     pub forward: u32,
     pub step: u32,
     pub backward: u32,
@@ -79,8 +80,10 @@ impl<S: Shape> Concatenation<'_, S> {
                     self.cut_states,
                     meter,
                     |backward, cost| {
-                        let (forward, step, backward) = (forward as u32, position as u32, backward as u32);
-                        threshold = visit(LabelPair { cost: Ordered(cost), forward, step, backward })?;
+                        let forward = forward as u32;
+                        let step = position as u32;
+                        let backward = backward as u32;
+                        threshold = visit(LabelPair { cost: OrderedFloat(cost), forward, step, backward })?;
                         ControlFlow::Continue(threshold)
                     },
                 );
@@ -96,7 +99,8 @@ impl<S: Shape> Concatenation<'_, S> {
     /// For variety each step gives only its share of them.
     pub fn cheapest(&self, count: usize, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<Vec<LabelPair>, Abort> {
         let share = if self.adjacency.network.is_acyclic { count.div_ceil(4) } else { 1 };
-        let (mut kept, mut of_step) = (BinaryHeap::new(), BinaryHeap::new());
+        let mut kept = BinaryHeap::new();
+        let mut of_step = BinaryHeap::new();
         let mut scratch = self.forward.labels[0].clone();
         let mut threshold = threshold;
         for step in self.steps() {

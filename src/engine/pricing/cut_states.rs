@@ -70,7 +70,8 @@ impl<'a> CutStateLayout<'a> {
         let fields =
             placed.iter().flat_map(|&(.., field)| field.memory.touched().map(move |class| (class.index(), field)));
         let increments = placed.iter().flat_map(|&(cut, penalty, shift, field)| {
-            let (word, denominator) = (field.word as u32, cut.denominator);
+            let word = field.word as u32;
+            let denominator = cut.denominator;
             let increment = move |numerator| Increment { word, shift, numerator, denominator, penalty };
             cut.weights.iter().map(move |&(set, numerator)| (set.index(), increment(numerator)))
         });

@@ -77,7 +77,8 @@ struct Listed {
 
 impl<'a, S: Shape> Enumeration<'a, S> {
     pub fn run(&self, meter: &mut WorkMeter<'_>) -> Result<Lists<u32>, Abort> {
-        let (bounds, midpoint) = (self.bounds, self.bounds.plan.midpoint);
+        let bounds = self.bounds;
+        let midpoint = self.bounds.plan.midpoint;
         let directions = &mut [Direction::Forward, Direction::Backward][..1 + usize::from(bounds.backward.is_some())];
         let mut halves = meter.map(directions, bounds.plan.is_large, |&mut direction, meter| match direction {
             Direction::Forward => self.grow(direction, midpoint, &bounds.backward_completion(), meter),
@@ -85,10 +86,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 self.grow(direction, -midpoint, &Completion::new(&bounds.forward.store, None), meter)
             }
         })?;
-        let (forward, backward) = (halves.remove(0), halves.pop());
+        let forward = halves.remove(0);
+        let backward = halves.pop();
         let pairs = self.join(&forward, backward.as_ref().unwrap_or(&forward), meter)?;
 
-        let (mut paths, mut arcs) = (Lists::default(), Vec::new());
+        let mut paths = Lists::default();
+        let mut arcs = Vec::new();
         for Listed { pair, .. } in pairs {
             arcs.clear();
             trace(pair, &forward.side, backward.as_ref().map(|half| &half.side), &mut arcs);
@@ -105,13 +108,15 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         completion: &Completion<'_, S>,
         meter: &mut WorkMeter<'_>,
     ) -> Result<Half<'a, S>, Abort> {
-        let (layout, request) = (&self.bounds.layout, self.request);
+        let layout = &self.bounds.layout;
+        let request = self.request;
         let adjacency = Adjacency::new(layout, direction, false, |edge| self.bounds.is_useful[edge]);
         let store = Store::new(&adjacency, &layout.cut_states, self.kernel);
         let mut label = store.labels[0].clone();
         let queue = &mut Queue::new(&adjacency);
         let start = adjacency.ends().0;
-        let (side, visited) = (Side { adjacency, store }, BitRows::new(1, request.sets));
+        let side = Side { adjacency, store };
+        let visited = BitRows::new(1, request.sets);
         let mut half = Half { side, identities: vec![Identity::default()], visited };
         let mut last_with_key: FxHashMap<u64, u32> = FxHashMap::default();
         self.offer(&half, (start, limit), completion, &mut label, queue, meter);
@@ -123,7 +128,8 @@ impl<'a, S: Shape> Enumeration<'a, S> {
             for &PendingExtension { parent, step: position, .. } in &wave {
                 meter.poll(0)?;
                 let Side { adjacency, store } = &half.side;
-                let (step, from) = (&{ adjacency.steps()[position as usize] }, &store.labels[parent as usize]);
+                let step = &{ adjacency.steps()[position as usize] };
+                let from = &store.labels[parent as usize];
                 adjacency.cross(from, position as usize, step, &mut label);
                 let mut identity = self.extended(half.identities[parent as usize], adjacency, from, step);
                 identity.key = identity.key.wrapping_add(self.set_key(step));
@@ -224,7 +230,8 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         backward: &Half<'a, S>,
         meter: &mut WorkMeter<'_>,
     ) -> Result<Vec<Listed>, Abort> {
-        let (layout, threshold) = (&self.bounds.layout, self.request.threshold);
+        let layout = &self.bounds.layout;
+        let threshold = self.request.threshold;
         let Side { adjacency, store } = &forward.side;
         let completion = Completion::new(&backward.side.store, layout.graph.symmetry);
         let midpoint = self.bounds.plan.midpoint;
@@ -250,26 +257,27 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         let mut are_alike = |a: LabelPair, b: LabelPair| {
             visited(a).eq(visited(b)) && (!has_terms || self.terms.are_equal(edges(a), edges(b), &mut entries))
         };
-        let (mut scratch, mut tries) = (store.labels[0].clone(), 0);
+        let mut scratch = store.labels[0].clone();
+        let mut tries = 0;
         let max_tries = 200 * self.request.max_paths as u64;
         for step in join.steps() {
             meter.work += 20 * std::mem::take(&mut tries);
             meter.poll(0)?;
             let is_full = join.over(step, threshold, &mut scratch, meter, |pair| {
                 tries += 1;
-                let (front, back) = (pair.forward as usize, pair.backward as usize);
+                let front = pair.forward as usize;
+                let back = pair.backward as usize;
                 if forward.visited.row(front).iter().zip(backward.visited.row(back)).any(|(a, b)| a & b != 0) {
                     return if tries > max_tries { ControlFlow::Break(()) } else { ControlFlow::Continue(threshold) };
                 }
                 tries += 3;
                 let step = &adjacency.steps()[pair.step as usize];
-                let (first, second) = (
-                    self.extended(forward.identities[front], adjacency, &store.labels[front], step),
-                    backward.identities[back],
-                );
+                let first = self.extended(forward.identities[front], adjacency, &store.labels[front], step);
+                let second = backward.identities[back];
                 let mut true_cost = first.true_cost + second.true_cost;
                 if S::IS_GENERAL && adjacency.network.coupling_cost().is_some() {
-                    let (mut crossed, others) = (store.labels[front].clone(), &backward.side.store);
+                    let mut crossed = store.labels[front].clone();
+                    let others = &backward.side.store;
                     adjacency.cross(&store.labels[front], pair.step as usize, step, &mut crossed);
                     true_cost += self.request.dependent_cost * others.coupling_cost(&others.labels[back], &crossed);
                 }

@@ -80,7 +80,8 @@ impl Front {
 
     #[cold]
     fn grow(&mut self, arrays: usize) {
-        let (len, end) = (self.len(), 3 * self.end + if self.end == 0 { 8 } else { 16 });
+        let len = self.len();
+        let end = 3 * self.end + if self.end == 0 { 8 } else { 16 };
         let mut words = vec![f32::INFINITY.to_bits(); arrays * (end + LANES)];
         for (which, array) in words.chunks_exact_mut(end + LANES).enumerate().filter(|_| len > 0) {
             array[end - len..end].copy_from_slice(&self.array(which)[..len]);

@@ -1,12 +1,12 @@
 //! The graph of one pricing call: a subgraph with reduced costs, unfolded where branching counts prefixes.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::prices::Prices;
 use crate::engine::types::{Graphs, Subgraph};
 use crate::formulation::{Network, NetworkArcId, SINK, SOURCE, SubproblemId, Symmetry};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -121,9 +121,11 @@ fn cheapest_edges(
     (breadth, is_favoured): (usize, &[bool]),
     dependent_cost: f64,
 ) -> Vec<Edge> {
-    let (mut kept, mut direct, mut detours) = (Vec::new(), Vec::new(), Vec::new());
-    let (has_stops, has_programs) =
-        (!network.arcs.stops.items().is_empty(), network.resource_model().has_dependent_costs());
+    let mut kept = Vec::new();
+    let mut direct = Vec::new();
+    let mut detours = Vec::new();
+    let has_stops = !network.arcs.stops.items().is_empty();
+    let has_programs = network.resource_model().has_dependent_costs();
     for leaving in edges.chunk_by(|a, b| a.tail == b.tail) {
         for &edge in leaving {
             let arc = edge.arc as usize;
@@ -138,7 +140,7 @@ fn cheapest_edges(
                 let group = if has_stops && !network.arcs.stops[arc].is_empty() { &mut detours } else { &mut direct };
                 let cost =
                     edge.cost + if has_programs { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
-                group.push((Ordered(cost), edge));
+                group.push((OrderedFloat(cost), edge));
             }
         }
         for group in [&mut direct, &mut detours] {

@@ -190,7 +190,8 @@ mod avx2 {
     #[inline]
     fn penalties(bits: __m256i, tables: &PenaltyTables) -> __m256 {
         let repeats = _mm256_and_si256(_mm256_slli_epi32::<1>(bits), _mm256_set1_epi32(tables.continuations as i32));
-        let (mut bits, mut total) = (_mm256_andnot_si256(repeats, bits), _mm256_setzero_ps());
+        let mut bits = _mm256_andnot_si256(repeats, bits);
+        let mut total = _mm256_setzero_ps();
         for sums in &tables.sums[..tables.groups] {
             // SAFETY: `sums` is eight floats.
             let sums = unsafe { _mm256_loadu_ps(sums.as_ptr()) };
@@ -238,7 +239,8 @@ mod tests {
             let expected: Vec<usize> = front.labels().filter(|&label| fits(&entries[label])).collect();
             passed += expected.len();
             for kernel in kernels {
-                let (mut found, mut hit) = (Vec::new(), kernel.scan(&front, &probe, &tables, 0, front.len()));
+                let mut found = Vec::new();
+                let mut hit = kernel.scan(&front, &probe, &tables, 0, front.len());
                 while hit.mask != 0 {
                     found.extend(crate::util::bits::ones(hit.mask.into()).map(|lane| front.label(hit.position + lane)));
                     hit = kernel.scan(&front, &probe, &tables, hit.position + LANES, front.len());

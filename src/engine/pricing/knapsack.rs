@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use ordered_float::OrderedFloat;
 use smallvec::{SmallVec, smallvec};
 
 use super::adjacency::Direction;
@@ -15,7 +16,6 @@ use crate::engine::runtime::WorkMeter;
 use crate::formulation::{Network, SINK, SOURCE};
 use crate::tolerance::{TABLE_COST, TABLE_LEVEL};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 /// The most cells that one call fills in each direction, and the fewest levels that are worth a table.
 const CELLS: usize = 4_000_000;
@@ -60,7 +60,7 @@ impl KnapsackDp {
             return None;
         }
         let mut edges = layout.graph.edges.clone();
-        edges.sort_by_key(|edge| Ordered(network.extensions(edge.arc as usize)[0].max_input));
+        edges.sort_by_key(|edge| OrderedFloat(network.extensions(edge.arc as usize)[0].max_input));
         let range = |resource: usize| network.window(SINK, resource).highest - network.resources[resource].start;
         let gains =
             |resource: usize| edges.iter().map(move |edge| network.extensions(edge.arc as usize)[resource].consumption);
@@ -123,7 +123,8 @@ impl KnapsackDp {
     /// If the table is exact: up to `count` paths that cost at most `threshold`, the cheapest first. For variety each
     /// is the best through some set.
     pub fn cheapest(&self, layout: &Layout<'_>, count: usize, threshold: f64) -> Vec<(f64, Vec<u32>)> {
-        let (table, vertices) = (&self.tables[0], layout.graph.originals.len());
+        let table = &self.tables[0];
+        let vertices = layout.graph.originals.len();
         let best_through = |vertex: usize| {
             let costs = table.from_source[table.row(vertex)].iter().zip(&table.to_sink[table.row(vertex)]);
             let least = costs
@@ -132,7 +133,7 @@ impl KnapsackDp {
                 .fold(f64::INFINITY, |a, b| if b < a { b } else { a });
             let level =
                 costs.clone().position(|(before, after)| before + after == least).filter(|_| least <= threshold)?;
-            Some((Ordered(least), vertex, level))
+            Some((OrderedFloat(least), vertex, level))
         };
         let is_seed =
             |&vertex: &usize| vertex == SOURCE || layout.cut_states.classes.is_set(layout.graph.class(vertex));
@@ -144,9 +145,11 @@ impl KnapsackDp {
                 table.level_arcs.iter().map(move |level_arc| (end(&level_arc.edge) as usize, *level_arc)),
             )
         };
-        let (entering, leaving) = (by_end(|edge| edge.head), by_end(|edge| edge.tail));
+        let entering = by_end(|edge| edge.head);
+        let leaving = by_end(|edge| edge.tail);
 
-        let (mut paths, mut is_served) = (Vec::new(), vec![false; vertices]);
+        let mut paths = Vec::new();
+        let mut is_served = vec![false; vertices];
         for (cost, vertex, level) in seeds {
             if paths.len() < count && !is_served[vertex] {
                 let edges = table.trace((vertex, level), &entering, &leaving);
@@ -225,27 +228,30 @@ impl Table {
 
     /// The edges of the best path through a level at a vertex.
     fn trace(&self, through: (usize, usize), entering: &Lists<LevelArc>, leaving: &Lists<LevelArc>) -> Vec<Edge> {
-        let (mut edges, (mut vertex, mut level)) = (Vec::new(), through);
+        let mut edges = Vec::new();
+        let (mut vertex, mut level) = through;
         while let Some((level_arc, before)) = (entering[vertex].iter())
             .filter_map(|level_arc| Some((level_arc, level.checked_sub(level_arc.gain)?.min(level_arc.end - 1))))
             .min_by_key(|&(level_arc, before)| {
-                Ordered(self.from_source[self.row(level_arc.edge.tail as usize)][before] + level_arc.edge.cost)
+                OrderedFloat(self.from_source[self.row(level_arc.edge.tail as usize)][before] + level_arc.edge.cost)
             })
         {
             edges.push(level_arc.edge);
-            (vertex, level) = (level_arc.edge.tail as usize, before);
+            vertex = level_arc.edge.tail as usize;
+            level = before;
         }
         edges.reverse();
         (vertex, level) = through;
         while let Some(level_arc) =
             (leaving[vertex].iter().filter(|level_arc| level < level_arc.end)).min_by_key(|level_arc| {
-                Ordered(
+                OrderedFloat(
                     self.to_sink[self.row(level_arc.edge.head as usize)][level + level_arc.gain] + level_arc.edge.cost,
                 )
             })
         {
             edges.push(level_arc.edge);
-            (vertex, level) = (level_arc.edge.head as usize, level + level_arc.gain);
+            vertex = level_arc.edge.head as usize;
+            level = level + level_arc.gain;
         }
         edges
     }

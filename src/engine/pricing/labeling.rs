@@ -71,7 +71,8 @@ impl<S: Shape> Labeling<'_, S> {
     pub fn grow(&self, store: &mut Store<S>, done: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let whole = Share { part: 0, parts: 1 };
         let mut worklist = Worklist::new(Queue::new(self.adjacency), whole, store.vertex_count());
-        let (start, known) = (meter.work, store.labels.len());
+        let start = meter.work;
+        let known = store.labels.len();
         if known > 1 && self.is_worth_sharing(WORK_OF_LABEL * known as Work, meter) {
             return self.grow_in_parallel(store, worklist.queue, (0..known, done), meter);
         }
@@ -169,7 +170,8 @@ impl<S: Shape> Labeling<'_, S> {
         {
             return None;
         }
-        (label.parent, label.step) = (extension.parent, extension.step);
+        label.parent = extension.parent;
+        label.step = extension.step;
         Some(step.head as usize)
     }
 
@@ -184,7 +186,8 @@ impl<S: Shape> Labeling<'_, S> {
         Worklist { queue, share, .. }: &mut Worklist,
         meter: &mut WorkMeter<'_>,
     ) {
-        let (label, end) = (&store.labels[parent], self.adjacency.ends().1);
+        let label = &store.labels[parent];
+        let end = self.adjacency.ends().1;
         for run in self.adjacency.arc_groups(vertex).runs(label.needed) {
             for (position, step) in run.clone().zip(&self.adjacency.steps()[run]) {
                 if label.main() > step.main.max_input {

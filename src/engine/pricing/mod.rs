@@ -121,7 +121,8 @@ impl<'a> Pricer<'a> {
         mut max_paths: usize,
         meter: &mut WorkMeter<'_>,
     ) -> Result<Pool, Abort> {
-        let (dependent_cost, sets) = (self.formulation.scale.dependent_cost, self.formulation.classes.sets);
+        let dependent_cost = self.formulation.scale.dependent_cost;
+        let sets = self.formulation.classes.sets;
         let mut by_subproblem: Vec<Lists<u32>> = Vec::new();
         for ((subproblem, session), &threshold) in self.formulation.subproblem_ids().zip(&labels.0).zip(thresholds) {
             let hash_mask =

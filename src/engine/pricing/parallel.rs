@@ -36,7 +36,8 @@ impl<S: Shape> Labeling<'_, S> {
         mut pending: (Range<usize>, f64),
         meter: &mut WorkMeter<'_>,
     ) -> Result<(), Abort> {
-        let (_busy, vertices) = (meter.workers().begin_parallel_labeling(), store.vertex_count());
+        let _busy = meter.workers().begin_parallel_labeling();
+        let vertices = store.vertex_count();
         let count = meter.part_count();
         let mut horizon = queue.lowest().unwrap_or_else(|| queue.bucket_of(pending.1));
         let part = |part| {

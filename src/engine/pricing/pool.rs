@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,7 +15,6 @@ use crate::formulation::{ClassId, Formulation, NetworkArcId, SubproblemId};
 use crate::tolerance::PRICING_THRESHOLD;
 use crate::util::bits::{BitRows, ones};
 use crate::util::lists::Lists;
-use crate::util::ordered::Ordered;
 
 /// Elementary paths. The nodes below share them, each with its own selection.
 #[derive(Debug, Default)]
@@ -90,7 +90,8 @@ impl Pool {
 
     #[inline]
     pub fn path(&self, member: usize) -> PathRef<'_> {
-        let (paths, path) = (&*self.paths, self.members[member] as usize);
+        let paths = &*self.paths;
+        let path = self.members[member] as usize;
         PathRef {
             subproblem: paths.subproblems[path],
             arcs: &paths.arcs[path],
@@ -150,7 +151,7 @@ impl Pool {
 
     /// Up to `count` paths whose reduced cost at the last call was below `threshold`, the cheapest first.
     pub fn cheapest(&self, formulation: &Formulation, count: usize, threshold: f64) -> Vec<(f64, Column)> {
-        let costs = self.reduced_costs.iter().map(|&cost| Ordered(cost)).zip(0..);
+        let costs = self.reduced_costs.iter().map(|&cost| OrderedFloat(cost)).zip(0..);
         let mut cheapest: Vec<_> = costs.filter(|(cost, _)| cost.0 < threshold).collect();
         if cheapest.len() > count {
             cheapest.select_nth_unstable(count);
@@ -175,7 +176,8 @@ impl Pool {
         costs.clear();
         costs.extend((0..self.len()).map(|member| {
             let path = self.path(member);
-            let (arc_costs, prefixes) = (&arc_costs[path.subproblem], prices.prefixes.iter());
+            let arc_costs = &arc_costs[path.subproblem];
+            let prefixes = prices.prefixes.iter();
             let begun: f64 =
                 prefixes.filter(|(prefix, _)| prefix.begins(formulation, path)).map(|(_, dual)| dual).sum();
             path.arcs.iter().map(|&arc| arc_costs[arc]).sum::<f64>() + prices.dependent_cost * path.dependent_cost
@@ -198,7 +200,8 @@ impl Pool {
             }
             self.visitors = Some(visitors);
         }
-        let (visitors, len) = (self.visitors.as_ref().expect("they are built above"), self.len());
+        let visitors = self.visitors.as_ref().expect("they are built above");
+        let len = self.len();
         self.cut_members.entry((cut.weights.clone(), cut.denominator)).or_insert_with(|| {
             meter.work += len as u64;
             let total: usize = cut.weights.iter().map(|weight| usize::from(weight.1)).sum();

@@ -72,8 +72,8 @@ impl<'a> Prices<'a> {
 
     /// The reduced costs of `arcs`, in an array over all the subproblem's arcs. Prefixes and rank-1 cuts are not in them.
     pub fn arc_costs(&self, subproblem: SubproblemId, arcs: &[NetworkArcId]) -> Vec<f64> {
-        let (count_row, network) =
-            (self.formulation.subproblems[subproblem].count_row, &self.formulation.subproblems[subproblem].network);
+        let count_row = self.formulation.subproblems[subproblem].count_row;
+        let network = &self.formulation.subproblems[subproblem].network;
         let worth =
             |terms: &[(u32, f64)]| terms.iter().map(|&(row, value)| value * self.model[row as usize]).sum::<f64>();
         let mut prizes: Vec<f64> = network.vertex_terms.iter().map(worth).collect();
@@ -86,7 +86,8 @@ impl<'a> Prices<'a> {
         let has_arc_terms = !network.arc_terms.items().is_empty();
         let mut costs = vec![0.0; network.arc_count()];
         for arc in arcs.iter().map(|&arc| arc.index()) {
-            let (tail, head) = (network.tail(arc), network.head(arc));
+            let tail = network.tail(arc);
+            let head = network.head(arc);
             let mut cost = self.weight * network.arcs.costs[arc] - prizes[head];
             if has_arc_terms {
                 cost -= worth(&network.arc_terms[arc]);

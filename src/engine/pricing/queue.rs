@@ -38,7 +38,8 @@ pub(super) struct Queue {
 impl Queue {
     pub fn new(adjacency: &Adjacency<'_>) -> Self {
         let network = adjacency.network;
-        let (lowest, highest) = (network.window(SOURCE, 0).lowest, network.window(SINK, 0).highest);
+        let lowest = network.window(SOURCE, 0).lowest;
+        let highest = network.window(SINK, 0).highest;
         let count = if network.is_acyclic { BUCKETS.max(2 * network.vertex_count()) } else { BUCKETS };
         Self {
             buckets: vec![Vec::new(); count + 1],

@@ -122,8 +122,8 @@ impl<'a, S: Shape> Labels<'a, S> {
             let adjacency = Adjacency::new(&layout, direction, plan.only_main, |_| true);
             Side { store: Store::new(&adjacency, &layout.cut_states, kernel), adjacency }
         };
-        let (forward, backward) =
-            (side(Direction::Forward), layout.graph.symmetry.is_none().then(|| side(Direction::Backward)));
+        let forward = side(Direction::Forward);
+        let backward = layout.graph.symmetry.is_none().then(|| side(Direction::Backward));
         Self {
             layout,
             plan,
@@ -151,9 +151,11 @@ impl<'a, S: Shape> Labels<'a, S> {
     /// Labels both directions from their starts to the midpoint. Where backward labels are only a relaxation, they
     /// go all the way, and bound the forward ones.
     fn grow_halves(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
-        let (kernel, is_grown) = (self.kernel, std::mem::replace(&mut self.is_grown, true));
+        let kernel = self.kernel;
+        let is_grown = std::mem::replace(&mut self.is_grown, true);
         let (growth, forward, backward) = self.parts(threshold);
-        let (plan, below) = (growth.plan, |limit| (f64::NEG_INFINITY, limit));
+        let plan = growth.plan;
+        let below = |limit| (f64::NEG_INFINITY, limit);
         let restart =
             |side: &mut Side<'a, S>| side.store = Store::new(&side.adjacency, &growth.layout.cut_states, kernel);
         if is_grown {
@@ -236,8 +238,10 @@ impl<'a> Growth<'_, 'a> {
         completion: Option<(&Completion<'_, S>, f64)>,
         meter: &mut WorkMeter<'_>,
     ) -> Result<(), Abort> {
-        let (Plan { dominance, max_dominators, beam, shared_work, .. }, knapsack) = (self.plan, self.knapsack);
-        let (adjacency, cut_states) = (&side.adjacency, &self.layout.cut_states);
+        let Plan { dominance, max_dominators, beam, shared_work, .. } = self.plan;
+        let knapsack = self.knapsack;
+        let adjacency = &side.adjacency;
+        let cut_states = &self.layout.cut_states;
         Labeling { adjacency, cut_states, dominance, max_dominators, beam, limit, completion, knapsack, shared_work }
             .grow(&mut side.store, done, meter)
     }
@@ -276,7 +280,8 @@ impl<S: Shape> Session for Labels<'_, S> {
         threshold: f64,
         meter: &mut WorkMeter<'_>,
     ) -> Result<Vec<(f64, Vec<u32>)>, Abort> {
-        let (layout, plan) = (&self.layout, self.plan);
+        let layout = &self.layout;
+        let plan = self.plan;
         meter.work += 60 * layout.graph.edges.len() as u64 * (1 + u64::from(self.backward.is_some()));
         self.grow_halves(threshold, meter)?;
         let pairs = self.join(&self.backward_completion(), plan.midpoint).cheapest(count, threshold, meter)?;
@@ -303,9 +308,11 @@ impl<S: Shape> Session for Labels<'_, S> {
             self.grow_beyond_midpoint(threshold, meter)?;
         }
         let graph = &self.layout.graph;
-        let (mut arcs, mut edges) = (vec![false; graph.network.arc_count()], vec![false; graph.edges.len()]);
+        let mut arcs = vec![false; graph.network.arc_count()];
+        let mut edges = vec![false; graph.edges.len()];
         let completion = self.backward_completion();
-        let (join, mut scratch) = (self.join(&completion, f64::NEG_INFINITY), self.forward.store.labels[0].clone());
+        let join = self.join(&completion, f64::NEG_INFINITY);
+        let mut scratch = self.forward.store.labels[0].clone();
         for (tail, position) in join.steps() {
             meter.poll(0)?;
             let step = &self.forward.adjacency.steps()[position];
@@ -313,7 +320,8 @@ impl<S: Shape> Session for Labels<'_, S> {
             if image.is_none_or(|image| step.arc <= image)
                 && join.over((tail, position), threshold, &mut scratch, meter, |_| ControlFlow::Break(()))
             {
-                (arcs[step.arc as usize], arcs[image.unwrap_or(step.arc) as usize]) = (true, true);
+                arcs[step.arc as usize] = true;
+                arcs[image.unwrap_or(step.arc) as usize] = true;
             }
         }
         edges.iter_mut().zip(&graph.edges).for_each(|(is_useful, edge)| *is_useful = arcs[edge.arc as usize]);

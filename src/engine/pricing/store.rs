@@ -41,7 +41,8 @@ pub(super) struct Store<S: Shape> {
 
 impl<S: Shape> Clone for Store<S> {
     fn clone(&self) -> Self {
-        let (keyed, keyed_at) = (self.keyed.clone(), self.keyed_at.clone());
+        let keyed = self.keyed.clone();
+        let keyed_at = self.keyed_at.clone();
         Self { labels: self.labels.clone(), fronts: self.fronts.clone(), keyed, keyed_at, ..*self }
     }
 }
@@ -80,7 +81,8 @@ impl<S: Shape> Store<S> {
             label: position as u32,
             values: label.rounded_values(1.0),
         };
-        let (values, binaries) = (self.kernel.values, label.binaries.bits());
+        let values = self.kernel.values;
+        let binaries = label.binaries.bits();
         self.front_mut(vertex, binaries).insert(entry, values);
     }
 
@@ -99,7 +101,8 @@ impl<S: Shape> Store<S> {
 
     /// The same labels, of which no search finds any.
     pub fn without_fronts(&self) -> Self {
-        let (fronts, keyed_at) = (vec![Front::default(); self.vertex_count()], vec![Vec::new(); self.vertex_count()]);
+        let fronts = vec![Front::default(); self.vertex_count()];
+        let keyed_at = vec![Vec::new(); self.vertex_count()];
         Self { labels: self.labels.clone(), fronts, keyed: FxHashMap::default(), keyed_at, ..*self }
     }
 
@@ -171,7 +174,8 @@ impl<S: Shape> Store<S> {
         mut confirm: impl FnMut(usize, &Label<S>) -> ControlFlow<()>,
     ) -> bool {
         let Some(front) = front else { return false };
-        let (mut from, to) = (0, front.len().min(depth));
+        let mut from = 0;
+        let to = front.len().min(depth);
         loop {
             let hit = self.kernel.scan(front, probe, cut_states.tables(class), from, to);
             meter.scanned(hit.position - from);
@@ -234,7 +238,8 @@ impl<S: Shape> Store<S> {
         (adjacency, cut_states): (&Adjacency<'_>, &CutStateLayout<'_>),
         meter: &mut WorkMeter<'_>,
     ) -> u64 {
-        let (mut needed, limit) = (adjacency.open_steps(vertex, label), label.cost + DOMINANCE);
+        let mut needed = adjacency.open_steps(vertex, label);
+        let limit = label.cost + DOMINANCE;
         let (ng_keepers, state_keepers) = adjacency.keepers(vertex).split_at(64);
         let probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
         self.search((self.front_for(vertex, label), class, usize::MAX), &probe, cut_states, meter, |_, rival| {

@@ -116,7 +116,8 @@ impl<'a> SubproblemPricer<'a> {
             drop(session);
             return self.price(graphs, prices, stage, meter);
         }
-        let (least, mut labels) = (paths.first().map_or(PRICING_THRESHOLD, |path| path.0), Labels::default());
+        let least = paths.first().map_or(PRICING_THRESHOLD, |path| path.0);
+        let mut labels = Labels::default();
         if stage == PricingStage::Exact {
             for &arc in paths.iter().take(FAVOURED_PATHS).flat_map(|path| &path.1) {
                 self.is_favoured[arc as usize] = true;
@@ -134,7 +135,8 @@ impl<'a> SubproblemPricer<'a> {
     where
         'a: 's,
     {
-        let (subproblem, network) = (self.subproblem, self.network());
+        let subproblem = self.subproblem;
+        let network = self.network();
         let (dominance, breadth) = match stage {
             PricingStage::Light => (Dominance::MainResource, Some(LIGHT_BREADTH)),
             PricingStage::Sparse => (Dominance::Exact, Some(SPARSE_BREADTH)),
@@ -200,7 +202,8 @@ impl<'a> SubproblemPricer<'a> {
 
     /// Moves the midpoint towards the end of the direction that had more labels.
     fn balance(&mut self, (forward, backward): (usize, usize)) {
-        let (network, midpoint) = (self.network(), &mut self.midpoint);
+        let network = self.network();
+        let midpoint = &mut self.midpoint;
         let imbalance = (forward as f64 / backward as f64).ln();
         let end = if imbalance > 0.0 { network.window(SOURCE, 0).lowest } else { network.window(SINK, 0).highest };
         if imbalance.abs() > 0.2 && end.is_finite() {

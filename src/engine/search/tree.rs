@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use ordered_float::OrderedFloat;
+
 use super::solver::NodeResult;
 use crate::control::Termination;
 use crate::engine::incumbent::{IncumbentStore, NodeId, Scope, SearchResult};
 use crate::engine::node::{Node, NodeRecord, WarmStart};
-use crate::engine::runtime::{Context, Switch, Switches};
+use crate::engine::runtime::{Context, Switch};
 use crate::engine::types::Justification;
-use crate::util::ordered::Ordered;
 use crate::util::sparse::mix;
 
 /// Of every so many nodes, the last quarter are the oldest of least bound. Going deep alone could go on for ever
@@ -26,7 +27,7 @@ pub(super) struct Tree<'a> {
     /// Only a tree with the whole scope has a say in the global bound, and only its nodes can be rebuilt.
     scope: Scope,
     /// By rounded bound and then by age.
-    open: BTreeMap<(Ordered, NodeId), OpenNode>,
+    open: BTreeMap<(OrderedFloat<f64>, NodeId), OpenNode>,
     /// The nodes that are being solved, as they were taken.
     active: BTreeMap<NodeId, NodeRecord>,
     /// The nodes that could be neither solved nor split.
@@ -65,13 +66,13 @@ impl<'a> Tree<'a> {
         let has_step = scale.step.is_some() && !self.context.settings.relax;
         // Nodes whose bounds are nearly equal go by their age.
         let rounded = if has_step { scale.round_up(bound) } else { (1e3 * bound).floor() / 1e3 };
-        self.open.insert((Ordered(rounded), node.record.id), node);
+        self.open.insert((OrderedFloat(rounded), node.record.id), node);
     }
 
     /// Takes the newest node of least bound, or the newest of all while there is no solution yet.
     pub fn take(&mut self) -> Option<Node> {
         // A key is no more than any solution of its node costs.
-        for node in self.open.split_off(&(Ordered(self.incumbent.cutoff()), NodeId(u64::MAX))).into_values() {
+        for node in self.open.split_off(&(OrderedFloat(self.incumbent.cutoff()), NodeId(u64::MAX))).into_values() {
             node.record.bound.justification().into_iter().for_each(|reason| self.prune(reason));
         }
         let &oldest = self.open.keys().next().filter(|_| self.result.is_complete())?;
@@ -168,7 +169,21 @@ impl<'a> Tree<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::runtime::Switches;
     use crate::engine::tests::{TRIANGLE, with_search};
+
+    #[test]
+    fn each_leaf_is_pruned_for_a_reason() {
+        let only_branching = Switch::NoHeuristics | Switch::NoCapacityCuts | Switch::NoRankOneCuts | Switch::NoFixing;
+        for (switches, reason, leaves) in
+            [(only_branching, Justification::Lagrangian, 2), (Switch::NoCapacityCuts.into(), Justification::Mip, 1)]
+        {
+            with_search(&crate::testing::problem(TRIANGLE), switches, |context, incumbent| {
+                let pruned = super::super::branch_and_bound(context, incumbent).pruned;
+                assert!(pruned.contains_key(&reason) && pruned.values().sum::<u64>() >= leaves, "{pruned:?}");
+            });
+        }
+    }
 
     #[test]
     fn a_stopped_node_goes_back_with_its_bound() {

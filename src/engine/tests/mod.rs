@@ -1,5 +1,9 @@
 //! Tests of the engine's parts, each against a list of all paths or all solutions of a small model.
 
+mod cuts;
+mod paths;
+mod pricing;
+
 use crate::control::Stop;
 use crate::engine::incumbent::IncumbentStore;
 use crate::engine::runtime::{Context, Runtime, Settings, Switches};

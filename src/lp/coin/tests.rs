@@ -39,7 +39,8 @@ fn rows_raise_the_value_until_nothing_is_left() {
 
 #[test]
 fn a_copied_basis_needs_no_pivot() {
-    let (mut first, mut second) = (odd_cycle(), odd_cycle());
+    let mut first = odd_cycle();
+    let mut second = odd_cycle();
     solve(&mut first, Simplex::Primal);
     second.set_basis(&first.basis());
     assert_eq!((solve(&mut second, Simplex::Dual), second.iterations()), (LpStatus::Optimal, 0));

@@ -6,7 +6,7 @@ function header() {
     ["Objective", objectives.map((value) => rounded(value, 10)).join(" then ")],
     ["Bound", bound === null ? "" : rounded(bound, 10)],
     ["Gap", gap ?? ""],
-    ["Nodes", String(report.nodes)],
+    ["Search nodes", String(report.nodes)],
     ["Time", `${seconds.toFixed(seconds < 1 ? 3 : 1)} s`],
   ];
   const shown = figures.filter(([, value]) => value !== "");

@@ -98,7 +98,7 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
             "role": if picks && !step.visit.packs.is_empty() { Role::Customer } else { roles[step.vertex.index()] },
             "packs": step.visit.packs,
             "refills": step.visit.refills,
-            "cost": figure(step.departure.cost),
+            "cost": figure(step.departure.cost.value()),
         })
     };
     let is_used = |&position: &usize| {

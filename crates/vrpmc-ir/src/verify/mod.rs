@@ -9,7 +9,7 @@ pub use walk::{Breach, Walk, signed_resource};
 
 use crate::number::Number;
 use crate::number::counted;
-use crate::rounded::{Rounded, accurate_sum};
+use crate::rounded::{AccurateSum, Rounded, accurate_sum};
 use crate::tolerance::{SOLVED_VALUE, VARIABLE};
 use crate::{Constraint, Path, Problem, Quantity, Solution, Statement};
 
@@ -36,7 +36,7 @@ pub struct Totals {
     errors: Vec<f64>,
     visits: Vec<u64>,
     paths: Vec<u64>,
-    cost: f64,
+    cost: AccurateSum,
 }
 
 /// The value of each objective, if `solution` keeps every rule of `problem`.
@@ -53,7 +53,7 @@ pub fn totals(problem: &Problem, solution: &Solution) -> Result<Totals, Violatio
         errors: vec![0.0; problem.variables.len()],
         visits: vec![0; problem.packing_sets.len()],
         paths: vec![0; problem.graphs.len()],
-        cost: 0.0,
+        cost: AccurateSum::default(),
     };
     totals.set_free_values(problem, solution)?;
     let mut last_visitor = vec![None; problem.packing_sets.len()];
@@ -67,7 +67,7 @@ pub fn totals(problem: &Problem, solution: &Solution) -> Result<Totals, Violatio
     totals.check_constraints(problem)?;
     for objective in &problem.objectives {
         let terms = problem.terms(objective.sum).iter().map(|term| term.coefficient * totals.get(term.quantity).value);
-        let net = terms.chain([objective.cost_factor * totals.cost]);
+        let net = terms.chain(totals.cost.parts().map(|part| objective.cost_factor * part));
         let sums = [0.0, objective.constant].map(|constant| accurate_sum(net.clone().chain([constant])));
         totals.net_objectives.push(sums[0]);
         totals.objectives.push(sums[1]);
@@ -107,7 +107,9 @@ impl Totals {
         last_visitor: &mut [Option<usize>],
     ) -> Result<(), Violation> {
         let copies = path.count as f64;
-        self.cost += copies * path::replay(problem, path, |_, _, _, _| {})?;
+        for part in path::replay(problem, path, |_, _, _, _| {})?.parts() {
+            self.cost += copies * part;
+        }
         self.paths[path.graph.index()] = self.paths[path.graph.index()].saturating_add(path.count);
         let graph = problem.graph(path.graph);
         for statement in bodies(graph, &path.arcs).flat_map(|body| graph.body(body)) {

@@ -3,6 +3,7 @@
 use super::Violation;
 use super::walk::{Breach, Walk};
 use crate::number::Number;
+use crate::rounded::AccurateSum;
 use crate::{ArcId, Body, Expr, ExprId, Graph, Path, Problem, ResourceId, VertexId};
 
 /// A path's stops, from its source to its sink.
@@ -30,7 +31,7 @@ pub fn trace(problem: &Problem, path: &Path) -> Result<Trace, Violation> {
     let cost = replay(problem, path, |vertex, arc, resources, refilled| {
         stops.push(TracedStop { vertex, arc, resources: resources.to_vec(), refilled: refilled.to_vec() });
     })?;
-    Ok(Trace { stops, cost })
+    Ok(Trace { stops, cost: cost.value() })
 }
 
 /// The bodies that a path along `arcs` runs, in order.
@@ -44,7 +45,7 @@ pub(super) fn replay(
     problem: &Problem,
     path: &Path,
     mut on_stop: impl FnMut(VertexId, Option<ArcId>, &[f64], &[ResourceId]),
-) -> Result<f64, Violation> {
+) -> Result<AccurateSum, Violation> {
     let graph = problem.graphs.get(path.graph.index()).ok_or_else(|| Violation::new("it is in no graph"))?;
     check_shape(problem, graph, &path.arcs)?;
     let name = |vertex| &problem.names[graph.vertex(vertex).name];

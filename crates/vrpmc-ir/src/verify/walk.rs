@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::rounded::Rounded;
+use crate::rounded::{AccurateSum, Rounded};
 use crate::{Body, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
 
 /// The state of a partial path.
@@ -12,7 +12,7 @@ pub struct Walk<'a> {
     pub resources: SmallVec<[f64; 4]>,
     /// How much rounding each resource has met since it was last set or raised. A limit may be missed by so much.
     errors: SmallVec<[f64; 4]>,
-    pub cost: f64,
+    pub cost: AccurateSum,
 }
 
 /// Why a body cannot be run.
@@ -54,7 +54,7 @@ impl<'a> Walk<'a> {
             .map(|resource| Rounded::from(resource.start()))
             .map(|start| (start.value, start.error))
             .unzip();
-        Self { graph, resources, errors, cost: 0.0 }
+        Self { graph, resources, errors, cost: AccurateSum::default() }
     }
 
     /// Runs `body`, and calls `on_refill` whenever a statement gives back some of a resource or a stock.
@@ -82,7 +82,7 @@ impl<'a> Walk<'a> {
                 Statement::Maps { .. } | Statement::Packs(_) => {}
             }
         }
-        if self.cost.is_finite() { Ok(()) } else { Err(Breach::InfiniteCost) }
+        if self.cost.value().is_finite() { Ok(()) } else { Err(Breach::InfiniteCost) }
     }
 
     fn get(&self, id: ResourceId) -> Rounded {

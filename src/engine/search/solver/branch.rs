@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
+
 use super::control::UNKNOWN_GAP;
 use super::{Child, NodeResult, NodeSolver, Step};
 use crate::engine::branching::Candidate;
@@ -13,7 +15,6 @@ use crate::engine::runtime::{Abort, Task};
 use crate::engine::search::Search;
 use crate::engine::types::{ArcSum, Branch, BranchingExpr, ColGenStop, Column, Prefix};
 use crate::tolerance::{PATH_IN_USE, PRIMAL};
-use crate::util::ordered::Ordered;
 
 /// The most candidates that get strong branching with pricing. On a pool the tableau's estimate is good enough.
 const PRICED_CANDIDATES: f64 = 6.0;
@@ -150,7 +151,7 @@ impl NodeSolver<'_, '_> {
             largest * (value(variable) - value(variable).round()).abs()
         };
         let fractional = (0..free.len()).filter(|&variable| free[variable].integer && effect(variable) > PRIMAL);
-        let variable = fractional.max_by_key(|&variable| Ordered(effect(variable)))?;
+        let variable = fractional.max_by_key(|&variable| OrderedFloat(effect(variable)))?;
         let sum = ArcSum { free: vec![(variable as u32, 1.0)], ..ArcSum::default() };
         Some(Branch::around(self.context, BranchingExpr::Sum(Arc::new(sum)), value(variable)))
     }

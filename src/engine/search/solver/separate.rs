@@ -26,7 +26,8 @@ impl NodeSolver<'_, '_> {
             let before = (self.master.snapshot(), self.node.warm.graphs.clone());
             let has_grown = self.grow_ng(&support);
             self.rounds.has_rank_one |= self.has_pool();
-            let (mut k_paths, has_rank_one) = (std::mem::take(&mut self.worker.k_paths), self.rounds.has_rank_one);
+            let mut k_paths = std::mem::take(&mut self.worker.k_paths);
+            let has_rank_one = self.rounds.has_rank_one;
             let (mut rank_one, mut cuts) = context.workers.join(
                 || if has_rank_one { self.rank_one_cuts(&support, has_grown) } else { Vec::new() },
                 || robust_cuts(context, &mut k_paths, &support),
@@ -68,7 +69,8 @@ impl NodeSolver<'_, '_> {
 
     /// Only paths that repeat no set can show that the model is unbounded. Says whether the others are gone for good.
     pub(super) fn forbid_all_cycles(&mut self) -> bool {
-        let (formulation, ng) = (self.context.formulation, Arc::make_mut(&mut self.node.warm.graphs.ng));
+        let formulation = self.context.formulation;
+        let ng = Arc::make_mut(&mut self.node.warm.graphs.ng);
         let mut cycles = self.master.columns.iter().filter_map(|column| column.cycles(formulation).next());
         let are_forbidden = cycles.all(|cycle| ng.forbids(cycle) || ng.forbid(formulation, cycle, u64::BITS));
         self.master.retain_columns(|column, _| column.is_elementary(formulation));
@@ -89,7 +91,8 @@ impl NodeSolver<'_, '_> {
     }
 
     fn rank_one_cuts(&mut self, support: &Support, has_ng_grown: bool) -> Vec<Row> {
-        let (context, history) = (self.context, self.node.warm.history);
+        let context = self.context;
+        let history = self.node.warm.history;
         let paths: f64 = support.iter().map(|(_, value)| value).sum();
         let cyclic = support.iter().filter(|(column, _)| !column.is_elementary(context.formulation));
         // Where cycles cannot be forbidden, rank-1 cuts would only chase them, with ever more states to a label.

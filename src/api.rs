@@ -1,11 +1,14 @@
 //! The way from a model's text to a verified solution.
 
 use std::fmt;
+use std::io::{self, BufRead};
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
+use vrpmc_check::{Limits, Proof, Rejection};
+
 use crate::bind::{self, Data, File};
-use crate::control::{Status, Stop, Termination, default_memory_limit};
+use crate::control::{MemoryMonitor, Status, Stop, Termination, default_memory_limit};
 use crate::data::Format;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::engine::{Settings, Switches};
@@ -115,16 +118,12 @@ impl Instance {
     /// thread, and should be quick.
     pub fn solve_with(&self, options: &Options, mut observer: impl FnMut(&Progress<'_>)) -> Result<Outcome, Error> {
         let started = Instant::now();
-        let stop = match options.time_limit {
-            Some(limit) => options.stop.with_deadline(started.checked_add(limit)),
-            None => options.stop.clone(),
-        }
-        .for_one_run();
+        let stop = options.stop_from(started);
         let (mut settings, mut history, fault) =
             (options.settings(self.problem())?, History::default(), Default::default());
         let user_cuts = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
         settings.user_cuts = user_cuts.transpose().map_err(Diagnostic::error)?;
-        if conflict::is_plainly_infeasible(self.problem(), &settings, &stop) {
+        if !settings.certify && conflict::is_plainly_infeasible(self.problem(), &settings, &stop) {
             let (status, defaults_used) = (Status::Infeasible, self.0.defaults_used.clone());
             let outcome = Outcome { status, defaults_used, ..Outcome::unknown(Some(Termination::Complete)) };
             return Ok(self.explained(outcome, &settings, &stop, started));
@@ -157,6 +156,7 @@ impl Instance {
             defaults_used: self.0.defaults_used.clone(),
             history,
             reason: None,
+            certificate: found.certificate,
         };
         Ok(self.explained(outcome, &settings, &stop, started))
     }
@@ -165,7 +165,8 @@ impl Instance {
     fn explained(&self, mut outcome: Outcome, settings: &Settings, stop: &Stop, started: Instant) -> Outcome {
         let proof = started.elapsed();
         if outcome.status == Status::Infeasible && settings.user_cuts.is_none() {
-            outcome.reason = conflict::explain(self.problem(), settings, stop, proof);
+            outcome.reason =
+                conflict::explain(self.problem(), &Settings { certify: false, ..settings.clone() }, stop, proof);
             outcome.time_split.push(("explaining", (started.elapsed() - proof).as_secs_f64()));
         }
         Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome }
@@ -196,6 +197,42 @@ impl Instance {
         Ok(solution)
     }
 
+    /// Checks a certificate, and says what it proves. Of the options, only the limits and `stop` count.
+    ///
+    /// ```
+    /// let model = vrpmc::Model::compile("fleet.vrpm", "var trucks: int in 0..9; minimize trucks; constraint enough: 2 * trucks >= 3;")?;
+    /// let instance = model.instantiate(&vrpmc::Data::default())?;
+    /// let mut options = vrpmc::Options::default();
+    /// options.certify = true;
+    /// let outcome = instance.solve(&options)?;
+    /// let proof = instance.check_certificate(outcome.certificate().unwrap().as_bytes(), &options).unwrap();
+    /// assert_eq!(proof.to_string(), "the optimum is 2");
+    /// instance.verify_with("result.json", outcome.to_json().as_bytes(), &proof)?;
+    /// # Ok::<(), vrpmc::Error>(())
+    /// ```
+    pub fn check_certificate(&self, certificate: impl BufRead, options: &Options) -> Result<Proof, Rejection> {
+        let stop = options.stop_from(Instant::now());
+        let memory = MemoryMonitor::new(options.memory_limit.or_else(default_memory_limit));
+        let poll = || memory.should_stop(&stop).then(|| stop.reason().map(Termination::cause)).flatten();
+        vrpmc_check::check(self.problem(), certificate, &Limits::new(usize::MAX, &poll))
+    }
+
+    /// The same as [`verify`](Self::verify), and the proof must bear out the status and the bound that the result states.
+    /// The result need not have a solution.
+    pub fn verify_with(&self, name: &str, bytes: &[u8], proof: &Proof) -> Result<Option<Solution>, Error> {
+        let verdict = report::read_verdict(name, bytes)?;
+        let solution = verdict.has_solution.then(|| self.verify(name, bytes)).transpose()?;
+        verdict.check(self.problem(), solution.as_ref(), proof).map_err(|claim| {
+            Diagnostic::error(format!("{name} states {claim}, but the certificate proves only that {proof}"))
+        })?;
+        Ok(solution)
+    }
+
+    /// Writes the instance as the program `vrpmc-check` reads it.
+    pub fn write_ir(&self, writer: impl io::Write) -> io::Result<()> {
+        crate::ir::file::write(self.problem(), writer)
+    }
+
     pub(crate) fn problem(&self) -> &Problem {
         &self.0.problem
     }
@@ -224,6 +261,8 @@ pub struct Options {
     pub root_only: bool,
     /// Solve only the LP relaxation as written: no cuts, no branching.
     pub relax: bool,
+    /// Write a [certificate](Outcome::certificate) of the status and the bound. It cannot go with `relax`.
+    pub certify: bool,
     /// Keep a clone of it to end the run early.
     pub stop: Stop,
     /// Adds constraints during the search.
@@ -232,6 +271,15 @@ pub struct Options {
 }
 
 impl Options {
+    /// The token for one run, with its time limit.
+    fn stop_from(&self, started: Instant) -> Stop {
+        match self.time_limit {
+            Some(limit) => self.stop.with_deadline(started.checked_add(limit)),
+            None => self.stop.clone(),
+        }
+        .for_one_run()
+    }
+
     fn settings(&self, problem: &Problem) -> Result<Settings, Diagnostic> {
         if !(0.0..f64::INFINITY).contains(&self.gap) {
             return Err(Diagnostic::error(format!("the gap is {}, but must be finite and at least 0", self.gap)));
@@ -239,14 +287,29 @@ impl Options {
         if let Some(cutoff) = self.cutoff.filter(|cutoff| !cutoff.is_finite()) {
             return Err(Diagnostic::error(format!("the cutoff is {cutoff}, but must be finite")));
         }
+        if self.certify && self.relax {
+            return Err(Diagnostic::error("a run that only solves the relaxation has no certificate"));
+        }
         let start = self.start.as_ref().map(|start| start.raw.clone());
         if let Some(Err(violation)) = start.as_ref().map(|start| verify::check(problem, start)) {
             return Err(Diagnostic::error(format!("the start is not a solution of this instance: {violation}")));
         }
-        let &Self { gap, cutoff, seed, root_only, relax, switches, .. } = self;
+        let &Self { gap, cutoff, seed, root_only, relax, certify, switches, .. } = self;
         let memory_limit = self.memory_limit.or_else(default_memory_limit);
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        Ok(Settings { gap, cutoff, start, seed, threads, memory_limit, user_cuts: None, root_only, relax, switches })
+        Ok(Settings {
+            gap,
+            cutoff,
+            start,
+            seed,
+            threads,
+            memory_limit,
+            user_cuts: None,
+            root_only,
+            relax,
+            certify,
+            switches,
+        })
     }
 }
 

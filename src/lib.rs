@@ -84,3 +84,4 @@ pub use diagnostic::Diagnostic;
 pub use models::{BUNDLED, BundledModel};
 pub use report::{Outcome, Path, Solution, Variable, Visit};
 pub use separator::{Cut, Separator};
+pub use vrpmc_check::{Proof, Rejection};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const CRATE: &str = "ir number rounded tolerance verify util control limits suggest diagnostic text unit models \
                      syntax data check bind lower formulation presolve lp local_search engine conflict report \
                      separator api lsp cli";
-const ENGINE: &str = "runtime types incumbent pricing master cuts mip colgen node branching heuristics search";
+const ENGINE: &str = "runtime types incumbent pricing master cuts mip colgen node branching heuristics prover search";
 
 /// Code that may use all.
 const EXEMPT: [&str; 5] = ["lib", "main", "testing", "fuzzing", "tests"];

@@ -149,4 +149,5 @@ pages! {
     infeasible: "docs/infeasible.md",
     language: "docs/language.md",
     models: "docs/models.md",
+    certificates: "docs/certificates.md",
 }

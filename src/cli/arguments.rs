@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser};
+use clap::{ArgGroup, Args, Parser};
 
 use super::memory::parse_size;
 use crate::bind::{Choices, ClockUnit, DecimalMark};
@@ -26,18 +26,16 @@ pub(super) enum Command {
         /// Print what the compiler works out from the model and the data
         #[arg(long)]
         explain: bool,
+        /// Write the model with its data, as the program vrpmc-check reads them (- is standard output)
+        #[arg(long, value_name = "FILE")]
+        ir: Option<PathBuf>,
     },
     /// Search for the best solution and prove it
     #[command(after_help = EXIT_STATUS)]
     Solve(Solve),
-    /// Replay a result on the model, and check the figures that it states
-    Verify {
-        #[command(flatten)]
-        inputs: Inputs,
-        /// A result JSON or a CVRPLIB .sol file
-        #[arg(long, value_name = "FILE")]
-        result: PathBuf,
-    },
+    /// Replay a result on the model and check the figures that it states, or check a certificate
+    #[command(after_help = "Exit status: 0 valid; 1 wrong or damaged; 2 wrong usage; 4 a limit was reached.")]
+    Verify(Verify),
     /// Print what data files hold, as JSON that `solve` also reads
     Data {
         /// Data files; a later one beats an earlier one. NAME=FILE fills NAME from a spreadsheet
@@ -149,12 +147,34 @@ pub(super) struct Solve {
     /// Write the routes as a CVRPLIB .sol file (- is standard output)
     #[arg(long, value_name = "FILE")]
     pub sol: Option<PathBuf>,
+    /// Write a proof of the status and the bound, which `verify` checks (- is standard output)
+    #[arg(long, value_name = "FILE", conflicts_with = "relax")]
+    pub certificate: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short)]
     pub quiet: bool,
     /// Change how the engine works, for tests and profiling
     #[arg(long = "switch", value_name = "NAME", hide = true, value_parser = switch_parser())]
     pub switches: Vec<Switch>,
+}
+
+#[derive(Clone, Debug, Args)]
+#[command(group = ArgGroup::new("files").required(true).multiple(true))]
+pub(super) struct Verify {
+    #[command(flatten)]
+    pub inputs: Inputs,
+    /// A result JSON or a CVRPLIB .sol file
+    #[arg(long, value_name = "FILE", group = "files")]
+    pub result: Option<PathBuf>,
+    /// A certificate, which must prove the status and the bound of the result if there is one
+    #[arg(long, value_name = "FILE", group = "files")]
+    pub certificate: Option<PathBuf>,
+    /// Give up on the certificate this long after the program's start
+    #[arg(long, value_name = "SECONDS", value_parser = duration, requires = "certificate")]
+    pub time_limit: Option<Duration>,
+    /// Give up on the certificate beyond this much memory [default: 80% of what the process may have]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, requires = "certificate")]
+    pub memory_limit: Option<u64>,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {

@@ -19,11 +19,15 @@ pub(super) fn file(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
     } else {
         (path.display().to_string(), File::open(path).and_then(read_within_limit))
     };
-    let bytes = bytes.map_err(|error| Diagnostic::error(format!("cannot read {name}: {}", cause(&error))))?;
+    let bytes = bytes.map_err(|error| cannot_read(&name, &error))?;
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Diagnostic::error(format!("{name} is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
     }
     Ok((name, bytes))
+}
+
+pub(super) fn cannot_read(name: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {name}: {}", cause(error)))
 }
 
 /// Stops one byte past the limit, since a pipe or a device may never end.

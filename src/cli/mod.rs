@@ -14,6 +14,7 @@ mod results;
 mod signals;
 mod solve;
 mod terminal;
+mod verify;
 
 use std::fmt::Write;
 use std::mem::ManuallyDrop;
@@ -25,9 +26,10 @@ use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Diagnostic;
 use crate::models::BUNDLED;
-use crate::number::Number;
+use crate::report::Form;
 use crate::{Error, Instance, Model, presolve, report};
 use arguments::{Command, Inputs, Reading};
+use output::Output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {
@@ -35,7 +37,8 @@ enum Exit {
     Fault = 1,
     Usage = 2,
     InfeasibleOrUnbounded = 3,
-    NoSolution = 4,
+    /// A limit came before a solution, or before the end of a check.
+    Unfinished = 4,
 }
 
 /// What ends a command early.
@@ -57,9 +60,9 @@ impl<E: Into<Error>> From<E> for Failure {
 pub fn run_command_line() -> ExitCode {
     let started = Instant::now();
     let result = match Command::parse() {
-        Command::Check { inputs, explain } => check(&inputs, explain),
+        Command::Check { inputs, explain, ir } => check(&inputs, explain, ir.as_deref()),
         Command::Solve(arguments) => solve::run(&arguments, started),
-        Command::Verify { inputs, result } => verify(&inputs, &result),
+        Command::Verify(arguments) => verify::run(&arguments, started),
         Command::Data { data, reading } => print_data(&data, &reading),
         Command::Models { name } => print_models(name.as_deref()),
         Command::Fmt { models, check } => Ok(format::run(&models, check)),
@@ -80,10 +83,11 @@ fn instantiate(model: &Model, inputs: &Inputs) -> Result<ManuallyDrop<Instance>,
     Ok(ManuallyDrop::new(instance))
 }
 
-fn check(inputs: &Inputs, explain: bool) -> Result<Exit, Failure> {
+fn check(inputs: &Inputs, explain: bool, ir: Option<&Path>) -> Result<Exit, Failure> {
+    let ir = ir.map(|path| overwrite::prepare(inputs, None, Form::Ir, path)).transpose().map_err(Failure::usage)?;
     let model = input::model(&inputs.model)?;
     let name = inputs.model.display();
-    if inputs.data.is_empty() && inputs.settings.is_empty() && !explain {
+    if inputs.data.is_empty() && inputs.settings.is_empty() && !explain && ir.is_none() {
         terminal::print(&format!("{name} has no errors that can be found without data.\n"))?;
         return Ok(Exit::Success);
     }
@@ -93,16 +97,15 @@ fn check(inputs: &Inputs, explain: bool) -> Result<Exit, Failure> {
     if explain {
         let _ = writeln!(text, "\n{}", presolve::explain(instance.problem()).trim_end());
     }
-    terminal::print(&text)?;
-    Ok(Exit::Success)
-}
-
-fn verify(inputs: &Inputs, result: &Path) -> Result<Exit, Failure> {
-    let instance = instantiate(&input::model(&inputs.model)?, inputs)?;
-    let (name, bytes) = input::file(result)?;
-    let objective = Number(instance.verify(&name, &bytes)?.objective());
-    let defaults = defaults_line(&instance);
-    terminal::print(&format!("The solution in {name} is valid. Its objective is {objective}.\n{defaults}"))?;
+    if let Some(output) = &ir {
+        let mut json = Vec::new();
+        instance.write_ir(&mut json).expect("memory takes any text");
+        output.write(&String::from_utf8_lossy(&json))?;
+    }
+    match ir {
+        Some(Output::Stdout) => terminal::note(&text),
+        _ => terminal::print(&text)?,
+    }
     Ok(Exit::Success)
 }
 

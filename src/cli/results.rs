@@ -52,29 +52,24 @@ pub(super) struct Results<'a> {
 impl<'a> Results<'a> {
     /// Makes sure that each output can be written, and leaves it as it is.
     pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
-        let prepare = |form, path: &Path| {
-            let output = Output::prepare(path)?;
-            overwrite::check(arguments, form, path, &output).map(|()| output)
-        };
-        let json = arguments.json.as_deref().map(|path| prepare(Form::Json, path)).transpose()?;
-        let sol = arguments.sol.as_deref().map(|path| prepare(Form::Sol, path)).transpose()?;
-        let html = arguments.html.as_deref().map(|path| prepare(Form::Html, path)).transpose()?;
-        for (a, b, names) in [
-            (&json, &html, "`--json` and `--html`"),
-            (&json, &sol, "`--json` and `--sol`"),
-            (&html, &sol, "`--html` and `--sol`"),
-        ] {
-            if a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a.is_same_as(b)) {
-                return Err(Diagnostic::error(format!("{names} cannot write to the same place")));
+        let Solve { inputs, start, json, html, sol, certificate, .. } = arguments;
+        let mut outputs: Vec<(Form, Output)> = Vec::new();
+        for (form, path) in [(Form::Json, json), (Form::Html, html), (Form::Sol, sol), (Form::Certificate, certificate)]
+        {
+            let Some(path) = path else { continue };
+            let output = overwrite::prepare(inputs, start.as_deref(), form, path)?;
+            if let Some(&(other, _)) = outputs.iter().find(|(_, other)| other.is_same_as(&output)) {
+                let [first, second] = [other, form].map(overwrite::option);
+                return Err(Diagnostic::error(format!("`{first}` and `{second}` cannot write to the same place")));
             }
+            outputs.push((form, output));
         }
         // A page gets passed on, so it names no folders.
         let files = [&arguments.inputs.model].into_iter().chain(&arguments.inputs.data);
         let names = files.filter_map(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
         let settings = arguments.inputs.settings.iter().map(|(name, value)| format!("{name}={value}"));
-        let outputs = [(Form::Json, json), (Form::Html, html), (Form::Sol, sol)];
         Ok(Self {
-            outputs: outputs.into_iter().filter_map(|(form, output)| Some((form, output?))).collect(),
+            outputs,
             title: names.chain(settings).collect::<Vec<_>>().join(" · "),
             start: arguments.start.clone().map(|path| Start { path, piped: Arc::default() }),
             problem: None,
@@ -171,6 +166,8 @@ impl<'a> Results<'a> {
             Form::Json => outcome.to_json(),
             Form::Html => write_html(&self.title, self.problem, outcome),
             Form::Sol => write_sol(self.problem?, self.numbers.as_ref()?, outcome.solution.as_ref()?),
+            Form::Certificate => outcome.certificate()?.to_owned(),
+            Form::Ir => return None,
         })
     }
 }

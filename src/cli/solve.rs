@@ -39,6 +39,7 @@ pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> 
         threads: arguments.threads,
         root_only: arguments.root_only,
         relax: arguments.relax,
+        certify: arguments.certificate.is_some(),
         separator: None,
         stop,
         switches: arguments.switches.iter().copied().collect(),
@@ -109,6 +110,6 @@ fn finish(arguments: &Solve, mut results: Results<'_>, outcome: &Outcome) -> Res
     Ok(match outcome.status {
         Status::Infeasible | Status::Unbounded => Exit::InfeasibleOrUnbounded,
         _ if outcome.solution.is_some() || outcome.ending == Some(Termination::Root) => Exit::Success,
-        _ => Exit::NoSolution,
+        _ => Exit::Unfinished,
     })
 }

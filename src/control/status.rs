@@ -29,3 +29,16 @@ pub(crate) enum Termination {
     /// Floating point could not decide some part of the search.
     Numerics,
 }
+
+impl Termination {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::Complete => "the search ended",
+            Self::Root => "the search stopped before branching, as asked",
+            Self::TimeLimit => "the time limit was reached",
+            Self::MemoryLimit => "the memory limit was reached",
+            Self::Interrupted => "the run was interrupted",
+            Self::Numerics => "floating point could not decide a part of the search",
+        }
+    }
+}

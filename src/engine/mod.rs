@@ -9,13 +9,14 @@ mod master;
 mod mip;
 mod node;
 mod pricing;
+mod prover;
 mod runtime;
 mod search;
 #[cfg(test)]
 mod tests;
 mod types;
 
-pub(crate) use runtime::{Event, Inequality, Settings, Switch, Switches, UserCuts};
+pub(crate) use runtime::{Certificate, Event, Inequality, Settings, Switch, Switches, UserCuts};
 #[cfg(test)]
 pub(crate) use runtime::{Outcome, Technique};
 pub(crate) use search::solve;

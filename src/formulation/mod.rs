@@ -12,7 +12,7 @@ mod scale;
 mod stage;
 mod symmetry;
 
-use crate::ir::{GraphId, NameId, VariableId};
+use crate::ir::{GraphId, NameId, SetId, VariableId};
 use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
 use crate::util::lists::Lists;
 
@@ -78,16 +78,33 @@ impl SetFacts {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct ModelRow {
+    pub origin: RowOrigin,
+    /// The power of two by which the row has been multiplied.
+    pub scale: f64,
     pub lower: f64,
     pub upper: f64,
     /// What one unit paid by a program adds to the row.
     pub dependent_cost: f64,
     /// Left out of the LP until it is violated.
     pub is_lazy: bool,
-    /// The subproblem whose `count_row` this is.
-    pub counted_subproblem: Option<SubproblemId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RowOrigin {
+    /// A position in `Problem::constraints`.
+    Constraint(usize),
+    /// The rank of an earlier objective, which must keep its value.
+    Objective(usize),
+    /// The limits of a mapped variable.
+    Bounds(VariableId),
+    /// It limits nothing, and stands for the rows that the user's separator may add.
+    Watched(VariableId),
+    /// One visit at most.
+    Set(SetId),
+    /// It is the subproblem's `count_row`.
+    Paths(SubproblemId),
 }
 
 #[derive(Clone, Debug)]

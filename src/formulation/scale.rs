@@ -1,12 +1,17 @@
 //! The objective as the engine sees it: minimised, without its constant, and scaled to suit the LP's tolerances.
 
 use crate::rounded::Rounded;
-use crate::tolerance::{MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, OPTIMALITY, RELATIVE_OPTIMALITY, REORDERED_SUM};
+use crate::tolerance::{
+    MAX_OPTIMALITY, MIN_OPTIMALITY, MIN_ROUNDOFF, OPTIMALITY, RELATIVE_OPTIMALITY, REORDERED_SUM, of_optimality,
+};
 
 /// Scaled terms lie between the first two if they can, and else small ones go first, up to the third.
 const SMALL_TERM: f64 = 1e-3;
 const LARGE_TERM: f64 = 1e3;
 const LARGEST_TERM: f64 = 1e6;
+
+/// A claim lies one and a half margins below the optimum, and a later objective may give up one more.
+const CHECKED_MARGIN: f64 = 0.35;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scale {
@@ -25,6 +30,8 @@ pub(crate) struct Scale {
     pub cancellation: f64,
     /// The round-off in a bound, as a share of the size of its terms.
     pub precision: f64,
+    /// What the checker takes for a typical cost, if the run writes a certificate.
+    pub checked_typical: Option<f64>,
 }
 
 impl Scale {
@@ -95,7 +102,8 @@ impl Scale {
         let of_small = OPTIMALITY / 4.0 * self.typical.min(magnitude.max(self.cancellation));
         // Penalties that cancel against the constant leave their round-off in a small objective.
         let of_large = (RELATIVE_OPTIMALITY * magnitude).max(16.0 * self.precision * (value.abs() + self.cancellation));
-        of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0
+        let margin = of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0;
+        self.checked_typical.map_or(margin, |typical| margin.min(CHECKED_MARGIN * of_optimality(typical, magnitude)))
     }
 }
 

@@ -22,8 +22,10 @@ mod symmetry;
 mod tighten;
 mod widening;
 
-pub(crate) use divisors::has_indivisible_row;
+pub(crate) use divisors::indivisible_row;
 pub(crate) use explain::explain;
+
+use vrpmc_check::resources::is_separable;
 
 use self::tighten::tighten;
 use crate::control::Budget;
@@ -43,6 +45,8 @@ pub(crate) struct Techniques {
     pub no_binaries: bool,
     pub no_slope: bool,
     pub no_big_m: bool,
+    /// Do only what the checker of certificates can follow.
+    pub only_checkable: bool,
 }
 
 pub(crate) fn presolve(problem: &Problem, objective_stage: &LexicographicStage, techniques: Techniques) -> Formulation {
@@ -71,6 +75,8 @@ pub(crate) fn presolve_until(
     let table = rows::RowTable::new(problem, objective_stage, &prices, &networks, classes, techniques, budget)?;
     let is_in_a_row = table.holds_variable();
     for (position, network) in networks.iter_mut().enumerate() {
+        let is_opaque = techniques.only_checkable && !is_separable(&problem.graphs[position]);
+        let techniques = Techniques { no_contraction: techniques.no_contraction || is_opaque, ..techniques };
         prepare(network, classes, &is_in_a_row, techniques, budget)?;
         (network.vertex_terms, network.arc_terms) = table.terms(network, GraphId::new(position), classes, budget)?;
     }
@@ -81,18 +87,12 @@ pub(crate) fn presolve_until(
     let mut free = table.free_variables(problem, &prices);
     let mut rows = table.rows;
     budget.reserve(size_of::<Subproblem>() * networks.len())?;
-    let mut subproblems = subproblems::merge(problem, networks);
+    let mut subproblems = subproblems::merge(problem, networks, techniques.only_checkable);
     budget.poll()?;
     subproblems::limit_paths(&mut subproblems, &mut rows, &free, &sets, prices.cost);
-    let scale = Scale::apply(
-        problem,
-        objective_stage,
-        &prices,
-        class_table.cancellation(),
-        &mut subproblems,
-        &mut free,
-        budget,
-    )?;
+    let widens_step = !techniques.only_checkable;
+    let scale = Scale::apply(problem, objective_stage, &prices, widens_step, &mut subproblems, &mut free, budget)?;
+    let scale = Scale { cancellation: class_table.cancellation() * scale.factor.abs(), ..scale };
     let capacities = capacity::detect(problem, &mut subproblems, classes, &sets, budget)?;
     let neighbours = neighbours::nearest(&subproblems, classes, budget)?;
     if !techniques.no_symmetry {

@@ -5,7 +5,9 @@ use super::big_m::Ranges;
 use super::objective::Prices;
 use super::scale::size_at;
 use crate::control::Budget;
-use crate::formulation::{FreeVariable, LexicographicStage, ModelRow, Network, SINK, SOURCE, VertexClasses, row_scale};
+use crate::formulation::{
+    FreeVariable, LexicographicStage, ModelRow, Network, RowOrigin, SINK, SOURCE, VertexClasses, row_scale,
+};
 use crate::ir::{GraphId, Problem, Quantity, SetId, Term, VariableId};
 use crate::tolerance::{DEMANDED_VISIT, DERIVED_LIMIT, rounding};
 use crate::util::lists::Lists;
@@ -34,12 +36,13 @@ struct Draft {
 
 impl Draft {
     /// Adds a row, scaled.
-    fn add(&mut self, terms: &[Term], lower: f64, upper: f64) -> &mut ModelRow {
+    fn add(&mut self, origin: RowOrigin, terms: &[Term], lower: f64, upper: f64) -> &mut ModelRow {
         let factor = |quantity| if let Quantity::Variable(id) = quantity { self.factors[id.index()] } else { 1.0 };
         let scale = row_scale(terms.iter().map(|term| (term.coefficient, term.coefficient * factor(term.quantity))));
         let row = self.rows.len() as u32;
         self.terms.extend(terms.iter().map(|&term| (row, Term { coefficient: scale * term.coefficient, ..term })));
-        self.rows.push(ModelRow { lower: scale * lower, upper: scale * upper, ..ModelRow::default() });
+        let (lower, upper) = (scale * lower, scale * upper);
+        self.rows.push(ModelRow { origin, scale, lower, upper, dependent_cost: 0.0, is_lazy: false });
         &mut self.rows[row as usize]
     }
 
@@ -63,16 +66,17 @@ impl RowTable {
         let maps: usize = networks.iter().map(|network| network.arcs.maps.items().len()).sum();
         budget.reserve(96 * problem.terms.len() + 64 * problem.variables.len() + 8 * maps)?;
         let mut draft = Draft { factors: small_factors(problem, networks), ..Draft::default() };
-        let ranges = (!techniques.no_big_m).then(|| Ranges::new(problem, networks, classes));
-        for constraint in &problem.constraints {
+        let ranges =
+            (!techniques.no_big_m && !techniques.only_checkable).then(|| Ranges::new(problem, networks, classes));
+        for (position, constraint) in problem.constraints.iter().enumerate() {
             let mut terms = problem.terms(constraint.sum).to_vec();
             let mut lower = constraint.lower;
             let mut upper = constraint.upper;
             ranges.iter().for_each(|ranges| ranges.tighten(&mut terms, &mut lower, &mut upper));
-            draft.add(&terms, lower, upper);
+            draft.add(RowOrigin::Constraint(position), &terms, lower, upper);
         }
         let sign = problem.sense.sign();
-        for (objective, kept) in problem.objectives.iter().zip(&objective_stage.earlier) {
+        for (rank, (objective, kept)) in problem.objectives.iter().zip(&objective_stage.earlier).enumerate() {
             let mut terms = problem.terms(objective.sum).to_vec();
             let cost = prices.cost_variable.filter(|_| objective.cost_factor != 0.0).map(VariableId);
             terms.extend(
@@ -84,7 +88,7 @@ impl RowTable {
             let is_count = cost.is_none()
                 && terms.iter().map(|term| term.coefficient).chain([room]).all(|number| number.fract() == 0.0);
             let slack = if is_count { 0.0 } else { (DERIVED_LIMIT * room.abs()).min(kept.margin / 2.0) };
-            draft.add(&terms, f64::NEG_INFINITY, room + slack);
+            draft.add(RowOrigin::Objective(rank), &terms, f64::NEG_INFINITY, room + slack);
             if cost.is_some() {
                 let &(row, scaled) = draft.terms.last().expect("the cost is a term");
                 draft.rows[row as usize].dependent_cost = scaled.coefficient;
@@ -92,29 +96,21 @@ impl RowTable {
         }
         for variable in unimplied_bounds(problem, networks, classes) {
             let bounds = &problem.variables[variable.index()];
-            let quantity = Quantity::Variable(variable);
+            let terms = alone(Quantity::Variable(variable));
             let holds_at_zero = bounds.lower <= 0.0 && bounds.upper >= 0.0;
-            draft.add(&[Term { quantity, coefficient: 1.0 }], bounds.lower, bounds.upper).is_lazy = holds_at_zero;
+            draft.add(RowOrigin::Bounds(variable), &terms, bounds.lower, bounds.upper).is_lazy = holds_at_zero;
         }
         // A row that limits nothing still keeps contraction, symmetry and enumeration from mixing up a variable's values.
         for &variable in &objective_stage.watched {
-            draft
-                .add(
-                    &[Term { quantity: Quantity::Variable(variable), coefficient: 1.0 }],
-                    f64::NEG_INFINITY,
-                    f64::INFINITY,
-                )
-                .is_lazy = true;
+            let terms = alone(Quantity::Variable(variable));
+            draft.add(RowOrigin::Watched(variable), &terms, f64::NEG_INFINITY, f64::INFINITY).is_lazy = true;
         }
         let mut table = Self::from_draft(problem, &draft);
 
         let (is_required, is_limited) = table.set_facts(problem, networks, classes, budget)?;
         for set in (0..classes.sets).filter(|&set| !is_limited[set] && !problem.packing_sets[set].per_path) {
-            draft.add(
-                &[Term { quantity: Quantity::Visits(SetId::new(set)), coefficient: 1.0 }],
-                f64::NEG_INFINITY,
-                1.0,
-            );
+            let set = SetId::new(set);
+            draft.add(RowOrigin::Set(set), &alone(Quantity::Visits(set)), f64::NEG_INFINITY, 1.0);
         }
         table = Self::from_draft(problem, &draft);
         table.is_required = is_required;
@@ -250,6 +246,10 @@ impl RowTable {
         let rest = arc_terms.iter().map(|terms| terms.iter().copied().filter(|term| term.1 != 0.0));
         Some((vertex_terms.into_iter().collect(), rest.collect()))
     }
+}
+
+fn alone(quantity: Quantity) -> [Term; 1] {
+    [Term { quantity, coefficient: 1.0 }]
 }
 
 /// Zeroes the terms that all these arcs have, and returns them.

@@ -30,7 +30,7 @@ impl Scale {
         problem: &Problem,
         objective_stage: &LexicographicStage,
         prices: &Prices,
-        cancellation: f64,
+        widens_step: bool,
         subproblems: &mut [Subproblem],
         free: &mut [FreeVariable],
         budget: &Budget<'_>,
@@ -41,7 +41,8 @@ impl Scale {
         let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::AddCost);
         let has_dependent_costs = prices.cost != 0.0 && networks.iter().any(pays);
         let is_discrete = !has_dependent_costs && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
-        let step = is_discrete.then(|| objective_step(problem, prices, &free_costs, arc_costs())).flatten();
+        let step =
+            is_discrete.then(|| objective_step(problem, prices, &free_costs, widens_step.then(arc_costs))).flatten();
 
         budget.poll()?;
         let typical = typical_cost(&networks, &free_costs, prices.cost, step, budget)?;
@@ -63,7 +64,8 @@ impl Scale {
             step: step.map(|step| step * factor),
             typical: typical * factor,
             largest: largest.min(WIDE_SPREAD * WIDE_SPREAD * unavoidable) * factor,
-            cancellation: cancellation * factor,
+            cancellation: 0.0,
+            checked_typical: None,
             precision: f64::EPSILON * (BOUND_ROUNDINGS + problem.packing_sets.len() as f64),
         })
     }

@@ -9,7 +9,7 @@ pub(super) fn objective_step(
     problem: &Problem,
     prices: &Prices,
     free: &[f64],
-    arcs: impl Iterator<Item = f64>,
+    arcs: Option<impl Iterator<Item = f64>>,
 ) -> Option<f64> {
     let written = || {
         let statements = problem.graphs.iter().flat_map(|graph| &graph.statements);
@@ -17,6 +17,7 @@ pub(super) fn objective_step(
         priced.chain(statements.map(|&statement| prices.of(statement))).filter(|&cost| cost != 0.0)
     };
     let (divisor, power) = common_divisor(written)?;
+    let Some(arcs) = arcs else { return Some(divisor / power) };
     let mut multiples = arcs.chain(free.iter().copied()).map(|cost| (cost.abs() * power / divisor).round());
     let wider =
         multiples.try_fold(0, |wider, multiple| (multiple < EXACT / 64.0).then(|| gcd(wider, multiple as u128)));

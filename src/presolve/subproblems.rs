@@ -2,21 +2,38 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formulation::{FreeVariable, ModelRow, Network, RowId, SINK, SOURCE, SetFacts, Subproblem, SubproblemId};
-use crate::ir::{GraphId, Problem};
+use crate::formulation::{
+    FreeVariable, ModelRow, Network, RowId, RowOrigin, SINK, SOURCE, SetFacts, Subproblem, SubproblemId,
+};
+use crate::ir::{GraphId, Problem, Quantity};
 use crate::util::lists::Lists;
 
-pub(super) fn merge(problem: &Problem, networks: Vec<Network>) -> Vec<Subproblem> {
+/// With `only_copies`, graphs that only presolve has made equal stay apart.
+pub(super) fn merge(problem: &Problem, networks: Vec<Network>, only_copies: bool) -> Vec<Subproblem> {
     let mut subproblems: Vec<Subproblem> = Vec::new();
     let mut by_hash: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
+    let sums = problem.constraints.iter().map(|own| own.sum).chain(problem.objectives.iter().map(|own| own.sum));
+    let mut terms_by_graph = vec![Vec::new(); problem.graphs.len()];
+    for (position, sum) in sums.enumerate().filter(|_| only_copies) {
+        for term in problem.terms(sum) {
+            if let Quantity::Paths(graph) = term.quantity {
+                terms_by_graph[graph.index()].push((position, term.coefficient));
+            }
+        }
+    }
     for (position, (network, graph)) in networks.into_iter().zip(&problem.graphs).enumerate() {
         let min_paths = graph.min_paths as f64;
         let max_paths = graph.max_paths.map_or(f64::INFINITY, |most| most as f64);
         let id = GraphId::new(position);
+        let counts_alike = |other: GraphId| terms_by_graph[other.index()] == terms_by_graph[position];
         // Limits that contradict each other must not hide in a sum.
         let is_twin = |&known: &usize| {
             let subproblem = &subproblems[known];
-            min_paths <= max_paths && subproblem.min_paths <= subproblem.max_paths && subproblem.network == network
+            min_paths <= max_paths
+                && subproblem.min_paths <= subproblem.max_paths
+                && subproblem.network == network
+                && (!only_copies
+                    || graph.is_copy_of(problem.graph(subproblem.graphs[0])) && counts_alike(subproblem.graphs[0]))
         };
         let alike = by_hash.entry(hash(&network)).or_default();
         let twin = alike.iter().copied().find(is_twin);
@@ -80,10 +97,12 @@ pub(super) fn limit_paths(
             let lower = if subproblem.min_paths > 0.0 { subproblem.min_paths } else { f64::NEG_INFINITY };
             subproblem.count_row = Some(RowId::new(rows.len()));
             rows.push(ModelRow {
+                origin: RowOrigin::Paths(SubproblemId::new(position)),
+                scale: 1.0,
                 lower,
                 upper: subproblem.max_paths,
-                counted_subproblem: Some(SubproblemId::new(position)),
-                ..ModelRow::default()
+                dependent_cost: 0.0,
+                is_lazy: false,
             });
         }
         subproblem.max_paths = subproblem.max_paths.min(implied);

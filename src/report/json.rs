@@ -146,7 +146,7 @@ pub(super) fn read(problem: &Problem, source: &Source) -> Result<(ir::Solution, 
     })
 }
 
-fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
+pub(super) fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
     let text = source.text();
     let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
     let offset = (line_start + error.column().saturating_sub(1)).min(text.len());

@@ -10,6 +10,7 @@ mod reason;
 mod sol;
 mod solution;
 mod text;
+mod verdict;
 
 pub(crate) use history::{History, HistoryPoint};
 pub(crate) use html::write_html;
@@ -18,17 +19,20 @@ pub(crate) use outcome::gap;
 pub(crate) use sol::{SolNumbers, write_sol};
 pub use solution::{Path, Solution, Variable, Visit};
 pub(crate) use text::{describe_size, percent};
+pub(crate) use verdict::read_verdict;
 
 use crate::diagnostic::{Diagnostic, Source};
 use crate::ir::Problem;
 pub(crate) use claims::Claims;
 
-/// The kinds of result file.
+/// The kinds of file that are written.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
     Json,
     Html,
     Sol,
+    Certificate,
+    Ir,
 }
 
 impl Form {
@@ -38,6 +42,8 @@ impl Form {
             Self::Json => json::is_result(text),
             Self::Html => html::is_page(text),
             Self::Sol => sol::is_sol(text),
+            Self::Ir => text.starts_with("{\"vrpmc_ir\":"),
+            Self::Certificate => text.starts_with("{\"vrpmc_certificate\":"),
         }
     }
 }

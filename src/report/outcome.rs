@@ -3,6 +3,7 @@
 use super::{History, Solution};
 use crate::conflict::Reason;
 use crate::control::{Status, Termination};
+use crate::engine::Certificate;
 
 /// The result of a run. It displays as a summary followed by the routes.
 #[derive(Clone, Debug)]
@@ -30,6 +31,7 @@ pub struct Outcome {
     pub(crate) history: History,
     /// Why the problem is infeasible.
     pub(crate) reason: Option<Reason>,
+    pub(crate) certificate: Option<Certificate>,
 }
 
 impl Outcome {
@@ -49,12 +51,19 @@ impl Outcome {
             defaults_used: Vec::new(),
             history: History::default(),
             reason: None,
+            certificate: None,
         }
     }
 
     /// The value of the best solution.
     pub fn objective(&self) -> Option<f64> {
         self.solution.as_ref().map(Solution::objective)
+    }
+
+    /// The text of the certificate, if [`Options::certify`](crate::Options::certify) asked for one. An unbounded problem
+    /// has none.
+    pub fn certificate(&self) -> Option<&str> {
+        self.certificate.as_ref().map(|certificate| &*certificate.text)
     }
 
     pub(super) fn status_name(&self) -> &'static str {

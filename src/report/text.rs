@@ -24,6 +24,9 @@ impl fmt::Display for Outcome {
             let notes = gap.into_iter().chain(root.map(|root| format!("{} at the root", Number(root))));
             writeln!(f, "{:LABEL_WIDTH$}{}{}", "Bound", Number(bound), in_brackets(notes))?;
         }
+        if let Some(certificate) = &self.certificate {
+            writeln!(f, "{:LABEL_WIDTH$}the certificate shows that {}", "Proof", certificate.proof)?;
+        }
         let nodes = counted(self.nodes as usize, "branch-and-bound node", "branch-and-bound nodes");
         writeln!(f, "{:LABEL_WIDTH$}{nodes}", "Search")?;
         let split = self.time_split.iter().filter(|&&(_, time)| time >= 0.01 * self.seconds && time >= 0.0005);
@@ -50,12 +53,7 @@ impl Outcome {
         let cause = match self.ending {
             None => "the run has not ended",
             Some(Termination::Complete | Termination::Root) if self.relaxed => "only the relaxation was solved",
-            Some(Termination::Complete) => "the search ended",
-            Some(Termination::Root) => "the search stopped before branching, as asked",
-            Some(Termination::TimeLimit) => "the time limit was reached",
-            Some(Termination::MemoryLimit) => "the memory limit was reached",
-            Some(Termination::Interrupted) => "the run was interrupted",
-            Some(Termination::Numerics) => "floating point could not decide a part of the search",
+            Some(ending) => ending.cause(),
         };
         match (self.status, self.cutoff) {
             (Status::Optimal, _) if self.open_gap().is_some() => "the solution is within the allowed gap".into(),

@@ -1,5 +1,6 @@
 //! The engine must agree with brute force on generated models. `soak.rs` tries many more of them.
 
+use std::collections::BTreeSet;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 
@@ -48,6 +49,12 @@ const LEAST_KINDS: &[(&str, u64)] = &[
     ("run: switched, on threads", 220),
     ("run: relaxed", 80),
     ("run: with a separator", 30),
+    ("proven and checked: certified", 1850),
+    ("a certificate has: branch", 100),
+    ("a certificate has: cut", 30),
+    ("a certificate has: enumerate", 100),
+    ("a certificate has: fix", 15),
+    ("a certificate has: thin", 15),
 ];
 
 /// In how many models a technique must act in the default run, and in another. `invariance.rs` has those that small
@@ -87,7 +94,8 @@ fn the_engine_agrees_with_brute_force() {
     let mut census = Census::default();
     let mut faults = Vec::new();
     for seed in 0..MODELS {
-        let Examination { marks, header } = examine(seed, Features::widest());
+        let Examination { marks, header } =
+            examine(seed, Features::widest(), [Trial::drawn(seed), Trial::certified(seed)].concat());
         census.add(marks);
         faults.extend((!header.fault.is_empty()).then(|| format!("seed {seed}: {}", header.fault)));
     }
@@ -110,17 +118,17 @@ pub(super) struct Examination {
     pub header: Header,
 }
 
-pub(super) fn examine(seed: u64, features: Features) -> Examination {
+pub(super) fn examine(seed: u64, features: Features, trials: Vec<Trial>) -> Examination {
     // Shared, so that a panic or a hang leaves the answer and the trial behind.
     let shared = Arc::new(Mutex::new(Examination::default()));
     let notes = shared.clone();
-    let result = isolated(format!("seed {seed}"), move || run_trials(seed, &generate(seed, features), &notes));
+    let result = isolated(format!("seed {seed}"), move || run_trials(trials, &generate(seed, features), &notes));
     let mut examination = shared.lock().unwrap().clone();
     examination.header.fault = result.flatten().err().unwrap_or_default();
     examination
 }
 
-fn run_trials(seed: u64, model: &Generated, notes: &Mutex<Examination>) -> Result<(), String> {
+fn run_trials(trials: Vec<Trial>, model: &Generated, notes: &Mutex<Examination>) -> Result<(), String> {
     let notes = || notes.lock().unwrap();
     let problem = try_problem(&model.text).map_err(|errors| format!("the model does not compile: {errors}"))?;
     let answer = Verdict::from(solve_exactly(&problem).map_err(|why| format!("brute force gives up: {}", why.0))?);
@@ -130,7 +138,7 @@ fn run_trials(seed: u64, model: &Generated, notes: &Mutex<Examination>) -> Resul
     notes().marks.push(format!("answer: {:?}", answer.status).to_lowercase());
 
     let case = Case::new(&problem, &answer, model.typical_cost);
-    for trial in Trial::drawn(seed) {
+    for trial in trials {
         notes().header.trials.extend((!trial.is_default()).then(|| trial.clone()));
         let kind = trial.kind();
         let Some(outcome) = case.judge(&trial).map_err(|fault| format!("{kind}: {fault}"))? else { continue };
@@ -138,6 +146,13 @@ fn run_trials(seed: u64, model: &Generated, notes: &Mutex<Examination>) -> Resul
         marks.push(format!("run: {kind}"));
         if outcome.ending == Termination::Numerics {
             marks.push(format!("left open by numerics: {kind}"));
+        }
+        if let Some(certificate) = &outcome.certificate {
+            let steps: BTreeSet<_> = certificate.text.lines().filter_map(|line| line.split('"').nth(1)).collect();
+            marks.extend(steps.into_iter().map(|step| format!("a certificate has: {step}")));
+            let is_decided = certificate.proof.is_optimal() || certificate.proof.is_infeasible;
+            marks.extend(is_decided.then(|| format!("proven and checked: {kind}")));
+            continue;
         }
         let acted = Technique::VARIANTS.iter().copied().filter(|&technique| outcome.tally[technique] > 0);
         marks.extend(acted.map(|technique| reach_mark(technique, trial.is_default())));

@@ -5,6 +5,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use vrpmc_check::{Limits, Proof, Rejection};
+
+use super::agreement::HANGS;
 use super::audit::Auditor;
 use super::brute_force::Answer;
 use super::precision::Precision;
@@ -13,7 +16,7 @@ use super::trial::Trial;
 use crate::conflict::is_plainly_infeasible;
 use crate::control::{Status, Stop, Termination};
 use crate::engine;
-use crate::engine::{Inequality, Outcome, Settings, UserCuts};
+use crate::engine::{Certificate, Inequality, Outcome, Settings, UserCuts};
 use crate::ir::{Problem, Quantity, Term};
 use crate::presolve::endless_variable;
 
@@ -149,7 +152,32 @@ impl<'a> Case<'a> {
         self.check_solution(&outcome)?;
         self.check_bound("the root bound", outcome.root_bound)?;
         self.check_bound("the bound", outcome.bound)?;
+        if let Some(Certificate { text, proof }) = &outcome.certificate {
+            let checked =
+                check_certificate(problem, text).map_err(|why| format!("the certificate is rejected: {why}"))?;
+            if checked != *proof {
+                return Err(format!("the certificate proves that {checked}, and not that {proof}"));
+            }
+            self.check_proof(proof)?;
+        }
         on_the_way.map(|()| outcome)
+    }
+
+    /// What a certificate proves must be true.
+    pub fn check_proof(&self, proof: &Proof) -> Result<(), String> {
+        let sign = self.problem.sense.sign();
+        let optima = self.verdict.optima.iter().zip(&self.precisions);
+        let holds = |(bound, (optimum, own)): (&f64, (&Rational, &Precision))| {
+            sign * (bound - optimum.to_f64()) <= own.of_report
+        };
+        let is_true = match self.verdict.status {
+            Status::Infeasible => proof.values.is_empty(),
+            Status::Unbounded => !proof.is_infeasible && proof.bounds.len() < self.problem.objectives.len(),
+            _ => !proof.is_infeasible && proof.bounds.iter().zip(optima).all(holds),
+        };
+        is_true
+            .then_some(())
+            .ok_or_else(|| format!("a certificate proves that {proof}, but the answer is {}", self.verdict))
     }
 
     fn check_solution(&self, outcome: &Outcome) -> Result<(), String> {
@@ -199,6 +227,11 @@ impl<'a> Case<'a> {
     fn last_optimum(&self) -> Option<(f64, f64)> {
         Some((self.verdict.optima.last()?.to_f64(), self.precisions.last()?.of_report))
     }
+}
+
+pub(super) fn check_certificate(problem: &Problem, text: &str) -> Result<Proof, Rejection> {
+    let stop = stop();
+    vrpmc_check::check(problem, text.as_bytes(), &Limits::new(1_000_000, &|| stop.should_stop().then_some(HANGS)))
 }
 
 fn stop() -> Stop {

@@ -9,6 +9,7 @@ use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
 use strum::VariantArray;
 
+use super::case::check_certificate;
 use crate::engine::Technique::*;
 use crate::engine::{self, Settings, Switch, Switches, Technique};
 use crate::{BUNDLED, Data, Model, Status, Stop};
@@ -25,6 +26,10 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         let instance = model.instantiate(&read).unwrap();
         let outcome = engine::solve(instance.problem(), settings, &Stop::default(), &mut |_| {}).unwrap();
         assert_eq!(outcome.status, Status::Optimal, "{name} with {settings:?}");
+        if let Some(certificate) = &outcome.certificate {
+            let proof = check_certificate(instance.problem(), &certificate.text);
+            assert!(proof.as_ref().is_ok_and(|proof| proof.is_optimal()), "{name} with {settings:?}: {proof:?}");
+        }
         // Only a run on one thread repeats.
         let acted = Technique::VARIANTS.iter().copied().filter(|&own| outcome.tally[own] > 0 && settings.threads <= 1);
         reached[usize::from(settings.switches != Switches::default())].extend(acted);
@@ -52,6 +57,10 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         let switches = Switch::NoHeuristics | Switch::NoCbc | Switch::NoRankOneCuts | Switch::DropWarmStarts;
         agree(optimum(&data, &Settings { switches, ..plain() }), "without warm starts");
         agree(optimum(&data, &Settings { seed: 1 + seed, ..plain() }), "another seed");
+        let plainly = Switch::NoLocalSearch | Switch::NoEnumeration;
+        for (threads, switches) in [(1, Switches::empty()), (1, plainly), (3, Switch::NoLocalSearch.into())] {
+            agree(optimum(&data, &Settings { threads, switches, certify: true, ..plain() }), "with a certificate");
+        }
         rows[1..].shuffle(&mut random);
         data[table] = rows.into();
         agree(optimum(&data, &Settings { threads: 4, ..plain() }), "shuffled");

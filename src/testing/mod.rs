@@ -5,6 +5,7 @@ mod audit;
 pub(crate) mod brute_force;
 mod case;
 mod census;
+mod damage;
 pub(crate) mod generator;
 mod header;
 mod interpreter;

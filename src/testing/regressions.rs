@@ -47,7 +47,7 @@ fn check(file: &Path) -> Result<(), String> {
         return Err(format!("the header states {answer}, but brute force finds {found}"));
     }
     let case = Case::new(instance.problem(), &answer, header.typical_cost.unwrap_or(1.0));
-    for trial in [Trial::default()].iter().chain(&header.trials) {
+    for trial in [Trial::default(), "--certificate".parse()?].iter().chain(&header.trials) {
         let outcome = case.judge(trial).map_err(|fault| format!("with {trial}, {fault}"))?;
         outcome.ok_or_else(|| format!("{trial} does not suit the model"))?;
     }

@@ -4,8 +4,7 @@
 //! VRPMC_MODELS=200000 VRPMC_WORKERS=4 cargo test --release --lib soak -- --ignored --nocapture
 //! ```
 //!
-//! `VRPMC_SEED` is the first seed, `VRPMC_FEATURES=exact,ranked` narrows the generator, and failing models go to the
-//! folder `VRPMC_FAILURES`, by default `target/soak`. Workers are processes, so that an abort fails only one model.
+//! `docs/architecture.md` lists its variables. Workers are processes, so that an abort fails only one model.
 
 use std::io::{BufRead, BufReader};
 use std::ops::Range;
@@ -65,6 +64,10 @@ fn features() -> Features {
     env::var("VRPMC_FEATURES").map_or(Features::widest(), |list| Features::parse(&list))
 }
 
+fn trials(seed: u64) -> Vec<Trial> {
+    if number("VRPMC_CERTIFY", 0) == 0 { Trial::drawn(seed) } else { Trial::certified(seed) }
+}
+
 fn folder() -> PathBuf {
     env::var_os("VRPMC_FAILURES").map_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/soak").into(), PathBuf::from)
 }
@@ -91,7 +94,7 @@ fn supervise(mut seeds: Range<u64>, census: &Mutex<Census>) {
         if status.success() {
             assert!(seeds.start > first, "the worker did not run");
         } else if let Some(seed) = seeds.next() {
-            let trials = Trial::drawn(seed).split_off(1);
+            let trials = trials(seed).into_iter().filter(|trial| !trial.is_default()).collect();
             save(seed, &Header { fault: format!("the process ends with {status}"), trials, ..Header::default() });
             census.lock().unwrap().add([FAILED.into()]);
         }
@@ -100,7 +103,7 @@ fn supervise(mut seeds: Range<u64>, census: &Mutex<Census>) {
 
 fn work(seeds: Range<u64>) {
     for seed in seeds {
-        let Examination { mut marks, header } = examine(seed, features());
+        let Examination { mut marks, header } = examine(seed, features(), trials(seed));
         if !header.fault.is_empty() {
             save(seed, &header);
             marks.push(FAILED.into());

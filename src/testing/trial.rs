@@ -14,6 +14,7 @@ pub(super) struct Trial {
     threads: usize,
     switches: Switches,
     pub relax: bool,
+    pub certify: bool,
     /// Leave some constraints, chosen by the seed, to a separator. The command line has no such option.
     pub separator: bool,
 }
@@ -41,6 +42,15 @@ impl Trial {
         vec![Self::default(), other]
     }
 
+    /// The same runs, each with a certificate.
+    pub fn certified(seed: u64) -> Vec<Self> {
+        Self::drawn(seed)
+            .into_iter()
+            .filter(|trial| !trial.relax)
+            .map(|trial| Self { certify: true, ..trial })
+            .collect()
+    }
+
     pub fn is_default(&self) -> bool {
         *self == Self::default()
     }
@@ -48,6 +58,8 @@ impl Trial {
     pub fn kind(&self) -> &'static str {
         match self {
             _ if self.is_default() => "default",
+            _ if *self == Self { certify: true, ..Self::default() } => "certified",
+            Self { certify: true, .. } => "certified, with other options",
             Self { relax: true, .. } => "relaxed",
             Self { separator: true, .. } => "with a separator",
             Self { threads: 2.., .. } => "switched, on threads",
@@ -56,8 +68,8 @@ impl Trial {
     }
 
     pub fn settings(&self) -> Settings {
-        let switches = self.switches;
-        Settings { seed: self.seed, threads: self.threads, switches, relax: self.relax, ..Settings::default() }
+        let &Self { seed, threads, switches, relax, certify, .. } = self;
+        Settings { seed, threads, switches, relax, certify, ..Settings::default() }
     }
 }
 
@@ -67,6 +79,7 @@ impl fmt::Display for Trial {
         words.extend((self.seed != 0).then(|| format!("--seed {}", self.seed)));
         words.extend(self.switches.iter().map(|switch| format!("--switch {}", switch.name())));
         words.extend(self.relax.then(|| "--relax".into()));
+        words.extend(self.certify.then(|| "--certificate".into()));
         words.extend(self.separator.then(|| "--separator".into()));
         f.write_str(&words.join(" "))
     }
@@ -86,6 +99,7 @@ impl FromStr for Trial {
                 "--threads" => trial.threads = value().parse().map_err(|_| wrong())?,
                 "--switch" => trial.switches |= value().parse::<Switch>().map_err(|_| wrong())?,
                 "--relax" => trial.relax = true,
+                "--certificate" => trial.certify = true,
                 "--separator" => trial.separator = true,
                 _ => return Err(wrong()),
             }

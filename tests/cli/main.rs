@@ -1,5 +1,6 @@
 //! The `vrpmc` program, run as a user runs it.
 
+mod certificates;
 mod errors;
 mod files;
 #[cfg(unix)]

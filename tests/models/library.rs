@@ -27,3 +27,19 @@ fn every_model_checks_without_warnings() {
         }
     }
 }
+
+#[test]
+fn every_example_is_certified_and_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    let [result, certificate] = ["result.json", "certificate"].map(|name| folder.path().join(name));
+    for model in BUNDLED {
+        let run = |command: &str, option: &str| {
+            let mut run = vrpmc();
+            run.args([command, model.name, &format!("examples/{}.json", model.name)]);
+            run.arg(option).arg(&result).arg("--certificate").arg(&certificate).assert().success()
+        };
+        run("solve", "--json");
+        let said = String::from_utf8(run("verify", "--result").get_output().stdout.clone()).unwrap();
+        assert!(said.contains("It proves that the optimum is"), "{}: {said}", model.name);
+    }
+}

@@ -1,10 +1,14 @@
 //! A graph with its bodies as written and their data filled in.
 
+use serde::{Deserialize, Serialize};
+
+use super::file::extended;
 use super::{ArcId, ExprId, NameId, PlaceId, ResourceId, SetId, VariableId, VertexId};
 
 /// One graph, or one member of a family of graphs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Graph {
+    #[serde(skip)]
     pub name: NameId,
     pub min_paths: u64,
     /// `None` is no limit. A limit below `min_paths` makes the problem infeasible.
@@ -34,6 +38,17 @@ impl Graph {
         &self.vertices[vertex.index()]
     }
 
+    /// Whether both have the same resources, vertices and arcs, with the same bodies.
+    pub fn is_copy_of(&self, other: &Self) -> bool {
+        let range = |resource: &Resource| (resource.kind, resource.lower, resource.upper);
+        (self.source, self.sink) == (other.source, other.sink)
+            && self.resources.iter().map(range).eq(other.resources.iter().map(range))
+            && self.vertices.iter().map(|vertex| vertex.body).eq(other.vertices.iter().map(|vertex| vertex.body))
+            && self.arcs == other.arcs
+            && self.statements == other.statements
+            && self.expressions == other.expressions
+    }
+
     /// The packing sets that a path visits, in order.
     pub fn sets_along(&self, arcs: &[ArcId]) -> impl Iterator<Item = SetId> {
         let steps = arcs.iter().flat_map(|&arc| [self.arc(arc).body, self.vertex(self.arc(arc).head).body]);
@@ -42,14 +57,18 @@ impl Graph {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Resource {
+    #[serde(skip)]
     pub name: NameId,
     pub kind: ResourceKind,
     /// The end at which the resource starts is finite; the other may be infinite. `lower <= upper`.
+    #[serde(with = "extended")]
     pub lower: f64,
+    #[serde(with = "extended")]
     pub upper: f64,
     /// A member of a family: results leave out its zeros.
+    #[serde(skip)]
     pub in_family: bool,
 }
 
@@ -64,7 +83,8 @@ impl Resource {
 }
 
 /// What happens at a limit. The declared range is such a pair of limits, applied after every update.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum ResourceKind {
     /// Raised to a lower limit, then infeasible above an upper one.
     Disposable,
@@ -74,15 +94,17 @@ pub enum ResourceKind {
     Exact,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Vertex {
+    #[serde(skip)]
     pub name: NameId,
+    #[serde(skip)]
     pub at: Option<PlaceId>,
     /// Holds only `Window` and `Require` if the vertex is both source and sink.
     pub body: Body,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Arc {
     pub tail: VertexId,
     pub head: VertexId,
@@ -90,18 +112,20 @@ pub struct Arc {
 }
 
 /// A range of `Graph::statements`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Body {
     pub start: u32,
     pub end: u32,
 }
 
 /// No number is NaN. Only limits and a `Consume` may be infinite.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Statement {
     /// `r += amount`, or `r -= -amount`.
     Consume {
         resource: ResourceId,
+        #[serde(with = "extended")]
         amount: f64,
     },
     /// `r = value`.
@@ -117,12 +141,15 @@ pub enum Statement {
     /// `r in lower..upper`.
     Window {
         resource: ResourceId,
+        #[serde(with = "extended")]
         lower: f64,
+        #[serde(with = "extended")]
         upper: f64,
     },
     /// `require value <= limit`. A `>=` has both sides negated, so the value never falls as things get worse.
     Require {
         value: ExprId,
+        #[serde(with = "extended")]
         limit: f64,
     },
     /// `cost += amount`.
@@ -139,7 +166,8 @@ pub enum Statement {
 
 /// A node of an expression over the current values of resources, stocks as the model sees them.
 /// Constants and factors are finite.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Expr {
     Constant(f64),
     Resource(ResourceId),

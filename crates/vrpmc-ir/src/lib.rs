@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod file;
 mod graph;
 mod index;
 mod names;
@@ -14,13 +15,18 @@ pub mod rounded;
 pub mod tolerance;
 pub mod verify;
 
+use serde::{Deserialize, Serialize};
+
+use file::extended;
 pub use graph::*;
 pub use index::*;
 pub use names::Names;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Problem {
+    #[serde(skip)]
     pub names: Names,
+    #[serde(skip)]
     pub places: Vec<Place>,
     pub graphs: Vec<Graph>,
     pub variables: Vec<Variable>,
@@ -29,6 +35,7 @@ pub struct Problem {
     pub sense: Sense,
     /// At least one; the first matters most.
     pub objectives: Vec<Objective>,
+    #[serde(skip)]
     pub branching: Vec<Branching>,
     /// The terms of all linear expressions.
     pub terms: Vec<Term>,
@@ -59,32 +66,37 @@ pub struct Place {
     pub coordinates: Option<(f64, f64)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Variable {
+    #[serde(skip)]
     pub name: NameId,
+    #[serde(with = "extended")]
     pub lower: f64,
+    #[serde(with = "extended")]
     pub upper: f64,
     pub integer: bool,
     /// Equal to its total over the chosen paths; otherwise free.
     pub mapped: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PackingSet {
+    #[serde(skip)]
     pub name: NameId,
     /// At most one visit in each path, rather than in the whole solution.
     pub per_path: bool,
 }
 
 /// What linear expressions are made of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Quantity {
     Variable(VariableId),
     Visits(SetId),
     Paths(GraphId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Term {
     pub quantity: Quantity,
     /// Finite and not zero.
@@ -92,22 +104,26 @@ pub struct Term {
 }
 
 /// A range of `Problem::terms`, in which no quantity comes twice.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Sum {
     pub start: u32,
     pub end: u32,
 }
 
 /// `lower <= sum <= upper`; either end may be infinite, and the sum may be empty.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Constraint {
+    #[serde(skip)]
     pub name: NameId,
     pub sum: Sum,
+    #[serde(with = "extended")]
     pub lower: f64,
+    #[serde(with = "extended")]
     pub upper: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Sense {
     #[default]
     Minimize,
@@ -125,7 +141,7 @@ impl Sense {
 }
 
 /// `constant + cost_factor * cost + sum`, as written.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Objective {
     pub constant: f64,
     /// Never rewards cost: at least 0 when minimising, at most 0 when maximising.
@@ -150,14 +166,14 @@ pub enum BranchingRule {
 }
 
 /// A multiset of paths and the values of the free variables.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
     pub paths: Vec<Path>,
     /// Those left out are zero.
     pub free_values: Vec<(VariableId, f64)>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Path {
     pub graph: GraphId,
     pub arcs: Vec<ArcId>,

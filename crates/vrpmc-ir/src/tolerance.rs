@@ -43,6 +43,11 @@ pub const RELATIVE_OPTIMALITY: f64 = 1e-9;
 pub const MIN_OPTIMALITY: f64 = 1e-8;
 pub const MAX_OPTIMALITY: f64 = 1e-3;
 
+/// What a certificate may leave open and still prove `optimal`, where the objective has no step.
+pub fn of_optimality(typical_cost: f64, objective: f64) -> f64 {
+    (RELATIVE_OPTIMALITY * objective.abs()).clamp(OPTIMALITY * typical_cost, MAX_OPTIMALITY * typical_cost)
+}
+
 // The objective's step.
 
 /// A cost is a multiple of a decimal if it misses one by at most this share of itself, and this share of the decimal.

@@ -112,7 +112,8 @@ impl Brancher {
                 (BranchingObject::NewEdges(_), _) => 0.0,
                 (_, value) => value,
             };
-            is_fractional(value).then_some(Candidate { object, expr, value, gains: [gap; 2] })
+            let is_allowed = || node.log.is_none() || object.is_checkable(context, graphs);
+            (is_fractional(value) && is_allowed()).then_some(Candidate { object, expr, value, gains: [gap; 2] })
         };
         for group in groups(context, node) {
             let objects = solution.objects(group, pool.is_none().then_some(&graphs.rules));

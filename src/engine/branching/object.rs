@@ -79,6 +79,19 @@ pub(super) fn quantities(
 }
 
 impl BranchingObject {
+    /// Whether a certificate can branch on it: it must be a prefix, or a sum with whole weights on whole numbers.
+    pub fn is_checkable(&self, context: &Context<'_>, graphs: &Graphs) -> bool {
+        let is_whole = |weight: f64| f64::from(weight as i32) == weight;
+        let is_whole_variable =
+            |&(at, weight): &(u32, f64)| is_whole(weight) && context.formulation.free[at as usize].integer;
+        match self {
+            Self::Together(..) | Self::Above(..) => false,
+            Self::Declared { .. } => matches!(self.expr_on(context, graphs), BranchingExpr::Sum(sum)
+                if sum.arcs.iter().all(|term| is_whole(term.weight)) && sum.free.iter().all(is_whole_variable)),
+            _ => true,
+        }
+    }
+
     /// The expression for all paths of a node.
     pub fn expr_on(&self, context: &Context<'_>, graphs: &Graphs) -> BranchingExpr {
         let arcs: Vec<_> = graphs.subgraphs.iter().map(|subgraph| &subgraph.arcs).collect();

@@ -14,7 +14,7 @@ use crate::engine::incumbent::{IncumbentStore, NodeId, Scope};
 use crate::engine::master::{Artificials, LagrangianBound, Master};
 use crate::engine::pricing::{Labels, Pool, Priced, Pricer, Prices, PricingStage};
 use crate::engine::runtime::{Abort, Context, Switch, Task, Technique, WorkMeter};
-use crate::engine::types::{ColGenStop, Graphs, Justification, LowerBound, Row};
+use crate::engine::types::{ColGenStop, DualPoint, Graphs, Justification, LowerBound, NodeLog, Reduction, Row};
 use crate::formulation::Formulation;
 use crate::tolerance::INFEASIBILITY;
 
@@ -85,6 +85,7 @@ pub(crate) struct Target<'g> {
     pub scope: &'g Scope,
     pub pool: Option<&'g mut Pool>,
     pub bound: &'g mut LowerBound,
+    pub log: Option<&'g NodeLog>,
 }
 
 pub(crate) struct ColumnGeneration<'g, 'a> {
@@ -226,7 +227,12 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
     ///
     /// In phase 1 the Lagrangian bound is one on the violation of the rows, which is zero for a solution. So a bound
     /// above the LP's tolerance proves that the node has none within the cutoff.
-    fn update_bound(&mut self, duals: &[f64], min_reduced_costs: &[f64]) -> Result<LagrangianBound, ColGenStop> {
+    fn update_bound(
+        &mut self,
+        relaxation: &Relaxation,
+        duals: &[f64],
+        min_reduced_costs: &[f64],
+    ) -> Result<LagrangianBound, ColGenStop> {
         let context = self.context;
         let lagrangian = self.master.lagrangian_bound(duals, min_reduced_costs, self.incumbent.cutoff());
         let (value, justification) = match self.master.artificials() {
@@ -236,12 +242,21 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
         };
         context.note(Technique::PhaseOne, justification == Justification::PhaseOne);
         self.node.bound.raise(value, justification);
+        let ng = self.node.pool.is_none().then_some(&relaxation.graphs.ng);
+        let is_ray = justification == Justification::PhaseOne;
+        let point = || DualPoint { is_ray, ..DualPoint::new(&relaxation.rows, duals, ng) };
+        self.node.log.iter().for_each(|log| log.note_bound(value, point));
         if let Some(node) = self.options.reports_as {
             self.incumbent.report_bound(node, *self.node.bound);
         }
         let gap = self.cutoff() - value + context.formulation.scale.roundoff(value);
         if let Some(pool) = self.node.pool.as_mut().filter(|_| gap >= 0.0 && !context.has(Switch::NoFixing)) {
-            context.work.during(Task::Enumeration, || pool.thin(min_reduced_costs, gap, context.work));
+            // The checker scans the pool for each dual vector that has had a share in thinning it.
+            let at_once = self.node.log.is_some();
+            let thin = || pool.thin(min_reduced_costs, gap, at_once, context.work);
+            if context.work.during(Task::Enumeration, thin) {
+                self.node.log.iter().for_each(|log| log.note_reduction(Reduction::Thin, point()));
+            }
         }
         if value == f64::INFINITY || value > self.cutoff() {
             return Err(ColGenStop::Pruned(justification));

@@ -141,7 +141,7 @@ impl<'a> ColumnGeneration<'_, 'a> {
                 continue;
             }
             if stage == PricingStage::Exact {
-                let bound = self.update_bound(&duals, &min_reduced_costs)?;
+                let bound = self.update_bound(relaxation, &duals, &min_reduced_costs)?;
                 if best.as_ref().is_none_or(|best| bound.value > best.bound.value) {
                     best = Some(DualSolution { duals, bound, min_reduced_costs, labels });
                 }

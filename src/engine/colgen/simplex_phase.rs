@@ -122,7 +122,8 @@ impl<'a> ColumnGeneration<'_, 'a> {
 
             let priced = self.price(relaxation, duals, stages.stage)?;
             let is_exact = stages.stage == PricingStage::Exact;
-            let bound = is_exact.then(|| self.update_bound(duals, &priced.min_reduced_costs)).transpose()?;
+            let bound =
+                is_exact.then(|| self.update_bound(relaxation, duals, &priced.min_reduced_costs)).transpose()?;
 
             let (value, slope) = self.lagrangian_estimate(&priced, duals, towards);
             let Priced { columns, min_reduced_costs, labels } = priced;

@@ -6,6 +6,7 @@
 use super::Master;
 use crate::engine::runtime::Switch;
 use crate::engine::types::RowKind;
+use crate::formulation::RowOrigin;
 use crate::rounded::accurate_sum;
 use crate::tolerance::{FAR_PATHS, FAR_VALUE, NOISE, OPTIMALITY, PRICING_THRESHOLD};
 
@@ -76,7 +77,7 @@ impl Master<'_> {
         let mut count_duals = vec![0.0; least.len()];
         for (position, row) in self.rows.iter().enumerate() {
             if let RowKind::Model(model_row) = row.kind
-                && let Some(subproblem) = formulation.rows[model_row].counted_subproblem
+                && let RowOrigin::Paths(subproblem) = formulation.rows[model_row].origin
             {
                 count_duals[subproblem] = std::mem::take(&mut duals[position]);
                 least[subproblem] += count_duals[subproblem];

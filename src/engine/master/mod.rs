@@ -400,7 +400,7 @@ impl<'a> Master<'a> {
     }
 }
 
-/// A row on one integer variable becomes its bound too. A row holds only to the LP's tolerance, which a big M can turn
+/// A branch on one integer variable becomes its bound too. A row holds only to the LP's tolerance, which a big M can turn
 /// into much, while a variable that is fixed and not basic is exact.
 fn free_bounds(formulation: &Formulation, rows: &[Arc<Row>]) -> Vec<(f64, f64)> {
     let mut bounds: Vec<_> = formulation.free.iter().map(|variable| (variable.lower, variable.upper)).collect();
@@ -408,6 +408,7 @@ fn free_bounds(formulation: &Formulation, rows: &[Arc<Row>]) -> Vec<(f64, f64)> 
         if let RowKind::Sum(sum) = &row.kind
             && let ([], &[(variable, 1.0)]) = (&sum.arcs[..], &sum.free[..])
             && formulation.free[variable as usize].integer
+            && sum.user_cut.is_none()
         {
             let (lower, upper) = &mut bounds[variable as usize];
             *lower = lower.max(row.lower.floor()).min(*upper);

@@ -11,12 +11,13 @@ use crate::lp::coin::LpStatus;
 const HEURISTIC_NODES: usize = 2000;
 
 /// `None` leaves the model to the engine's own search, with the solutions found so far. That also decides every
-/// relaxation that is infeasible or unbounded.
+/// relaxation that is infeasible or unbounded, and every run with a certificate.
 pub(crate) fn solve_plain(context: &Context<'_>, incumbent: &IncumbentStore<'_>) -> Option<SearchResult> {
     if context.settings.relax {
         return None;
     }
     let mut mip = build(context);
+    mip.is_well_scaled &= !context.settings.certify;
     let mut result = SearchResult { nodes: 1, ..SearchResult::new(Termination::Complete) };
     let mut bound = LowerBound::default();
     // Cbc starts again whenever the user's separator cuts its solution off.

@@ -11,7 +11,7 @@ use crate::engine::colgen::{Relaxation, Target};
 use crate::engine::incumbent::{NodeId, Scope};
 use crate::engine::master::Master;
 use crate::engine::runtime::{Context, Technique};
-use crate::engine::types::{Branch, Column, Decision, LowerBound};
+use crate::engine::types::{Branch, Column, Decision, LowerBound, NodeLog};
 use crate::formulation::Formulation;
 
 pub(crate) use reduction::{ENUMERATION_TRIALS, Reductions};
@@ -34,11 +34,13 @@ pub(crate) struct Node {
     pub record: NodeRecord,
     pub scope: Scope,
     pub warm: WarmStart,
+    /// Present if the node is part of a certificate. It then keeps to the arguments that the checker can follow.
+    pub log: Option<NodeLog>,
 }
 
 impl Node {
     pub fn root(context: &Context<'_>) -> Self {
-        Self { record: NodeRecord::default(), scope: Scope::default(), warm: WarmStart::of_root(context) }
+        Self { record: NodeRecord::default(), scope: Scope::default(), warm: WarmStart::of_root(context), log: None }
     }
 
     /// The node without what its ancestors have worked out. It has back the paths that reduced costs had removed, and
@@ -50,7 +52,7 @@ impl Node {
             warm = warm.under(context.formulation, &Branch::of(context, decision, &warm.graphs.rules)?);
         }
         context.note(Technique::ColdStart, true);
-        Some(Self { record, scope: Scope::default(), warm })
+        Some(Self { record, scope: Scope::default(), warm, log: None })
     }
 
     pub fn depth(&self) -> u32 {
@@ -62,6 +64,7 @@ impl Node {
         let mut child = self.with(self.warm.under(formulation, branch));
         child.record.parent = Some(self.record.id);
         child.record.decisions.push(branch.decision.clone());
+        child.log = self.log.as_ref().map(|_| NodeLog::under(branch));
         child
     }
 
@@ -71,11 +74,16 @@ impl Node {
     }
 
     pub fn target(&mut self) -> Target<'_> {
-        Target { scope: &self.scope, pool: self.warm.pool.as_mut(), bound: &mut self.record.bound }
+        Target {
+            scope: &self.scope,
+            pool: self.warm.pool.as_mut(),
+            bound: &mut self.record.bound,
+            log: self.log.as_ref(),
+        }
     }
 
     pub fn with(&self, warm: WarmStart) -> Self {
-        Self { record: self.record.clone(), scope: self.scope.clone(), warm }
+        Self { record: self.record.clone(), scope: self.scope.clone(), warm, log: None }
     }
 
     /// What is left once these paths are in the solution.

@@ -18,7 +18,7 @@ use super::session::{EnumerationRequest, Labels, Side, trace};
 use super::store::Store;
 use super::terms::EdgeTerms;
 use crate::engine::runtime::{Abort, WorkMeter};
-use crate::tolerance::DOMINANCE;
+use crate::tolerance::{DOMINANCE, TABLE_COST};
 use crate::util::bits::BitRows;
 use crate::util::lists::Lists;
 use crate::util::sparse::mix;
@@ -35,6 +35,8 @@ pub(super) struct Enumeration<'a, S: Shape> {
 #[derive(Clone, Copy, Default)]
 struct Identity {
     true_cost: f64,
+    /// Its reduced cost without the rank-1 cuts.
+    robust_cost: f64,
     /// A hash of the visited sets and the other terms, which adds up over the parts of a path.
     key: u64,
     /// The label stored before this one with the same hash of its vertex and key, or 0.
@@ -138,7 +140,9 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 let rivals =
                     std::iter::successors(Some(identity.rival), |&rival| Some(half.identities[rival as usize].rival));
                 let is_dominated = rivals.take_while(|&rival| rival != 0).any(|rival| {
-                    half.identities[rival as usize].true_cost <= identity.true_cost + DOMINANCE
+                    let Identity { true_cost, robust_cost, .. } = half.identities[rival as usize];
+                    true_cost <= identity.true_cost + DOMINANCE
+                        && (!request.keeps_a_twin || robust_cost <= identity.robust_cost + TABLE_COST)
                         && store.labels[rival as usize].uses_no_more_than(&label)
                         && vertices[rival as usize] == step.head
                         && half.visits_same(rival, parent, step.class as usize, request.sets)
@@ -216,7 +220,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
             let paid = adjacency.cross_dependent(step.arc as usize, from.values.as_ref(), from.values.clone().as_mut());
             cost += self.request.dependent_cost * paid.unwrap_or(0.0);
         }
-        Identity { true_cost: identity.true_cost + cost, key: identity.key.wrapping_add(signature), ..identity }
+        Identity {
+            true_cost: identity.true_cost + cost,
+            robust_cost: identity.robust_cost + step.cost,
+            key: identity.key.wrapping_add(signature),
+            ..identity
+        }
     }
 
     fn set_key(&self, step: &Step) -> u64 {

@@ -134,6 +134,7 @@ impl<'a> Pricer<'a> {
                 dependent_cost,
                 sets,
                 hash_mask,
+                keeps_a_twin: meter.certifies(),
                 max_labels: max_paths,
                 max_paths,
             };

@@ -106,18 +106,30 @@ impl Pool {
     }
 
     /// Drops the paths whose reduced cost at the last call was more than `gap` above the least of their subproblem.
-    /// Each dual vector rules out others (Yang 2025).
-    pub fn thin(&mut self, least: &[f64], gap: f64, counter: &WorkCounter) {
+    /// Each dual vector rules out others (Yang 2025). They wait until there are many, or with `at_once` are forgotten
+    /// unless there are. Says whether the pool has shrunk.
+    pub fn thin(&mut self, least: &[f64], gap: f64, at_once: bool, counter: &WorkCounter) -> bool {
         self.is_doomed.resize(self.len(), false);
         for ((is_doomed, &cost), &path) in self.is_doomed.iter_mut().zip(&self.reduced_costs).zip(&self.members) {
             *is_doomed |= cost > least[self.paths.subproblems[path as usize]] + gap;
         }
         // A new pool has to find its cuts' members again.
-        if 5 * self.is_doomed.iter().filter(|&&is_doomed| is_doomed).count() > self.len() {
+        let shrinks = 5 * self.is_doomed.iter().filter(|&&is_doomed| is_doomed).count() > self.len();
+        if shrinks {
             counter.techniques.note(Technique::PoolThinning, true);
             counter.add(30 * self.len() as u64);
             *self = self.filtered(|_| true);
+        } else if at_once {
+            self.is_doomed.clear();
         }
+        shrinks
+    }
+
+    /// The arcs of the paths, by subproblem.
+    pub fn by_subproblem(&self, formulation: &Formulation) -> Vec<Lists<NetworkArcId>> {
+        let mut lists = vec![Lists::default(); formulation.subproblems.len()];
+        (0..self.len()).map(|member| self.path(member)).for_each(|path| lists[path.subproblem].push_slice(path.arcs));
+        lists
     }
 
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {

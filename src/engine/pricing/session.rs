@@ -66,6 +66,9 @@ pub(super) struct EnumerationRequest<'a> {
     pub sets: usize,
     /// The bits of a hash that are used.
     pub hash_mask: u64,
+    /// Whether each path within the threshold must have a twin in the pool, as a certificate demands. Otherwise a
+    /// cheaper twin that is beyond the threshold rules both out.
+    pub keeps_a_twin: bool,
     pub max_labels: usize,
     pub max_paths: usize,
 }

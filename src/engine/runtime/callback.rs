@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::VariableId;
 
 /// `lower <= sum <= upper`, in which no variable comes twice.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Inequality {
     pub terms: FxHashMap<VariableId, f64>,
     pub lower: f64,

@@ -35,6 +35,10 @@ impl<'a> WorkMeter<'a> {
         self.context.workers
     }
 
+    pub fn certifies(&self) -> bool {
+        self.context.settings.certify
+    }
+
     pub fn note(&self, technique: Technique, has_acted: bool) {
         self.context.note(technique, has_acted);
     }

@@ -12,7 +12,7 @@ mod workers;
 pub(crate) use callback::{Inequality, UserCuts};
 pub(crate) use context::{Context, Runtime, SHORT_OF_MEMORY};
 pub(crate) use meter::{Abort, WorkMeter};
-pub(crate) use outcome::{Event, Outcome};
+pub(crate) use outcome::{Certificate, Event, Outcome};
 pub(crate) use settings::{Settings, Switch, Switches};
 pub(crate) use tally::Technique;
 pub(crate) use work::{Task, WorkCounter};

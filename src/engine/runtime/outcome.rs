@@ -1,5 +1,9 @@
 //! What a run reports while it lasts and at its end. Values are in the model's own sense and scale.
 
+use std::sync::Arc;
+
+use vrpmc_check::Proof;
+
 use super::tally::Tally;
 use crate::control::{Status, Termination};
 use crate::ir::Solution;
@@ -14,6 +18,8 @@ pub(crate) struct Outcome {
     pub bound: Option<f64>,
     pub root_bound: Option<f64>,
     pub nodes: u64,
+    /// It proves the status and the bound.
+    pub certificate: Option<Certificate>,
     /// Seconds by kind of work: `lp`, `pricing` and so on.
     pub time_split: Vec<(&'static str, f64)>,
     #[cfg_attr(not(test), expect(dead_code))]
@@ -21,6 +27,13 @@ pub(crate) struct Outcome {
     /// The counted work of all threads.
     #[cfg_attr(not(test), expect(dead_code))]
     pub work: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Certificate {
+    pub text: Arc<str>,
+    /// What a check of it will find.
+    pub proof: Proof,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -23,6 +23,8 @@ pub(crate) struct Settings {
     pub user_cuts: Option<UserCuts>,
     pub root_only: bool,
     pub relax: bool,
+    /// Write a certificate, and use only the arguments that its checker can follow.
+    pub certify: bool,
     pub switches: Switches,
 }
 
@@ -35,6 +37,7 @@ impl Settings {
             no_binaries: switches.contains(Switch::NoBinaryResources),
             no_slope: switches.contains(Switch::NoSlope),
             no_big_m: switches.contains(Switch::NoBigMTightening) || self.relax,
+            only_checkable: self.certify,
         }
     }
 }

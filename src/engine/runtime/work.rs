@@ -18,9 +18,10 @@ pub(crate) enum Task {
     Enumeration,
     Branching,
     Heuristics,
+    Certifying,
 }
 
-const NAMES: [&str; 6] = ["lp", "pricing", "cuts", "enumeration", "branching", "heuristics"];
+const NAMES: [&str; 7] = ["lp", "pricing", "cuts", "enumeration", "branching", "heuristics", "certifying"];
 
 pub(crate) struct WorkCounter {
     total: AtomicU64,
@@ -94,6 +95,7 @@ impl WorkCounter {
     /// Summed over the threads.
     pub fn time_split(&self) -> Vec<(&'static str, f64)> {
         let time = |task: usize| self.threads.iter().map(|thread| locked(&thread.watch).time[task]).sum();
-        NAMES.into_iter().enumerate().map(|(task, name)| (name, Duration::as_secs_f64(&time(task)))).collect()
+        let split = NAMES.into_iter().enumerate().map(|(task, name)| (name, Duration::as_secs_f64(&time(task))));
+        split.filter(|&(name, seconds)| name != NAMES[Task::Certifying as usize] || seconds > 0.0).collect()
     }
 }

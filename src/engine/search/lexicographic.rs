@@ -9,10 +9,12 @@ use super::branch_and_bound;
 use crate::control::{Budget, Status, Stop, Termination};
 use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
 use crate::engine::mip::solve_plain;
-use crate::engine::runtime::{Event, Outcome, Runtime, Settings, Technique};
+use crate::engine::prover::{Draft, Prover, certificate};
+use crate::engine::runtime::{Certificate, Event, Outcome, Runtime, Settings, Task, Technique};
+use crate::engine::types::DualPoint;
 use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Subproblem};
 use crate::ir::{Problem, Solution};
-use crate::presolve::{endless_variable, has_indivisible_row, presolve_until};
+use crate::presolve::{endless_variable, indivisible_row, presolve_until};
 use crate::verify;
 
 /// Solves `problem`, or says which part of it the engine cannot handle.
@@ -26,11 +28,13 @@ pub(crate) fn solve(
     // Workers hold the observer too, but leave it to this thread to call.
     let observer = SendWrapper::new(RefCell::new(observer));
     let observer = &|event: Event<'_>| observer.borrow_mut()(event);
-    let mut progress = Progress { stage: first_stage(problem, &runtime)?, best: None, nodes: 0 };
+    let mut progress = Progress { stage: first_stage(problem, &runtime)?, best: None, nodes: 0, drafts: Vec::new() };
     loop {
         let start = progress.best.as_ref().map(|best| &*best.solution).or(settings.start.as_ref());
-        let StageResult { search, incumbent, bound } = solve_stage(problem, &progress.stage, start, &runtime, observer);
+        let StageResult { search, incumbent, bound, draft } =
+            solve_stage(problem, &progress.stage, start, &runtime, observer);
         progress.nodes += search.nodes;
+        progress.drafts.extend(draft.filter(|_| !search.is_unbounded));
         let status = match judge(Facts::of(problem, settings, &progress.stage, &search, incumbent.is_some())) {
             Next::Finish(status) => status,
             Next::SeekAnySolution => {
@@ -47,7 +51,10 @@ pub(crate) fn solve(
         };
         let incumbent = incumbent.filter(|_| status != Status::Unbounded);
         let objective = incumbent.as_ref().and_then(|incumbent| incumbent.objectives.last().copied());
-        return Ok(Outcome {
+        let best = incumbent.as_ref().or(progress.best.as_ref()).map(|best| &*best.solution);
+        let certify = || certificate(problem, best, progress.drafts, &runtime);
+        let certificate = (settings.certify && status != Status::Unbounded).then(certify);
+        let outcome = Outcome {
             status,
             ending: if search.is_unbounded { Termination::Root } else { search.ending },
             solution: incumbent.map(|incumbent| Arc::unwrap_or_clone(incumbent.solution)),
@@ -55,11 +62,35 @@ pub(crate) fn solve(
             bound: if status == Status::Optimal && settings.gap == 0.0 { objective } else { bound },
             root_bound: search.root_bound.filter(|_| problem.objectives.len() == 1),
             nodes: progress.nodes,
+            certificate,
             time_split: runtime.work.time_split(),
             tally: runtime.work.techniques.counts(),
             work: runtime.work.total(),
-        });
+        };
+        return Ok(as_certified(problem, settings, outcome));
     }
+}
+
+/// An outcome says no more than its certificate proves.
+fn as_certified(problem: &Problem, settings: &Settings, mut outcome: Outcome) -> Outcome {
+    let Some(Certificate { proof, .. }) = &outcome.certificate else { return outcome };
+    let proven = match outcome.status {
+        Status::Optimal if !proof.is_optimal() => Status::Feasible,
+        Status::Infeasible if !proof.is_infeasible => Status::Unknown,
+        status => status,
+    };
+    if proven != outcome.status && (settings.gap == 0.0 || proven == Status::Unknown) {
+        outcome.ending = Termination::Numerics;
+    }
+    outcome.status = proven;
+    outcome.bound = match proven {
+        Status::Optimal => outcome.objective,
+        _ => proof.bounds.get(problem.objectives.len() - 1).copied(),
+    };
+    let sign = problem.sense.sign();
+    outcome.root_bound =
+        outcome.root_bound.zip(outcome.bound).map(|(root, bound)| sign * f64::min(sign * root, sign * bound));
+    outcome
 }
 
 /// What one stage hands to the next.
@@ -67,6 +98,7 @@ struct Progress {
     stage: LexicographicStage,
     best: Option<Incumbent>,
     nodes: u64,
+    drafts: Vec<Draft>,
 }
 
 struct StageResult {
@@ -74,6 +106,7 @@ struct StageResult {
     incumbent: Option<Incumbent>,
     /// In the model's terms.
     bound: Option<f64>,
+    draft: Option<Draft>,
 }
 
 /// What the status depends on, after a stage.
@@ -152,11 +185,15 @@ fn solve_stage(
 ) -> StageResult {
     let settings = runtime.settings;
     let allows = |bytes| runtime.allows(bytes);
-    let Some(formulation) = presolve_until(problem, stage, settings.presolve_techniques(), &Budget::new(&allows))
-    else {
+    let presolved = presolve_until(problem, stage, settings.presolve_techniques(), &Budget::new(&allows));
+    let prepare = |mut formulation| {
+        let prover = settings.certify.then(|| Prover::new(problem, stage, &mut formulation, runtime)).flatten();
+        (prover.is_some() || !settings.certify || !runtime.stop.should_stop()).then_some((formulation, prover))
+    };
+    let Some((formulation, prover)) = presolved.and_then(prepare) else {
         let search = SearchResult::new(runtime.stop.reason().unwrap_or(Termination::Interrupted));
         let incumbent = start.and_then(|start| unsearched_incumbent(problem, stage, settings, start));
-        return StageResult { search, incumbent, bound: None };
+        return StageResult { search, incumbent, bound: None, draft: None };
     };
     let context = runtime.context(problem, &formulation, stage);
     for Subproblem { network, .. } in &formulation.subproblems {
@@ -169,16 +206,23 @@ fn solve_stage(
     if let Some(start) = start.filter(|_| !settings.relax) {
         incumbent.offer(start.clone());
     }
-    let search = if has_empty_range(&formulation) || !settings.relax && has_indivisible_row(&formulation) {
+    let prover = prover.as_ref();
+    let is_accepted = |(row, step)| prover.is_none_or(|prover| prover.note_indivisible(&formulation, row, step));
+    let search = if has_empty_range(&formulation) {
+        prover.iter().for_each(|prover| prover.root().note_bound(f64::INFINITY, DualPoint::default));
+        SearchResult::new(Termination::Complete)
+    } else if !settings.relax && indivisible_row(&formulation).is_some_and(is_accepted) {
         SearchResult::new(Termination::Complete)
     } else if formulation.subproblems.is_empty()
         && let Some(result) = solve_plain(&context, &incumbent)
     {
         result
     } else {
-        branch_and_bound(&context, &incumbent)
+        branch_and_bound(&context, &incumbent, prover)
     };
-    StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take() }
+    let draft =
+        prover.and_then(|prover| runtime.work.during(Task::Certifying, || prover.draft(&formulation, &incumbent)));
+    StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take(), draft }
 }
 
 /// The start, where the run has ended in presolve. The user's separator has seen it only if an earlier stage found it.

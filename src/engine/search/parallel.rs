@@ -19,7 +19,7 @@ const NAP: Duration = Duration::from_micros(500);
 /// The workers solve the nodes. This thread tells the observer, and runs the local search while a core is spare.
 pub(super) fn explore_in_parallel(search: Search<'_>, pool: &ThreadPool) -> SearchResult {
     let Search { context, incumbent, local_search, .. } = search;
-    let tree = Tree::new(context, incumbent, Node::root(context));
+    let tree = Tree::new(context, incumbent, search.root());
     let shared = Mutex::new(SharedTree { tree, active: 0, idle_states: vec![WorkerState::new(context)] });
     let (working, ended) = mpsc::channel();
     pool.in_place_scope(|scope| {

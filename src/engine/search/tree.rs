@@ -9,7 +9,7 @@ use crate::control::Termination;
 use crate::engine::incumbent::{IncumbentStore, NodeId, Scope, SearchResult};
 use crate::engine::node::{Node, NodeRecord, WarmStart};
 use crate::engine::runtime::{Context, Switch};
-use crate::engine::types::Justification;
+use crate::engine::types::{Justification, NodeLog};
 use crate::util::sparse::mix;
 
 /// Of every so many nodes, the last quarter are the oldest of least bound. Going deep alone could go on for ever
@@ -19,6 +19,7 @@ const TURN: u64 = 64;
 struct OpenNode {
     record: NodeRecord,
     warm: Option<WarmStart>,
+    log: Option<NodeLog>,
 }
 
 pub(super) struct Tree<'a> {
@@ -55,9 +56,9 @@ impl<'a> Tree<'a> {
     fn add(&mut self, node: Node) {
         self.last_id.0 += 1;
         let record = NodeRecord { id: self.last_id, ..node.record };
-        let may_drop = self.scope.is_whole() && self.context.has(Switch::DropWarmStarts);
+        let may_drop = self.scope.is_whole() && node.log.is_none() && self.context.has(Switch::DropWarmStarts);
         let is_dropped = may_drop && mix(self.context.settings.seed ^ record.id.0 << 32).is_multiple_of(2);
-        self.insert(OpenNode { record, warm: (!is_dropped).then_some(node.warm) });
+        self.insert(OpenNode { record, warm: (!is_dropped).then_some(node.warm), log: node.log });
     }
 
     fn insert(&mut self, node: OpenNode) {
@@ -82,11 +83,11 @@ impl<'a> Tree<'a> {
             Some(_) => *self.open.range(..=(oldest.0, NodeId(u64::MAX))).next_back()?.0,
             None => *self.open.keys().max_by_key(|(_, id)| id)?,
         };
-        let OpenNode { record, warm } = self.open.remove(&key)?;
+        let OpenNode { record, warm, log } = self.open.remove(&key)?;
         self.active.insert(record.id, record.clone());
         self.report();
         Some(match warm {
-            Some(warm) => Node { record, scope: self.scope.clone(), warm },
+            Some(warm) => Node { record, scope: self.scope.clone(), warm, log },
             None => {
                 #[cfg(test)]
                 let record = serde_json::from_str(&serde_json::to_string(&record).unwrap()).unwrap();
@@ -114,15 +115,15 @@ impl<'a> Tree<'a> {
             NodeResult::Undecided => self.undecided.push(record),
             NodeResult::Stopped => {
                 self.result.ending = self.context.stop.reason().unwrap_or(Termination::Interrupted);
-                self.insert(OpenNode { record, warm: None });
+                self.insert(OpenNode { record, warm: None, log: None });
             }
             NodeResult::Relaxed => {
                 self.result.ending = Termination::Root;
-                self.insert(OpenNode { record, warm: None });
+                self.insert(OpenNode { record, warm: None, log: None });
             }
             NodeResult::Unbounded => {
                 self.result.is_unbounded = true;
-                self.insert(OpenNode { record, warm: None });
+                self.insert(OpenNode { record, warm: None, log: None });
             }
         }
         self.report();
@@ -179,7 +180,7 @@ mod tests {
             [(only_branching, Justification::Lagrangian, 2), (Switch::NoCapacityCuts.into(), Justification::Mip, 1)]
         {
             with_search(&crate::testing::problem(TRIANGLE), switches, |context, incumbent| {
-                let pruned = super::super::branch_and_bound(context, incumbent).pruned;
+                let pruned = super::super::branch_and_bound(context, incumbent, None).pruned;
                 assert!(pruned.contains_key(&reason) && pruned.values().sum::<u64>() >= leaves, "{pruned:?}");
             });
         }

@@ -34,6 +34,15 @@ impl ArcMemory {
         }
     }
 
+    pub fn classes(&self) -> &[ClassId] {
+        &self.classes
+    }
+
+    /// Each in one direction.
+    pub fn pairs(&self) -> impl Iterator<Item = (ClassId, ClassId)> {
+        self.pairs.iter().copied().filter(|(a, b)| a <= b)
+    }
+
     /// The classes at which something may be in mind. One may come twice.
     pub fn touched(&self) -> impl Iterator<Item = ClassId> + Clone {
         let paired = self.pairs.chunk_by(|a, b| a.0 == b.0).map(|pairs| pairs[0].0);

@@ -45,6 +45,10 @@ impl NgSets {
         self.bits.iter().copied().zip(&self.memories).filter(|&(bit, _)| bit != 0)
     }
 
+    pub fn memory(&self, set: ClassId) -> &ArcMemory {
+        &self.memories[set]
+    }
+
     /// The bit that a visit to the class sets.
     pub fn bit(&self, class: ClassId) -> u64 {
         self.bits.get(class.index()).copied().unwrap_or(0)

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::arc_memory::ArcMemory;
 use super::column::PathRef;
+use crate::engine::runtime::Inequality;
 use crate::formulation::{ClassId, Formulation, NetworkArcId, RowId, SubproblemId};
 
 #[derive(Clone, Debug)]
@@ -53,6 +54,8 @@ pub(crate) struct ArcSum {
     /// Positions in `Formulation::free`, with their weights.
     pub free: Vec<(u32, f64)>,
     pub is_directed: bool,
+    /// The inequality that it is the sum of. Any other is a branching decision.
+    pub user_cut: Option<Inequality>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -74,7 +74,7 @@ impl Inequality {
     }
 
     pub fn row(&self, formulation: &Formulation) -> Row {
-        let mut sum = ArcSum { free: self.free_terms(formulation), ..ArcSum::default() };
+        let mut sum = ArcSum { free: self.free_terms(formulation), user_cut: Some(self.clone()), ..ArcSum::default() };
         for subproblem in formulation.subproblem_ids() {
             let network = formulation.network(subproblem);
             for arc in network.arc_ids() {

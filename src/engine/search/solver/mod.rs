@@ -20,8 +20,9 @@ use crate::engine::cuts::KPathSeparator;
 use crate::engine::master::{Artificials, LagrangianBound, Master, Snapshot};
 use crate::engine::node::{Node, WarmStart};
 use crate::engine::pricing::{Pricer, PricingStage};
+use crate::engine::prover::Prover;
 use crate::engine::runtime::{Abort, Context, Technique};
-use crate::engine::types::{ColGenStop, Graphs, Justification};
+use crate::engine::types::{ColGenStop, Graphs, Justification, NodeLog};
 
 /// The last cuts are rolled back when exact pricing takes this many times its work in the round before.
 const ROLLBACK_SLOWDOWN: Work = 10;
@@ -119,6 +120,9 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
                 self.context.memory.measure();
             }
             if let Step::Done(result) = step.unwrap_or_else(|stop| self.recover(stop)) {
+                if let (NodeResult::Branched(children), Some((prover, log))) = (&result, self.certifying()) {
+                    prover.note_children(log, children.iter().filter_map(|child| child.node.log.clone()));
+                }
                 return result;
             }
         }
@@ -223,6 +227,11 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         };
         let pricer = &mut self.worker.pricer;
         ColumnGeneration::new(self.search.incumbent, &mut self.master, pricer, self.node.target(), options)
+    }
+
+    /// Present if the node is part of a certificate.
+    fn certifying(&self) -> Option<(&'a Prover<'a>, &NodeLog)> {
+        self.search.prover.zip(self.node.log.as_ref())
     }
 
     fn cutoff(&self) -> f64 {

@@ -76,7 +76,7 @@ impl NodeSolver<'_, '_> {
     /// Passes the LP's solution to the local search. Where that has found nothing, dives, searches a neighbourhood and
     /// solves the restricted master as a MIP.
     pub(super) fn run_heuristics(&mut self) {
-        let Search { context, incumbent, local_search, heuristics } = self.search;
+        let Search { context, incumbent, local_search, heuristics, .. } = self.search;
         if context.has(Switch::NoHeuristics) || !self.node.scope.is_whole() || self.prune_by_bound().is_err() {
             return;
         }
@@ -121,7 +121,7 @@ impl NodeSolver<'_, '_> {
     /// Searches among the paths of least reduced cost, as if the gap were smaller (Yang 2025). If that search ends,
     /// the node has no other solution within the false gap. Says whether the incumbent has improved.
     pub(super) fn try_false_gap(&mut self, dual: &mut DualSolution<'_>, rows: &[Arc<Row>]) -> Result<bool, ColGenStop> {
-        let Search { context, incumbent, local_search, heuristics } = self.search;
+        let Search { context, incumbent, local_search, heuristics, .. } = self.search;
         let total = context.work.total();
         // In a short run the local search has most likely found the optimum.
         let is_early = total < FIRST_FALSE_GAP_WORK && local_search.is_some() && !context.has(Switch::EagerHeuristics);
@@ -137,7 +137,9 @@ impl NodeSolver<'_, '_> {
         context.work.during(Task::Heuristics, || {
             let Some((pool, ceiling)) = self.widest_false_gap(dual, rows, cutoff, budget) else { return };
             self.node.warm.master = self.master.snapshot();
-            if self.explore_within(self.node.with(self.node.warm.with_pool(context.formulation, pool)), budget) {
+            let has_ended =
+                self.explore_within(self.node.with(self.node.warm.with_pool(context.formulation, pool)), budget);
+            if has_ended && self.node.log.is_none() {
                 context.note(Technique::FalseGap, true);
                 // A solution below the ceiling has all its paths in the pool, so that search has seen it or cut it off.
                 self.node.record.bound.raise(ceiling.min(incumbent.cutoff().next_up()), Justification::FalseGap);

@@ -12,11 +12,11 @@ use crate::control::{WORK_PER_MS, Work};
 use crate::engine::colgen::DualSolution;
 use crate::engine::master::Master;
 use crate::engine::mip::solve_restricted;
-use crate::engine::node::{ENUMERATION_TRIALS, Reductions, WarmStart};
+use crate::engine::node::{ENUMERATION_TRIALS, Node, Reductions, WarmStart};
 use crate::engine::pricing::{Pool, Prices};
 use crate::engine::runtime::{Abort, SHORT_OF_MEMORY, Switch, Task, Technique, WorkMeter};
 use crate::engine::search::Search;
-use crate::engine::types::{ColGenStop, Justification, Row};
+use crate::engine::types::{ColGenStop, DualPoint, Justification, Reduction, Row, Subgraph};
 use crate::formulation::Scale;
 use crate::tolerance::MIN_SCALED_STEP;
 
@@ -64,7 +64,7 @@ impl NodeSolver<'_, '_> {
         let Search { context, incumbent, .. } = self.search;
         let max_paths = if context.has(Switch::PoolMip) { 2000 } else { MIP_PATHS };
         // With no graph, Cbc has had its turn before the search.
-        let is_wanted = !self.has_tried_mip && !context.formulation.subproblems.is_empty();
+        let is_wanted = !self.has_tried_mip && self.node.log.is_none() && !context.formulation.subproblems.is_empty();
         let Some(pool) = self.node.warm.pool.as_ref().filter(|pool| pool.len() <= max_paths && is_wanted) else {
             return Ok(());
         };
@@ -88,7 +88,17 @@ impl NodeSolver<'_, '_> {
         }
         self.node.warm.history.reduction.begin(gap, due);
         let useful = self.useful_arcs(dual, gap)?;
-        let WarmStart { graphs, history, .. } = &mut self.node.warm;
+        let Node { warm: WarmStart { graphs, history, .. }, log, .. } = &mut *self.node;
+        let point = log.as_ref().map(|log| (log.clone(), DualPoint::new(rows, &dual.duals, Some(&graphs.ng))));
+        if let Some((log, point)) = &point {
+            let useless = |(subgraph, is_useful): (&Arc<Subgraph>, &Vec<bool>)| {
+                subgraph.arcs.iter().copied().filter(|&arc| !is_useful[arc]).collect()
+            };
+            log.note_reduction(
+                Reduction::Fix(graphs.subgraphs.iter().zip(&useful).map(useless).collect()),
+                point.clone(),
+            );
+        }
         history.reduction.finish_fixing(gap);
         let arcs = graphs.arc_count();
         for (subproblem, is_useful) in formulation.subproblem_ids().zip(useful) {
@@ -99,6 +109,9 @@ impl NodeSolver<'_, '_> {
 
         if due.enumeration {
             let pool = self.enumerate(dual, rows, gap, self.enumeration_budget())?;
+            if let Some((log, point)) = point {
+                log.note_reduction(Reduction::Enumerate(pool.by_subproblem(formulation)), point);
+            }
             self.master.retain_columns(|_, cost| cost <= gap + MIN_SCALED_STEP);
             self.node.warm.master = self.master.snapshot();
             self.node.warm = self.node.warm.with_pool(formulation, pool);
@@ -113,7 +126,8 @@ impl NodeSolver<'_, '_> {
     fn due_reductions(&mut self, dual: &mut DualSolution<'_>, rows: &[Arc<Row>], gap: f64) -> Reductions {
         let mut schedule = self.node.warm.history.reduction;
         let mut due = schedule.due(gap);
-        due.enumeration &= self.may_enumerate();
+        due.enumeration &=
+            self.may_enumerate() && self.certifying().is_none_or(|(prover, _)| prover.may_enumerate(rows));
         let arcs = self.node.warm.graphs.arc_count();
         for trial in ENUMERATION_TRIALS {
             if !due.enumeration || !schedule.needs(trial, gap) {

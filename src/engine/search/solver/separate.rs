@@ -33,6 +33,9 @@ impl NodeSolver<'_, '_> {
                 || robust_cuts(context, &mut k_paths, &support),
             );
             self.worker.k_paths = k_paths;
+            if let Some((prover, _)) = self.certifying() {
+                cuts.retain(|cut| prover.admits(cut));
+            }
             if !has_rank_one && !has_grown && cuts.is_empty() {
                 self.rounds.has_rank_one = true;
                 rank_one = self.rank_one_cuts(&support, has_grown);

@@ -39,6 +39,8 @@ pub(crate) struct Network {
     pub binaries: Option<BinaryResources>,
     pub slope: Option<Slope>,
     pub is_acyclic: bool,
+    /// By vertex: whether `Role::Visits` counts it. Empty if there is no such resource.
+    pub is_counted: Vec<bool>,
     /// Whether labeling ends without the other resources, so that it may try to do without them.
     pub main_suffices: bool,
 }
@@ -218,6 +220,8 @@ impl Network {
         for vertex in arcs.tails.iter().chain(&arcs.heads).map(|&vertex| vertex as usize).chain([SOURCE, SINK]) {
             is_used[vertex] = true;
         }
+        let mut marks = is_used.iter();
+        self.is_counted.retain(|_| marks.next() == Some(&true));
         let mut renumbered = Vec::new();
         let mut classes = Vec::new();
         for (&class, is_used) in self.classes.iter().zip(is_used) {

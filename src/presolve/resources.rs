@@ -65,6 +65,8 @@ pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Bu
                 ResourceExtension { consumption: gain, lower: 0.0, max_input: most - gain }
             },
         )?;
+        network.is_counted =
+            is_counted.iter().zip(&network.classes).map(|(&own, &class)| own && classes.is_set(class)).collect();
         order.insert(if main.is_some() { order.len() } else { 0 }, added);
     }
     reorder(network, &order, budget)

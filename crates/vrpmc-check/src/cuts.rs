@@ -158,7 +158,10 @@ fn needs_two_runs(relaxation: &Relaxation, cut: &Runs, limits: &Limits) -> Check
 pub fn check_indivisible(relaxation: &Relaxation, row: u32, step: Step) -> Checked {
     let range = *named(&relaxation.rows.ranges, row, "row")?;
     ensure(step.is_valid() && relaxation.rows.paid.terms.iter().all(|term| term.0 != row), "the row has no step")?;
-    let is_multiple = |own: Interval| step.multiple((own.low + own.high) / 2.0).is_some_and(|near| near.overlaps(own));
+    let is_multiple = |own: Interval| {
+        step.multiple((own.low + own.high) / 2.0)
+            .is_some_and(|near| near.overlaps(own * Interval::exact(step.1 as f64)))
+    };
     let of_legs = relaxation
         .networks
         .iter()

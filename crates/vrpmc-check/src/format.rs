@@ -157,7 +157,8 @@ pub struct Prefix {
     pub legs: Vec<u32>,
 }
 
-/// Those that are not zero, each after the position of its row, its cut, or its branch on the way from the root.
+/// Those that are not zero, each after the position of its row, its cut, or its branch on the way from the root. They
+/// are for the costs times the denominator of the step.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Duals {

@@ -60,9 +60,9 @@ impl<'a> Network<'a> {
             Leg::of_link(link, (graph, Quantity::Paths(first)), &links, &levels, rows)
         });
         let mut single = single.collect::<Checked<Vec<_>>>()?;
-        tighten(&mut single, nodes, &start, limits)?;
+        tighten(&mut single, nodes, &levels, &start, limits)?;
         let mut legs = listed_legs(listed, single, &links, limits)?;
-        tighten(&mut legs, nodes, &start, limits)?;
+        tighten(&mut legs, nodes, &levels, &start, limits)?;
 
         let suits = |&level: &usize| !is_separable || open(&legs).all(|(_, own)| own[level].consumption >= 0.0);
         let main = listed.main.and_then(|resource| levels.of(resource).find(suits)).unwrap_or(start.len());
@@ -70,7 +70,7 @@ impl<'a> Network<'a> {
             add_level(&mut legs, &links, &listed.counted)?;
             start.push(0.0);
         }
-        let windows = tighten(&mut legs, nodes, &start, limits)?;
+        let windows = tighten(&mut legs, nodes, &levels, &start, limits)?;
 
         let terminal = problem.packing_sets.len() as u32;
         let mut classes: Vec<u32> = links.sets.iter().map(|set| set.map_or(terminal, |set| set.0)).collect();

@@ -196,16 +196,22 @@ impl Step {
         BigRational::new(self.0.into(), self.1.into())
     }
 
-    /// The multiple that the number stands for, if there is one.
+    /// The multiple that the number stands for, if there is one, times the denominator. That is whole.
     pub fn multiple(self, number: f64) -> Option<Interval> {
-        if number.fract() == 0.0 && number % self.0 as f64 == 0.0 {
-            return Some(Interval::exact(number));
+        let [numerator, denominator] = [self.0 as f64, self.1 as f64];
+        if number.fract() == 0.0 && number % numerator == 0.0 {
+            return Some(Interval::exact(number) * Interval::exact(denominator));
         }
         let steps = (number / self.value()).round();
-        let nearest = steps * self.0 as f64 / self.1 as f64;
         let noise = (DECIMAL * number.abs()).min(DECIMAL_MISS * self.value()).max(2.0 * f64::EPSILON * number.abs());
-        let is_near = number.fract() != 0.0 && steps.abs() < EXACT / 64.0 && (number - nearest).abs() <= noise;
-        is_near.then(|| Interval::around(&(self.fraction() * BigRational::from_integer((steps as i64).into()))))
+        let is_near = (number - steps * numerator / denominator).abs() <= noise;
+        (number.fract() != 0.0 && steps.abs() < EXACT / 64.0 && is_near)
+            .then(|| Interval::exact(steps) * Interval::exact(numerator))
+    }
+
+    /// The multiple that is nearest to a number.
+    pub fn nearest(self, number: &BigRational) -> BigRational {
+        (number / self.fraction()).round() * self.fraction()
     }
 }
 

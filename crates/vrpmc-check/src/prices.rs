@@ -193,16 +193,21 @@ pub fn free_reduced_costs(
         named(&by_row, *row, "row")?;
         by_row[*row as usize].push(dual.fraction()?);
     }
-    let weight = BigRational::from_integer(u8::from(!duals.ray).into());
+    let rows = &relaxation.rows;
+    let weight = BigRational::from_integer(if duals.ray { 0 } else { rows.denominator() }.into());
     for (cost, &(id, _)) in costs.iter_mut().zip(&relaxation.free) {
-        let column = relaxation.rows.of(Quantity::Variable(id));
-        let terms =
-            column.terms.iter().flat_map(|&(row, value)| by_row[row as usize].iter().map(move |dual| (dual, -value)));
-        for (factor, number) in terms.chain([(&weight, column.cost)]).filter(|term| term.1 != 0.0) {
-            limits.spend(300)?;
-            let (value, doubt) = meaning(number);
-            cost.value += factor * value;
-            cost.doubt += factor.abs() * doubt;
+        let column = rows.of(Quantity::Variable(id));
+        if column.cost != 0.0 {
+            let exact = BigRational::from_float(column.cost).unwrap_or_default();
+            cost.value = &weight * rows.step.map_or_else(|| meaning(column.cost).0, |step| step.nearest(&exact));
+        }
+        for &(row, number) in &column.terms {
+            for dual in &by_row[row as usize] {
+                limits.spend(300)?;
+                let (value, doubt) = meaning(number);
+                cost.value -= dual * value;
+                cost.doubt += dual.abs() * doubt;
+            }
         }
     }
     for (depth, dual) in &duals.branches {

@@ -2,11 +2,14 @@
 
 use std::fmt;
 
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
 use vrpmc_ir::number::{Exact, Number, counted};
 use vrpmc_ir::tolerance::of_optimality;
 use vrpmc_ir::verify::Totals;
 
 use crate::format::{Claim, Row};
+use crate::number::meaning;
 use crate::relaxation::Relaxation;
 
 /// What a valid certificate proves.
@@ -40,18 +43,21 @@ impl Proof {
             return;
         };
         let sign = relaxation.problem.sense.sign();
-        let steps = |value: f64, step: f64| (value / step).round();
-        let bound =
-            claim.step.map_or(claim.bound, |step| steps(claim.bound, step.value()) * step.0 as f64 / step.1 as f64);
+        let fraction = |number: f64| BigRational::from_float(number).unwrap_or_default();
+        let on_step = |number: f64| claim.step.map_or_else(|| fraction(number), |step| step.nearest(&fraction(number)));
         let is_met = solution.is_some_and(|totals| {
             let (net, value) = (sign * totals.net_objectives[rank], totals.objectives[rank]);
             match claim.step {
-                Some(step) => steps(net, step.value()) <= steps(claim.bound, step.value()),
-                None => net - bound <= of_optimality(relaxation.typical_cost().unwrap_or(net.abs().max(1.0)), value),
+                Some(_) => on_step(net) <= on_step(claim.bound),
+                None => {
+                    net - claim.bound <= of_optimality(relaxation.typical_cost().unwrap_or(net.abs().max(1.0)), value)
+                }
             }
         });
         self.optimal_objectives += usize::from(is_met);
-        self.bounds.push(sign * bound + relaxation.problem.objectives[rank].constant);
+        let bound = fraction(sign) * on_step(claim.bound) + meaning(relaxation.problem.objectives[rank].constant).0;
+        let exact = solution.filter(|_| is_met && claim.step.is_some()).map(|totals| totals.objectives[rank]);
+        self.bounds.push(exact.or(bound.to_f64()).unwrap_or(-sign * f64::INFINITY));
     }
 }
 

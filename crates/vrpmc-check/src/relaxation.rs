@@ -8,7 +8,7 @@ use crate::format::Claim;
 use crate::legs::{Leg, open_by};
 use crate::links::{END, START};
 use crate::network::Network;
-use crate::number::{Interval, add_down, add_up};
+use crate::number::{Interval, Units, add_down, add_up};
 use crate::rows::{Rows, Terms};
 
 pub struct Relaxation<'a> {
@@ -71,6 +71,11 @@ impl<'a> Relaxation<'a> {
         own.always_packs = own.networks.iter().map(|network| own.needs_no_idle_path(network)).collect();
         own.limit_paths();
         Ok(own)
+    }
+
+    /// A bound in the terms of a claim.
+    pub fn value(&self, bound: Units) -> f64 {
+        (bound.value(self.precision) / self.rows.denominator() as f64).next_down()
     }
 
     pub fn is_exclusive(&self, set: SetId) -> bool {

@@ -3,6 +3,7 @@
 //! A label holds a lower bound on each resource, and on minus each stock. It holds both for an exact resource. These
 //! are its *levels*. Lower levels are always better, whatever the model says, so dominance needs no trust in it.
 
+use rustc_hash::FxHashSet;
 use vrpmc_ir::verify::signed_resource;
 use vrpmc_ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
 
@@ -22,6 +23,15 @@ impl Extension {
     #[inline]
     pub fn apply(self, level: f64) -> Option<f64> {
         (level <= self.max_input).then(|| add_down(level, self.consumption).max(self.lower))
+    }
+
+    /// The most that it gives.
+    pub fn highest(self) -> f64 {
+        if self.consumption == f64::NEG_INFINITY {
+            self.lower
+        } else {
+            add_up(self.max_input, self.consumption).max(self.lower)
+        }
     }
 
     /// The same for a backward level, which is minus the highest level from which the rest of the path works.
@@ -56,11 +66,15 @@ pub struct Levels<'a> {
     pub signed: Vec<(ResourceId, f64)>,
     /// By resource: where its levels start, and at last where all end.
     firsts: Vec<usize>,
+    updated: FxHashSet<ResourceId>,
 }
 
 impl<'a> Levels<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let mut levels = Self { graph, signed: Vec::new(), firsts: vec![0] };
+        let target =
+            |own: &Statement| if let Statement::Update { resource, .. } = *own { Some(resource) } else { None };
+        let updated = graph.statements.iter().filter_map(target).collect();
+        let mut levels = Self { graph, signed: Vec::new(), firsts: vec![0], updated };
         for (position, resource) in graph.resources.iter().enumerate() {
             let signs: &[f64] = match resource.kind {
                 ResourceKind::Disposable => &[1.0],
@@ -76,6 +90,10 @@ impl<'a> Levels<'a> {
     /// Those of one resource.
     pub fn of(&self, resource: ResourceId) -> std::ops::Range<usize> {
         self.firsts.get(resource.index()..resource.index() + 2).map_or(0..0, |ends| ends[0]..ends[1])
+    }
+
+    pub fn is_updated(&self, level: usize) -> bool {
+        self.signed.get(level).is_some_and(|(id, _)| self.updated.contains(id))
     }
 
     pub fn start(&self) -> Vec<f64> {

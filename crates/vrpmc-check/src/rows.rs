@@ -5,7 +5,7 @@ use vrpmc_ir::{Objective, Problem, Quantity, Term};
 
 use crate::fault::{Checked, ensure, named};
 use crate::format::{Claim, Row, Step};
-use crate::number::Interval;
+use crate::number::{Interval, mul_down};
 
 /// Rows with their coefficients, by ascending row.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -108,12 +108,17 @@ impl Rows {
         self.columns.get(&quantity).unwrap_or(&self.empty)
     }
 
-    /// The least that so many units of a column cost. Fails if that is no multiple of the step.
+    /// Costs and duals are multiplied by it, so that costs with a step are whole.
+    pub fn denominator(&self) -> u64 {
+        self.step.map_or(1, |step| step.1)
+    }
+
+    /// The least that so many units of a column cost, times the denominator. Fails if it is no multiple of the step.
     pub fn cost(&self, column: &Column, units: f64) -> Checked<f64> {
         Ok(match self.step {
             _ if column.cost == 0.0 => 0.0,
             Some(step) => step.multiple(column.cost * units).ok_or("a cost is no multiple of the step")?.low,
-            None => (Interval::of(column.cost) * Interval::of(units)).low,
+            None => mul_down(column.cost, units),
         })
     }
 }

@@ -3,13 +3,12 @@
 use std::rc::Rc;
 
 use num_rational::BigRational;
-use num_traits::One;
 use vrpmc_ir::Problem;
 
 use crate::bound::Lagrangian;
 use crate::cuts;
 use crate::fault::{Checked, Fault, Limits, ensure, named};
-use crate::format::{Claim, Cut, Duals, Line, NgSet, Step};
+use crate::format::{Claim, Cut, Duals, Line, NgSet};
 use crate::labeling::Labeling;
 use crate::node::Node;
 use crate::number::Units;
@@ -43,8 +42,9 @@ impl<'a> Tree<'a> {
     pub fn claim(&mut self, bound: f64) -> Checked {
         if bound != f64::INFINITY {
             let bound = BigRational::from_float(bound).ok_or("the bound is minus infinity")?;
-            let below = |step: Step| ((&bound / step.fraction()).round() - BigRational::one()) * step.fraction();
-            let cutoff = self.relaxation.rows.step.map_or(bound.clone(), below);
+            let rows = &self.relaxation.rows;
+            let cutoff = rows.step.map_or(bound.clone(), |step| step.nearest(&bound) - step.fraction());
+            let cutoff = cutoff * BigRational::from_integer(rows.denominator().into());
             self.cutoff = Units::below_fraction(&cutoff, self.relaxation.precision);
             ensure(Units::MIN < self.cutoff && self.cutoff < Units::MAX, "the bound is out of range")?;
         }
@@ -137,7 +137,7 @@ impl<'a> Tree<'a> {
 
     /// The same as a number.
     pub fn bound(&self, duals: &Duals) -> Checked<f64> {
-        Ok(self.priced(duals)?.bound().map_or(f64::INFINITY, |bound| bound.value(self.relaxation.precision)))
+        Ok(self.priced(duals)?.bound().map_or(f64::INFINITY, |bound| self.relaxation.value(bound)))
     }
 
     fn leaf(&self, duals: &Duals) -> Checked {
@@ -147,7 +147,7 @@ impl<'a> Tree<'a> {
         let lagrangian = self.priced(duals)?;
         match lagrangian.bound().filter(|&bound| bound <= lagrangian.cutoff) {
             Some(_) if duals.ray => Err("its ray does not show that the node has no solution".into()),
-            Some(bound) => Err(Fault::Short(bound.value(self.relaxation.precision))),
+            Some(bound) => Err(Fault::Short(self.relaxation.value(bound))),
             None => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use crate::fault::{Checked, Limits};
 use crate::legs::{Leg, open_by};
 use crate::links::{END, START};
 use crate::number::Interval;
-use crate::resources::Extension;
+use crate::resources::{Extension, Levels};
 
 /// Closing legs narrows the windows again, but each round is valid by itself.
 const ROUNDS: usize = 5;
@@ -15,7 +15,13 @@ const ROUNDS: usize = 5;
 const MAX_IMPROVEMENTS: usize = 200;
 
 /// By node, then level. Narrows each leg's extensions to them, and closes the legs that no path can take.
-pub fn tighten(legs: &mut [Leg], nodes: usize, start: &[f64], limits: &Limits) -> Checked<Vec<Vec<Interval>>> {
+pub fn tighten(
+    legs: &mut [Leg],
+    nodes: usize,
+    levels: &Levels,
+    start: &[f64],
+    limits: &Limits,
+) -> Checked<Vec<Vec<Interval>>> {
     let mut windows = Vec::new();
     for _ in 0..ROUNDS {
         let leaving = open_by(legs, nodes, |leg| leg.tail);
@@ -24,12 +30,18 @@ pub fn tighten(legs: &mut [Leg], nodes: usize, start: &[f64], limits: &Limits) -
         // One level more, to which nothing happens, shows what can be reached at all.
         for level in 0..=start.len() {
             let extension = |leg: &Leg| *leg.extensions.iter().flatten().nth(level).unwrap_or(&Extension::NOTHING);
+            let is_updated = levels.is_updated(level);
             let first = (START, start.get(level).copied().unwrap_or(0.0));
             let forward = least(first, &leaving, limits, |leg| (legs[leg].head, extension(&legs[leg])))?;
             let last = (END, f64::NEG_INFINITY);
             let backward = least(last, &entering, limits, |leg| (legs[leg].tail, extension(&legs[leg]).reversed()))?;
-            for ((windows, low), opposite) in windows.iter_mut().zip(forward).zip(backward) {
-                windows.push(low.zip(opposite).map(|(low, opposite)| Interval { low, high: -opposite }));
+            // The extension of an updated level is only a lower bound.
+            let highest =
+                |&leg: &u32| if is_updated { f64::INFINITY } else { extension(&legs[leg as usize]).highest() };
+            for (node, (low, opposite)) in forward.into_iter().zip(backward).enumerate() {
+                let arriving = entering[node].iter().map(highest).reduce(f64::max).unwrap_or(first.1);
+                windows[node]
+                    .push(low.zip(opposite).map(|(low, opposite)| Interval { low, high: arriving.min(-opposite) }));
             }
         }
         let mut has_closed = false;

@@ -12,7 +12,7 @@ use crate::formulation::{
 use crate::ir::{Problem, ResourceId};
 
 /// The binary digits that the checker keeps of a scaled cost, after the point.
-const PRECISION: i32 = 48;
+pub(super) const PRECISION: i32 = 48;
 
 /// The claim that there is no solution, and by model row its position among the claim's.
 pub(super) fn claim_of(
@@ -37,11 +37,13 @@ pub(super) fn claim_of(
     let stand_in = |&variable| format::Row::Assumption { terms: vec![(variable, 1.0)], lower: -1e100, upper: 1e100 };
     rows.extend(stage.watched.iter().map(stand_in));
     let scale = &formulation.scale;
+    let step = scale.model_step().and_then(fraction_of);
+    let factor = scale.factor.abs() / step.map_or(1, |step| step.1) as f64;
     let claim = Claim {
         objective: stage.objective(problem).map(|_| stage.earlier.len()),
         bound: f64::INFINITY,
-        step: scale.model_step().and_then(fraction_of),
-        precision: (PRECISION + scale.factor.abs().log2().round() as i32).clamp(-900, 900),
+        step,
+        precision: (PRECISION + factor.log2().round() as i32).clamp(-900, 900),
         rows,
         networks: formulation.subproblems.iter().map(|own| network_of(problem, own, formulation.classes)).collect(),
     };
@@ -71,18 +73,13 @@ fn network_of(problem: &Problem, subproblem: &Subproblem, classes: VertexClasses
     };
     let stops = nodes.iter().zip(&network.classes).filter(|&(_, &class)| classes.is_stop(class));
     let stops: Vec<_> = stops.map(|(&node, &class)| (node as u32, class)).collect();
-    let counter = network.resources.iter().position(|resource| resource.role == Role::Visits);
-    let is_counted = |&vertex: &usize| {
-        let first = network.incoming[vertex].first();
-        first.zip(counter).is_some_and(|(&arc, counter)| network.extensions(arc as usize)[counter].consumption > 0.0)
-    };
     format::Network {
         graphs: graphs.clone(),
         contracted: stops.is_empty() && is_separable(graph),
         legs: network.arc_ids().map(leg).collect(),
         stops,
         main: if let Role::Declared(resource) = network.resources[0].role { Some(resource) } else { None },
-        counted: (0..network.vertex_count()).filter(is_counted).map(|vertex| nodes[vertex] as u32).collect(),
+        counted: nodes.iter().zip(&network.is_counted).filter(|own| *own.1).map(|own| *own.0 as u32).collect(),
         repeatable: network.arc_ids().filter(|&arc| network.is_repeatable[arc]).map(|arc| arc.0).collect(),
     }
 }

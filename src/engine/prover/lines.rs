@@ -96,7 +96,7 @@ impl<'a> Translator<'a> {
         let memory = point.ng.as_ref().map(|ng| self.memory(ng));
         let mut duals = Duals { memory, ray: point.is_ray, ..Duals::default() };
         for (row, dual) in &point.duals {
-            let dual = dual / self.formulation.scale.factor.abs();
+            let dual = dual / self.formulation.scale.factor.abs() * self.prover.relaxation.rows.denominator() as f64;
             match &row.kind {
                 // The checker keeps the limits on the number of paths, and does not price them.
                 &RowKind::Model(id) => {

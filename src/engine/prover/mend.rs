@@ -10,7 +10,12 @@ use vrpmc_check::tree::Tree;
 use vrpmc_check::{Checked, Fault};
 
 use super::Draft;
+use super::claim::PRECISION;
 use super::repair::{is_far, repair};
+use crate::ir::Quantity;
+
+/// Beside a scaled cost above this, the round-off of the checker may be more than the engine has allowed for.
+const HUGE_COST: f64 = 1e8;
 
 /// The shares by which duals are moved.
 const NUDGES: [f64; 5] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8];
@@ -51,7 +56,11 @@ pub(super) fn mend(draft: Draft, tree: &mut Tree<'_>, values: &[f64]) -> Option<
 
 fn is_fragile(claim: &Claim, relaxation: &Relaxation<'_>, values: &[f64]) -> bool {
     let is_loosened = |row: &Row| matches!(*row, Row::Objective { rank, at_most } if values[rank] > at_most);
-    relaxation.networks.iter().any(|network| network.max_paths.is_none_or(|most| is_far(most as f64)))
+    let is_huge = |cost: f64| cost.abs() * 2_f64.powi(relaxation.precision - PRECISION) > HUGE_COST;
+    let legs = relaxation.networks.iter().flat_map(|network| network.open_legs()).map(|(leg, _)| leg.cost);
+    let free = relaxation.free.iter().map(|&(id, _)| relaxation.rows.of(Quantity::Variable(id)).cost);
+    legs.chain(free.map(|cost| cost * relaxation.rows.denominator() as f64)).any(is_huge)
+        || relaxation.networks.iter().any(|network| network.max_paths.is_none_or(|most| is_far(most as f64)))
         || relaxation.free.iter().any(|(_, limits)| is_far(limits.low) || is_far(limits.high))
         || claim.rows.iter().any(is_loosened)
 }
@@ -113,7 +122,7 @@ fn closing(duals: Duals, tree: &mut Tree<'_>, claim: &mut Claim) -> Checked<Line
 fn neighbours(duals: &Duals, relaxation: &Relaxation<'_>) -> Vec<Duals> {
     let double = |dual: &Dual| if let Dual::Double(number) = *dual { number } else { 0.0 };
     let sizes = duals.rows.iter().chain(&duals.branches).map(|(_, dual)| double(dual).abs());
-    let size = sizes.fold(0.0, f64::max).max(2_f64.powi(48 - relaxation.precision));
+    let size = sizes.fold(0.0, f64::max).max(2_f64.powi(PRECISION - relaxation.precision));
     let changed = |change: &dyn Fn(f64) -> f64| {
         let mut duals = duals.clone();
         let keep_sign = |dual: f64| Some(change(dual)).filter(|new| new * dual > 0.0).unwrap_or(0.0);

@@ -117,8 +117,8 @@ struct Mean {
 impl Mean {
     fn add(&mut self, value: f64) {
         if value.is_finite() {
-            self.sum = self.sum + value.abs();
-            self.count = self.count + 1.0;
+            self.sum += value.abs();
+            self.count += 1.0;
         }
     }
 

@@ -163,7 +163,7 @@ impl<const R: usize> State<'_, R> {
         let Probe { delivery, target, spots, work, .. } = probe;
         self.random = random;
         self.marks = marks;
-        self.work = self.work + work;
+        self.work += work;
 
         let Some(target) = target else { return if is_forced && room.is_finite() { room } else { 0.0 } };
         let number = match target {

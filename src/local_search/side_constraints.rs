@@ -82,8 +82,8 @@ impl<'a> SideConstraints<'a> {
                 let row = &mut rows[row as usize];
                 let a = coefficient * free.lower;
                 let b = coefficient * free.upper;
-                row.lower = row.lower - a.max(b);
-                row.upper = row.upper - a.min(b);
+                row.lower -= a.max(b);
+                row.upper -= a.min(b);
                 if is_simple {
                     row.variable = variable;
                     row.coefficient = coefficient;

@@ -196,8 +196,8 @@ impl Tableau {
             let pivot_entry = row[entering];
             let length = 1.0 + row.iter().map(|entry| entry * entry).sum::<f32>();
             for (basic, &entry) in basics.iter_mut().zip(&column) {
-                basic.below = basic.below - step * entry;
-                basic.above = basic.above + step * entry;
+                basic.below -= step * entry;
+                basic.above += step * entry;
                 basic.weight = basic.weight.max((entry / pivot_entry).powi(2) * length);
             }
             let moved = step.abs();

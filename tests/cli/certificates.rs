@@ -94,3 +94,13 @@ fn neither_file_replaces_one_of_another_kind() {
     folder.run("solve reload.vrpm valley.json --json a --certificate a").exits(2).has_one_error(&["the same place"]);
     folder.run("solve reload.vrpm valley.json --relax --certificate a").exits(2);
 }
+
+#[test]
+fn a_stored_certificate_is_valid_for_its_model_and_data() {
+    let folder = Folder::new();
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/format-1")).unwrap().flatten() {
+        std::fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
+    }
+    let verify = "verify model.vrpm data.json --result plan.json --certificate plan.proof";
+    folder.run(verify).exits(0).prints("It proves that the optimum is OPT.");
+}

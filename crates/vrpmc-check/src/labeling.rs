@@ -43,6 +43,8 @@ pub struct Side {
     labels: Vec<(Label, usize, usize)>,
     /// By node, the cheapest first.
     settled: Vec<Vec<Summary>>,
+    /// By node: the main level and the cost of each label that was cheaper than all before it.
+    records: Vec<Vec<(f64, Units)>>,
     queue: BinaryHeap<Pending>,
 }
 
@@ -62,6 +64,7 @@ impl<'a> Labeling<'a> {
         let is_bidirectional = pricing.is_bidirectional();
         for direction in [FORWARD, BACKWARD] {
             own.sides[direction].settled.resize_with(pricing.network.sets.len(), Vec::new);
+            own.sides[direction].records.resize_with(pricing.network.sets.len(), Vec::new);
             let (node, label) = pricing.origin(direction);
             own.settle(direction, label, node, 0, direction == FORWARD || pricing.network.is_separable)?;
         }
@@ -137,6 +140,9 @@ impl<'a> Labeling<'a> {
         let Label { cost, ng, is_marked, .. } = label;
         let summary = Summary { cost, ng, levels: self.first_levels(&label), label: id, is_marked };
         let side = &mut self.sides[direction];
+        if side.records[node].last().is_none_or(|record| cost < record.1) {
+            side.records[node].push((summary.levels[0], cost));
+        }
         let settled = &mut side.settled[node];
         settled.insert(settled.partition_point(|known| known.cost <= cost), summary);
         side.labels.push((label, node, legs));
@@ -188,11 +194,16 @@ impl<'a> Labeling<'a> {
     ) -> Checked<Option<Units>> {
         let [main, second] = self.first_levels(label);
         let (pricing, side) = (self.pricing, &self.sides[direction]);
+        let mut room = limit.less(label.cost);
+        // No label that fits the main level is cheaper than the last record that does.
+        let records = &side.records[node];
+        let fitting = &records[..records.partition_point(|record| main <= -record.0)];
+        let Some(&(_, least)) = fitting.last().filter(|record| record.1 <= room) else { return Ok(None) };
+        let settled = &side.settled[node];
         let mut best = None;
         let mut compared = 1;
         label.with_dense(&mut self.dense, |label, dense| {
-            let mut room = limit.less(label.cost);
-            for own in &side.settled[node] {
+            for own in &settled[settled.partition_point(|own| own.cost < least)..] {
                 compared += 1;
                 if own.cost > room || any && best.is_some() {
                     break;

@@ -58,11 +58,13 @@ impl<'a> Tree<'a> {
         let next = match line {
             Line::Memory(sets) => {
                 check_ng_sets(sets, relaxation.set_terms.len())?;
-                return Ok(self.memories.push(sets.clone()));
+                self.memories.push(sets.clone());
+                return Ok(());
             }
             Line::Cut(cut) => {
                 cuts::check(relaxation, cut, self.limits)?;
-                return Ok(self.cuts.push(cut.clone()));
+                self.cuts.push(cut.clone());
+                return Ok(());
             }
             Line::Fix { duals, legs } => vec![self.fix(node, duals, legs)?],
             Line::Enumerate { duals, paths } => vec![self.enumerate(node, duals, paths)?],

@@ -60,7 +60,7 @@ pub(super) fn closed_groups(
         let mut is_inside = vec![false; count];
         let work = grow_along(&flows, seed, count, &mut passed, |group| {
             let set = group.sets[group.sets.len() - 1];
-            share = share + shares[set];
+            share += shares[set];
             is_inside[set] = true;
             incumbent_runs += 1 - beside[set].iter().flatten().filter(|&&other| is_inside[other]).count() as i32;
             let fraction = (group.entries - group.entries.round()).abs();

@@ -122,8 +122,8 @@ pub(crate) fn needs_two_runs(network: &Network, sets: &[ClassId], work: &mut Wor
         for &(arc, head, bit) in leaving[place].iter().filter(|arc| arc.2 & visited == 0) {
             let mut next = values.clone();
             stack.extend(network.extend(arc, &values, &mut next).map(|_| (head, visited | bit, next)));
-            steps = steps + 1;
-            *work = *work + 40;
+            steps += 1;
+            *work += 40;
         }
         rivals.push(values);
     }

@@ -251,7 +251,7 @@ impl Table {
         {
             edges.push(level_arc.edge);
             vertex = level_arc.edge.head as usize;
-            level = level + level_arc.gain;
+            level += level_arc.gain;
         }
         edges
     }

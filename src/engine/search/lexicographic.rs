@@ -42,7 +42,7 @@ pub(crate) fn solve(
                 progress.best = incumbent.or(progress.best);
                 continue;
             }
-            Next::NextObjective => {
+            Next::Descend => {
                 let kept = incumbent.as_ref().and_then(|incumbent| incumbent.kept);
                 progress.stage.earlier.push(kept.expect("a complete search has valued its incumbent"));
                 progress.best = incumbent;
@@ -129,7 +129,8 @@ enum Next {
     Finish(Status),
     /// The model is unbounded if it has a solution.
     SeekAnySolution,
-    NextObjective,
+    /// To the objective of the next rank.
+    Descend,
 }
 
 impl Facts {
@@ -158,7 +159,7 @@ fn judge(facts: Facts) -> Next {
         Facts { has_ray: true, trusts_ray: true, only_feasibility: false, .. } => Next::SeekAnySolution,
         Facts { has_solution: true, only_feasibility: true, .. } => Next::Finish(Status::Unbounded),
         Facts { has_solution: true, is_complete: false, .. } => Next::Finish(Status::Feasible),
-        Facts { has_solution: true, is_last_objective: false, .. } => Next::NextObjective,
+        Facts { has_solution: true, is_last_objective: false, .. } => Next::Descend,
         Facts { has_solution: true, .. } => Next::Finish(Status::Optimal),
         Facts { is_complete: false, .. } | Facts { has_cutoff: true, .. } => Next::Finish(Status::Unknown),
         // With no incumbent and no cutoff, each node was pruned by phase 1, by Cbc, or for having no path left.
@@ -268,7 +269,7 @@ mod tests {
             (complete, Finish(Status::Infeasible)),
             (Facts { has_cutoff: true, ..complete }, Finish(Status::Unknown)),
             (solved, Finish(Status::Optimal)),
-            (Facts { is_last_objective: false, ..solved }, NextObjective),
+            (Facts { is_last_objective: false, ..solved }, Descend),
             (with_ray, SeekAnySolution),
             (Facts { trusts_ray: false, ..with_ray }, Finish(Status::Unknown)),
             (Facts { trusts_ray: false, has_solution: true, ..with_ray }, Finish(Status::Feasible)),

@@ -26,10 +26,10 @@ fn separate(context: &Context<'_>, support: &Support, kind: MemoryKind) -> [Vec<
     ]
 }
 
-type Support = Vec<(Arc<Column>, f64)>;
+type Primal = Vec<(Arc<Column>, f64)>;
 
 /// All paths, and the optimum of the relaxation over them.
-fn relax(context: &Context<'_>) -> Option<(Vec<Column>, Support)> {
+fn relax(context: &Context<'_>) -> Option<(Vec<Column>, Primal)> {
     let paths = all_paths(context.formulation, &Graphs::whole(context.formulation, 0))?;
     let mut master = master_with(context, Vec::new(), &paths);
     assert_eq!(master.solve(), LpStatus::Optimal);

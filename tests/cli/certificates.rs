@@ -77,8 +77,19 @@ fn a_run_that_is_stopped_proves_what_it_has_reached() {
     let folder = Folder::new();
     folder.write_city().run("solve cvrp city.json --start city.sol --time-limit 3 --json r.json --certificate r.proof");
     folder.run("verify cvrp city.json --result r.json --certificate r.proof").exits(0).prints("there is a solution of");
-    let limited = "verify cvrp city.json --certificate r.proof --memory-limit 1M";
-    folder.run(limited).exits(4).has_one_error(&["could not be checked", "memory limit"]);
+}
+
+#[test]
+fn a_check_that_meets_a_limit_gives_no_verdict() {
+    let folder = Folder::new();
+    folder.run(SOLVE).exits(0);
+    // The checker looks at its limits only after some work.
+    folder.write("r.proof", " ".repeat(200_000) + &folder.read("r.proof"));
+    folder.run(VERIFY).exits(0);
+    folder
+        .run(&format!("{VERIFY} --memory-limit 1M"))
+        .exits(4)
+        .has_one_error(&["could not be checked", "memory limit"]);
 }
 
 #[test]
@@ -102,5 +113,5 @@ fn a_stored_certificate_is_valid_for_its_model_and_data() {
         std::fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
     }
     let verify = "verify model.vrpm data.json --result plan.json --certificate plan.proof";
-    folder.run(verify).exits(0).prints("It proves that the optimum is OPT.");
+    folder.run(verify).exits(0).prints("It proves that the optimum is 304.");
 }

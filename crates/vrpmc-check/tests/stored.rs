@@ -14,7 +14,7 @@ fn run(arguments: &[&str]) -> (Option<i32>, String) {
 
 #[test]
 fn a_stored_certificate_is_valid() {
-    let said = "The certificate in plan.proof is valid. It proves that the optimum is OPT.\n";
+    let said = "The certificate in plan.proof is valid. It proves that the optimum is 304.\n";
     assert_eq!(run(&["plan.ir", "plan.proof"]), (Some(0), said.into()));
 }
 
@@ -22,7 +22,7 @@ fn a_stored_certificate_is_valid() {
 fn each_refusal_has_its_status_and_its_cause() {
     let raised = Path::new(env!("CARGO_TARGET_TMPDIR")).join("raised.proof");
     let text = fs::read_to_string(Path::new(STORED).join("plan.proof")).unwrap();
-    fs::write(&raised, text.replace("\"bound\":OPT.0", "\"bound\":OPT1.0")).unwrap();
+    fs::write(&raised, text.replace("\"bound\":304.0", "\"bound\":305.0")).unwrap();
     for (arguments, status, cause) in [
         (&["plan.ir", raised.to_str().unwrap()][..], 1, "raised.proof, line"),
         (&["plan.proof", "plan.ir"], 1, "cannot read plan.proof"),

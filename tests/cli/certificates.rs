@@ -84,7 +84,7 @@ fn a_check_that_meets_a_limit_gives_no_verdict() {
     let folder = Folder::new();
     folder.run(SOLVE).exits(0);
     // The checker looks at its limits only after some work.
-    folder.write("r.proof", " ".repeat(200_000) + &folder.read("r.proof"));
+    folder.write("r.proof", folder.read("r.proof").replacen(',', &format!(",{}", " ".repeat(200_000)), 1));
     folder.run(VERIFY).exits(0);
     folder
         .run(&format!("{VERIFY} --memory-limit 1M"))

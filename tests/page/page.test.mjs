@@ -134,7 +134,8 @@ test("markup in an id stays text", async () => {
 });
 
 test("a thousand customers are all drawn, and zooming in names them", () => {
-  const sites = Array.from({ length: 1001 }, (_, id) => ({ id, x: (id * 37) % 1009, y: (id * id) % 997, demand: 1 }));
+  const site = (/** @type {number} */ id) => ({ id, x: (id * 37) % 1009, y: (id * id) % 997, demand: Math.sign(id) });
+  const sites = Array.from({ length: 1001 }, (_, id) => site(id));
   // With only the arcs of fifty given routes, the problem is large and yet easy.
   const cvrp = readFileSync(join(root, "models/cvrp.vrpm"), "utf8");
   const given = "v.at.id == u.at.id + 1 and u.at.id mod 20 != 0 or u == home and v.at.id mod 20 == 1";

@@ -1,11 +1,9 @@
 //! When reduced-cost fixing and enumeration are worth another try. Both get easier as the gap shrinks.
 
-/// Fixing is tried again once the gap has shrunk by this factor.
-const FIXING_RETRY: f64 = 0.6;
-/// The same for enumeration.
-const ENUMERATION_RETRY: f64 = 0.85;
-/// Fixing is skipped if a trial suggests that it would keep more than this share of the arcs.
-const MAX_KEPT_ARCS: f64 = 0.7;
+/// Each is tried again once the gap has shrunk by this factor.
+const RETRY: f64 = 0.85;
+/// The same after fixing has run out of work.
+const FAILED_FIXING_RETRY: f64 = 0.36;
 
 /// An enumeration for a share of the gap. The paths multiply with the gap, so it shows cheaply that all of it is too much.
 #[derive(Clone, Copy, Debug)]
@@ -57,29 +55,26 @@ impl ReductionSchedule {
         self.listed_gap = trial.share * gap;
     }
 
-    /// Takes note of a trial that could not list its paths, and whose fixing has kept `kept` of the `arcs`.
-    pub fn fail(&mut self, trial: EnumerationTrial, gap: f64, kept: usize, arcs: usize, due: &mut Reductions) {
+    /// Takes note of a trial that could not list its paths, and of whether its fixing has removed any arc.
+    pub fn fail(&mut self, trial: EnumerationTrial, gap: f64, has_fixed: bool, due: &mut Reductions) {
         due.enumeration = false;
         self.enumeration_gap = trial.retry * gap;
-        if kept == arcs {
+        if !has_fixed {
             due.fixing = false;
             self.fixing_gap = trial.share * gap;
-        } else if due.fixing && kept as f64 > MAX_KEPT_ARCS * trial.share * arcs as f64 {
-            due.fixing = false;
-            self.fixing_gap = FIXING_RETRY * gap;
         }
     }
 
     /// Takes note of an attempt, which counts as too hard until `finish_fixing`.
     pub fn begin(&mut self, gap: f64, due: Reductions) {
-        self.fixing_gap = FIXING_RETRY * FIXING_RETRY * gap;
+        self.fixing_gap = FAILED_FIXING_RETRY * gap;
         if due.enumeration {
-            self.enumeration_gap = ENUMERATION_RETRY * gap;
+            self.enumeration_gap = RETRY * gap;
         }
     }
 
     pub fn finish_fixing(&mut self, gap: f64) {
-        self.fixing_gap = FIXING_RETRY * gap;
+        self.fixing_gap = RETRY * gap;
     }
 }
 
@@ -102,10 +97,10 @@ mod tests {
     }
 
     #[test]
-    fn a_failed_trial_ends_fixing_too_if_it_kept_many_arcs() {
-        for (kept, fixing) in [(10, true), (50, false), (100, false)] {
+    fn a_failed_trial_ends_fixing_too_if_it_kept_all_arcs() {
+        for fixing in [true, false] {
             let mut due = BOTH;
-            ReductionSchedule::default().fail(ENUMERATION_TRIALS[0], 100.0, kept, 100, &mut due);
+            ReductionSchedule::default().fail(ENUMERATION_TRIALS[0], 100.0, fixing, &mut due);
             assert_eq!(due, Reductions { fixing, enumeration: false });
         }
     }

@@ -135,11 +135,11 @@ impl NodeSolver<'_, '_> {
             }
             let budget = (self.enumeration_budget() as f64 / trial.growth) as Work;
             let useful = self.useful_arcs(dual, trial.share * gap);
-            let kept =
-                useful.as_ref().map_or(arcs, |useful| useful.iter().flatten().filter(|&&is_kept| is_kept).count());
+            let has_fixed =
+                useful.as_ref().is_ok_and(|useful| useful.iter().flatten().filter(|&&is_kept| is_kept).count() < arcs);
             match useful.and_then(|_| self.enumerate(dual, rows, trial.share * gap, budget)) {
                 Ok(_) => schedule.pass(trial, gap),
-                Err(_) => schedule.fail(trial, gap, kept, arcs, &mut due),
+                Err(_) => schedule.fail(trial, gap, has_fixed, &mut due),
             }
         }
         self.node.warm.history.reduction = schedule;

@@ -129,23 +129,37 @@ impl Instance {
             return Ok(self.explained(outcome, &settings, &stop, started));
         }
         let found = engine::solve(self.problem(), &settings, &stop, &mut |event| {
-            let engine::Event { bound, objective, nodes, open_nodes, solution, .. } = event;
+            let engine::Event { bounds, objectives, nodes, open_nodes, solution } = event;
+            let bound = bounds.last().copied().flatten();
+            let objective = objectives.last().copied();
             history.record(HistoryPoint { seconds: started.elapsed().as_secs_f64(), bound, objective });
-            observer(&Progress { bound, objective, nodes, open_nodes, instance: self, history: &history, solution });
+            observer(&Progress {
+                bound,
+                objective,
+                bounds,
+                objectives,
+                nodes,
+                open_nodes,
+                instance: self,
+                history: &history,
+                solution,
+            });
         })
         .map_err(Diagnostic::error)?;
         if let Some(fault) = fault.get() {
             return Err(Diagnostic::error(fault.clone()).into());
         }
         let seconds = started.elapsed().as_secs_f64();
-        history.record(HistoryPoint { seconds, bound: found.bound, objective: found.objective });
+        let bound = found.bound();
+        history.record(HistoryPoint { seconds, bound, objective: found.objective });
         let solution = found.solution.map(|solution| Solution::new(self.problem(), solution)).transpose();
         let outcome = Outcome {
             status: found.status,
             solution: solution.map_err(|violation| {
                 Diagnostic::error(format!("a bug in vrpmc: its solution is not valid: {violation}"))
             })?,
-            bound: found.bound,
+            bound,
+            bounds: found.bounds,
             root_bound: found.root_bound,
             nodes: found.nodes,
             seconds,
@@ -321,6 +335,10 @@ pub struct Progress<'a> {
     pub bound: Option<f64>,
     /// The value of the best solution so far.
     pub objective: Option<f64>,
+    /// By rank, as in [`Outcome::bounds`].
+    pub bounds: &'a [Option<f64>],
+    /// By rank, the values of the best solution so far. It is empty while there is none.
+    pub objectives: &'a [f64],
     /// How many nodes of the search tree are solved.
     pub nodes: u64,
     /// How many nodes are waiting.
@@ -342,6 +360,7 @@ impl Progress<'_> {
             status: Status::Feasible,
             solution: Some(Solution::new(self.instance.problem(), best).ok()?),
             bound: self.bound,
+            bounds: self.bounds.to_vec(),
             nodes: self.nodes,
             defaults_used: self.instance.defaults_used().to_vec(),
             history: self.history.clone(),

@@ -2,8 +2,7 @@
 
 use super::terminal;
 use crate::Progress;
-use crate::number::Number;
-use crate::report::{gap, percent};
+use crate::report::{gap, percent, ranked};
 
 /// Seconds between two drawings on a terminal.
 const REDRAW: f64 = 0.1;
@@ -52,13 +51,15 @@ impl ProgressLine {
 }
 
 fn line(seconds: f64, progress: &Progress) -> String {
-    let value =
-        |value: Option<f64>| value.filter(|value| value.is_finite()).map_or("-".into(), |v| Number(v).to_string());
+    let values = || (0..progress.bounds.len()).map(|rank| progress.objectives.get(rank).copied());
+    // That of the objective which is being searched.
+    let mut gaps = values().zip(progress.bounds).map(|(value, &bound)| gap(value, bound));
+    let open = gaps.clone().find(|&gap| gap != Some(0.0)).or(gaps.next_back()).flatten();
     format!(
         "{seconds:6.1} s  bound {:<11}  best {:<11}  gap {:<6}  nodes {} ({} open)",
-        value(progress.bound),
-        value(progress.objective),
-        gap(progress.objective, progress.bound).map_or("-".into(), percent),
+        ranked(progress.bounds.iter().copied()),
+        ranked(values()),
+        open.map_or("-".into(), percent),
         progress.nodes,
         progress.open_nodes,
     )

@@ -39,6 +39,8 @@ pub(crate) struct Formulation {
     pub scale: Scale,
     pub capacities: Vec<Capacity>,
     pub path_costs: PathCosts,
+    /// By set: what a visit gains if that dwarfs the other costs, and else zero. Steps and temperatures are sized without it.
+    pub large_prizes: Vec<f64>,
     /// The sets nearest to each set, nearest first.
     pub neighbours: Lists<u32>,
 }
@@ -55,6 +57,11 @@ impl Formulation {
     /// The sets that every solution visits exactly once.
     pub fn partitioned_sets(&self) -> impl Iterator<Item = ClassId> {
         (0..self.classes.sets).map(ClassId::new).filter(|&set| self.sets[set].is_partitioned())
+    }
+
+    /// Whether the class is a set that a solution need not visit.
+    pub fn is_optional(&self, class: impl Into<u32>) -> bool {
+        self.sets.get(class.into() as usize).is_some_and(|set| !set.is_required)
     }
 
     /// Whether the class is a set that only one path may visit.
@@ -151,6 +158,11 @@ impl Capacity {
 pub(crate) struct PathCosts(pub Vec<f64>);
 
 impl PathCosts {
+    /// That of any solution.
+    pub fn least(&self) -> Option<f64> {
+        self.0.iter().copied().reduce(f64::min)
+    }
+
     /// The most paths of a solution that costs at most `cutoff`, in which every path packs a set.
     pub fn max_paths_within(&self, cutoff: f64) -> f64 {
         let affordable = self.0.partition_point(|&cost| {

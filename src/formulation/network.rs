@@ -54,11 +54,15 @@ pub(crate) struct NetworkResource {
     pub end: f64,
     /// How much more of it each arc may use before a feasible path is lost. `None` where all its numbers are whole.
     pub slack: Option<f64>,
+    /// Whether an arc's program, if it has one, gives the value in place of the resource extension.
+    pub is_programmed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Declared(ResourceId),
+    /// A sum of declared resources, which an update or a requirement reads. The number tells them apart.
+    Sum(u8),
     /// The vertex's place in a topological order.
     Position,
     /// A count of visits to packing sets, which ends cycles that nothing else bounds.
@@ -80,6 +84,8 @@ pub(crate) struct Arcs {
     pub costs: Vec<f64>,
     /// The part of the cost that is not the head's: a measure of nearness.
     pub lengths: Vec<f32>,
+    /// The same part of the next ranked objective, which only the local search looks at. Empty if there is none.
+    pub tie_breaks: Vec<f32>,
     /// By arc, then resource.
     pub extensions: Vec<ResourceExtension>,
     pub dependencies: Lists<ResourceDependency>,
@@ -102,6 +108,7 @@ pub(crate) struct ArcParts<'a> {
     pub head: u32,
     pub cost: f64,
     pub length: f32,
+    pub tie_break: Option<f32>,
     pub extensions: &'a [ResourceExtension],
     pub dependencies: &'a [ResourceDependency],
     pub program: &'a [Instruction],
@@ -133,6 +140,7 @@ impl Arcs {
         retain(&mut self.heads, is_kept, budget)?;
         retain(&mut self.costs, is_kept, budget)?;
         retain(&mut self.lengths, is_kept, budget)?;
+        retain(&mut self.tie_breaks, is_kept, budget)?;
         retain(&mut self.extensions, is_kept, budget)?;
         retain(&mut self.min_dependent_costs, is_kept, budget)?;
         self.dependencies.retain(is_kept);
@@ -149,6 +157,7 @@ impl Arcs {
         self.heads.push(arc.head);
         self.costs.push(arc.cost);
         self.lengths.push(arc.length);
+        self.tie_breaks.extend(arc.tie_break);
         self.extensions.extend_from_slice(arc.extensions);
         self.dependencies.push_slice(arc.dependencies);
         self.programs.push_slice(arc.program);

@@ -8,7 +8,7 @@
 use ResourceModel::{Coupled, General, LinearCost, Separable};
 
 use super::extension::ResourceExtension;
-use super::network::{Network, Role};
+use super::network::Network;
 
 /// How the resources of a network depend on each other, from the most special case to the most general.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +40,8 @@ impl ResourceModel {
         }
     }
 
-    /// Whether each resource can be composed, reversed, restricted or left out by itself. Contraction, symmetry, binary
-    /// resources, the relaxation of resources, knapsack pricing and branching on windows all rest on that.
+    /// Whether each resource can be composed, reversed, restricted or left out by itself. Contraction, symmetry, the
+    /// relaxation of resources, knapsack pricing and branching on windows all rest on that.
     pub fn is_separable(self) -> bool {
         match self {
             Separable => true,
@@ -100,7 +100,7 @@ impl Network {
 
     pub fn coupling_cost(&self) -> Option<CouplingCost> {
         let slope = self.slope.as_ref()?;
-        Some(CouplingCost { resource: slope.resource, base: slope.base, slope: self.resources.len() })
+        Some(CouplingCost { resource: slope.resource, base: slope.base, slope: self.numeric_resources() })
     }
 
     /// The forward and the backward start of each value of a label.
@@ -141,9 +141,8 @@ impl Network {
             }
             return Some(0.0);
         }
-        // Programs know nothing of hidden resources.
         for ((resource, new), &value) in self.resources.iter().zip(to.iter_mut()).zip(from) {
-            if matches!(resource.role, Role::Declared(_)) {
+            if resource.is_programmed {
                 *new = value;
             }
         }
@@ -182,7 +181,7 @@ impl Network {
             return 0.0;
         };
         let (constant, factor) = slope.lines[arc];
-        let position = self.resources.len();
+        let position = self.numeric_resources();
         let extension = self.extensions(arc)[slope.resource];
         let is_refill = !extension.consumption.is_finite();
         to[position] = if is_refill { 0.0 } else { from[position] } + factor;

@@ -23,6 +23,13 @@ pub(crate) struct KeptValue {
 }
 
 impl LexicographicStage {
+    /// By rank, given the bound of this stage. Each holds for the solutions that are best in the objectives before it.
+    pub fn bounds(&self, problem: &Problem, own: Option<f64>) -> Vec<Option<f64>> {
+        let earlier =
+            self.earlier.iter().zip(&problem.objectives).map(|(kept, own)| Some(kept.net_value + own.constant));
+        earlier.chain([own]).chain(std::iter::repeat(None)).take(problem.objectives.len()).collect()
+    }
+
     pub fn objective<'a>(&self, problem: &'a Problem) -> Option<&'a Objective> {
         problem.objectives.get(self.earlier.len()).filter(|_| !self.only_feasibility)
     }

@@ -2,6 +2,7 @@
 
 use super::cooling::{Cooling, TemperatureControl};
 use super::data::SearchData;
+use super::patterns::Patterns;
 use super::plan::{self, Plan};
 use super::pool::Pool;
 use super::recreate::Bias;
@@ -51,14 +52,15 @@ impl Run {
 pub(super) struct Annealer<'a, const R: usize> {
     data: SearchData<'a, R>,
     state: State<'a, R>,
+    patterns: Option<Patterns<'a>>,
     score: Score<R>,
     penalties: Penalties<R>,
     temperature: TemperatureControl,
     run: Run,
     runs: usize,
     steps_per_set: f64,
-    /// The run that a suggestion has interrupted, and its solution.
-    suspended: Option<(Run, Snapshot)>,
+    /// The run that a suggestion has interrupted, and its solution with the values of the free variables.
+    suspended: Option<(Run, Snapshot, Vec<f64>)>,
     suggestions: Vec<Routes>,
     /// The best results of finished runs, best first.
     population: Vec<Elite>,
@@ -80,6 +82,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
         let data = SearchData::new(formulation, shape);
         let mut state = State::new(&data, seed);
         Self {
+            patterns: data.has_optional_sets.then(|| Patterns::new(formulation, &mut state.work)).flatten(),
             score: state.score(&data),
             state,
             penalties: Penalties::new(TUNING.first_penalty),
@@ -154,9 +157,14 @@ impl<'a, const R: usize> Annealer<'a, R> {
     }
 
     /// Completes routes to a solution, and goes on from there.
-    fn start(&mut self, routes: &Routes, steps_per_set: f64, heat: f64) {
+    fn start(&mut self, routes: &Routes, steps_per_set: f64, heat: f64, stop: &Stop) {
         let data = &self.data;
         let state = &mut self.state;
+        if let Some(patterns) = &self.patterns
+            && let Some(values) = patterns.near(routes, data.unit, &mut state.random, stop, &mut state.work)
+        {
+            state.side_constraints.pin(&patterns.variables, &values);
+        }
         if self.record == f64::INFINITY {
             Penalties::new(Penalties::highest(data)).apply(data, state);
         }
@@ -179,20 +187,20 @@ impl<'a, const R: usize> Annealer<'a, R> {
         }
         self.state.load(&self.data, &best.snapshot);
         self.state.routes.iter().for_each(|route| self.pool.add(&self.data, route, best.cost));
-        let dependencies = |elite: &Elite| {
-            let mut dependencies = vec![[NONE; 2]; self.data.set_count()];
+        let links = |elite: &Elite| {
+            let mut links = vec![[NONE; 2]; self.data.set_count()];
             for (_, sets) in elite.routes(&self.data) {
                 for pair in sets.windows(2) {
-                    dependencies[pair[0] as usize][1] = pair[1];
-                    dependencies[pair[1] as usize][0] = pair[0];
+                    links[pair[0] as usize][1] = pair[1];
+                    links[pair[1] as usize][0] = pair[0];
                 }
             }
-            dependencies
+            links
         };
         // Of two solutions that share nearly all their legs only the better stays, which keeps the others varied.
-        let own = dependencies(&best);
+        let own = links(&best);
         let is_close = |other: &Elite| {
-            let differing = own.iter().zip(dependencies(other)).filter(|&(a, b)| *a != b && *a != [b[1], b[0]]);
+            let differing = own.iter().zip(links(other)).filter(|&(a, b)| *a != b && *a != [b[1], b[0]]);
             differing.count() as f64 <= TUNING.min_distance * own.len() as f64
         };
         self.state.work += WORK.replay * (own.len() * (1 + self.population.len())) as Work;
@@ -205,7 +213,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
 
     fn next_run(&mut self, stop: &Stop) {
         self.finish_run();
-        if let Some((run, snapshot)) = self.suspended.take() {
+        if let Some((run, snapshot, values)) = self.suspended.take() {
+            self.patterns.iter().for_each(|patterns| self.state.side_constraints.pin(&patterns.variables, &values));
             self.state.load(&self.data, &snapshot);
             self.score = self.state.score(&self.data);
             self.run = run;
@@ -231,7 +240,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
             let second = (first + 1 + self.state.below(count - 1)) % count;
             (self.cross(first.min(second), first.max(second)), TUNING.min_reheat * spread)
         };
-        self.start(&routes, steps_per_set, heat);
+        self.start(&routes, steps_per_set, heat, stop);
     }
 
     /// Looks for a new best solution among the pool's routes, on a share of the work. Says whether a run starts from one.
@@ -250,7 +259,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
         let cutoff = self.record - 1e-6 * data.unit;
         let routes = self.pool.recombine(data, affordable as usize, cutoff, stop, &mut self.state.work);
         if let Some(routes) = &routes {
-            self.start(routes, TUNING.suggested_run, TUNING.suggested_heat);
+            self.start(routes, TUNING.suggested_run, TUNING.suggested_heat, stop);
         }
         let has_won = self.record < cutoff;
         self.backoff = if has_won { TUNING.min_backoff } else { self.backoff * TUNING.backoff_growth };
@@ -281,14 +290,14 @@ impl<'a, const R: usize> Annealer<'a, R> {
         donated
     }
 
-    fn take_up_suggestion(&mut self) {
+    fn take_up_suggestion(&mut self, stop: &Stop) {
         let Some(routes) = self.suggestions.pop() else { return };
         let mut snapshot = Snapshot::default();
         self.state.save(&mut snapshot);
         self.hold_for_report(false);
         let interrupted = std::mem::replace(&mut self.run, Run::new(Cooling::default()));
-        self.suspended = Some((interrupted, snapshot));
-        self.start(&routes, TUNING.suggested_run, TUNING.suggested_heat);
+        self.suspended = Some((interrupted, snapshot, self.state.side_constraints.values().to_vec()));
+        self.start(&routes, TUNING.suggested_run, TUNING.suggested_heat, stop);
     }
 
     /// Where a MIP must set variables, the search's cost is only a part of the true one, so each run's result counts.
@@ -308,8 +317,8 @@ impl<'a, const R: usize> Annealer<'a, R> {
         let plan = plan::complete(&self.data, &elite.snapshot, free, stop, &mut self.state.work);
         self.reported = self.reported.min(elite.cost);
         self.next_report = self.state.work + TUNING.report_spacing * (self.state.work - before);
-        if let Some(plan) = plan.filter(|plan| plan.cost < *cheapest) {
-            *cheapest = plan.cost;
+        if let Some(plan) = plan.filter(|plan| plan.cost + plan.tie_break < *cheapest) {
+            *cheapest = plan.cost + plan.tie_break;
             found(&plan);
         }
     }
@@ -323,7 +332,7 @@ impl<const R: usize> Method for Annealer<'_, R> {
             let pause = end.min(self.state.work + WORK_PER_MS);
             while self.state.work < pause {
                 if self.suspended.is_none() {
-                    self.take_up_suggestion();
+                    self.take_up_suggestion(stop);
                 }
                 if self.run.cooling.is_over() { self.next_run(stop) } else { self.step() }
             }

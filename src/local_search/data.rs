@@ -1,6 +1,6 @@
 //! All that the search works out once: graphs, neighbours, insertion orders, and the scales of costs and excesses.
 
-use super::graph::Graph;
+use super::graph::{Graph, prize_surplus};
 use super::route::Route;
 use super::shape::{self, Measure, Shape};
 use super::tuning::TUNING;
@@ -85,6 +85,7 @@ impl<'a, const R: usize> SearchData<'a, R> {
         let mut costs = Mean::default();
         let mut gains = [Mean::default(); R];
         for graph in &self.graphs {
+            let surplus = if graph.is_steered { 0.0 } else { prize_surplus(self.formulation) };
             for (set, near) in self.neighbours.iter().enumerate() {
                 for &other in near.iter().take(TUNING.unit_neighbours) {
                     let ends = graph.vertices[set].first().zip(graph.vertices[other as usize].first());
@@ -92,7 +93,8 @@ impl<'a, const R: usize> SearchData<'a, R> {
                         continue;
                     };
                     let Some(&arc) = graph.legs.arcs[leg].last() else { continue };
-                    costs.add(graph.costs[leg]);
+                    let prize = self.formulation.large_prizes[other as usize];
+                    costs.add(graph.costs[leg] + if prize > 0.0 { prize - surplus } else { 0.0 });
                     let extensions = graph.network().extensions(arc as usize);
                     graph
                         .followed

@@ -31,8 +31,14 @@ pub(super) struct Graph<'a, const R: usize> {
     /// Whether a sequence of sets leaves vertices or legs to choose.
     pub has_choices: bool,
     pub has_programs: bool,
-    /// Whether consumption has a small cost. Where arcs are free, nothing else tells a good order from a bad one.
+    /// Whether consumption or the next objective has a small cost. Where arcs are free, nothing else tells a good order from
+    /// a bad one.
     pub is_steered: bool,
+    /// The share of that cost which counts when solutions are compared.
+    tie_break: f64,
+    /// Whether some resources have no slot. The others are then only a relaxation, and a route must be replayed.
+    pub is_partial: bool,
+    void: f64,
     /// The resources that have a slot, with that slot.
     pub followed: Vec<(usize, usize)>,
     /// What it takes to follow one leg.
@@ -51,10 +57,18 @@ impl<'a, const R: usize> Graph<'a, R> {
     ) -> Self {
         let network = &subproblem.network;
         let scale = &formulation.scale;
-        let is_steered = matches!(measure, Measure::Consumption(_));
+        let (steering, tie_break) = match measure {
+            Measure::Length | Measure::DependentCost => (0.0, 0.0),
+            Measure::TieBreak(_) => (TUNING.ranked_steering, TUNING.tie_break),
+            Measure::Consumption(_) => (TUNING.steering, 0.0),
+        };
+        let is_steered = steering > 0.0;
+        let surplus = if is_steered { 0.0 } else { prize_surplus(formulation) };
         let cost_of = |arc: usize| {
-            let steering = if is_steered { TUNING.steering * scale.typical * measure.of(network, arc) } else { 0.0 };
-            network.arcs.costs[arc] + scale.dependent_cost * network.arcs.min_dependent_costs[arc] + steering
+            let prize = formulation.large_prizes.get(network.classes[network.head(arc)] as usize);
+            let surplus = if prize.is_some_and(|&prize| prize > 0.0) { surplus } else { 0.0 };
+            let steering = if is_steered { steering * scale.typical * measure.of(network, arc) } else { 0.0 };
+            network.arcs.costs[arc] + surplus + scale.dependent_cost * network.arcs.min_dependent_costs[arc] + steering
         };
         let legs = Legs::new(network, formulation.classes, cost_of);
         let leg_cost = |arcs: &[u32]| arcs.iter().map(|&arc| cost_of(arc as usize)).reduce(|a, b| a + b);
@@ -81,6 +95,9 @@ impl<'a, const R: usize> Graph<'a, R> {
             has_choices: legs.has_parallels() || vertices.iter().any(|vertices| vertices.len() > 1),
             has_programs: network.resource_model().has_dependent_costs(),
             is_steered,
+            tie_break,
+            is_partial: slots.iter().any(|&slot| slot != NONE && slot as usize >= R),
+            void,
             legs,
             costs,
             extensions: Vec::new(),
@@ -215,8 +232,25 @@ impl<'a, const R: usize> Graph<'a, R> {
         if self.has_programs { self.network().replay(&self.arcs(legs).collect::<Vec<_>>()).unwrap_or(0.0) } else { 0.0 }
     }
 
-    /// What steering adds to the cost of a route.
+    /// What a replay adds to the cost of a route in a partial graph. It is as much as a void leg if the route is infeasible.
+    #[inline(never)]
+    pub fn replayed(&self, legs: impl Iterator<Item = u32>) -> f64 {
+        let arcs: Vec<u32> = self.arcs(legs).collect();
+        let least: f64 = arcs.iter().map(|&arc| self.network().arcs.min_dependent_costs[arc as usize]).sum();
+        self.network().replay(&arcs).map_or(self.void, |paid| self.dependent_cost * (paid - least))
+    }
+
+    /// What of the steering in the cost of a route does not count when solutions are compared.
     pub fn steering(&self, legs: impl Iterator<Item = u32>) -> f64 {
+        (1.0 - self.tie_break) * self.steered_cost(legs)
+    }
+
+    /// The rest of it.
+    pub fn tie_break(&self, legs: impl Iterator<Item = u32>) -> f64 {
+        self.tie_break * self.steered_cost(legs)
+    }
+
+    fn steered_cost(&self, legs: impl Iterator<Item = u32>) -> f64 {
         let arcs = &self.network().arcs;
         let true_cost =
             |&arc: &u32| arcs.costs[arc as usize] + self.dependent_cost * arcs.min_dependent_costs[arc as usize];
@@ -236,12 +270,14 @@ impl<'a, const R: usize> Graph<'a, R> {
                 values[slot] = extensions[resource].apply(from[slot]);
             }
             let program = &network.arcs.programs[arc];
-            if program.is_empty() {
+            if program.is_empty() || self.is_partial {
                 for (source, target, gain) in self.dependencies(arc) {
                     values[target] = values[target].max(from[source] + gain);
                 }
             } else {
-                *values = from;
+                for &(_, slot) in self.followed.iter().filter(|own| network.resources[own.0].is_programmed) {
+                    values[slot] = from[slot];
+                }
                 cost +=
                     self.dependent_cost * (self.run(program, values, excess) - network.arcs.min_dependent_costs[arc]);
             }
@@ -340,4 +376,10 @@ pub(super) fn positive(value: f64) -> f64 {
 #[inline(always)]
 pub(super) fn dot<const R: usize>(a: &[f64; R], b: &[f64; R]) -> f64 {
     (1..R).fold(a[0] * b[0], |sum, slot| sum + a[slot] * b[slot])
+}
+
+/// What the search takes off each large prize. The rest still favours more visits, and leaves digits for the other costs.
+pub(super) fn prize_surplus(formulation: &Formulation) -> f64 {
+    let least = formulation.large_prizes.iter().copied().filter(|&prize| prize > 0.0).reduce(f64::min);
+    least.map_or(0.0, |least| (least - TUNING.kept_prize * formulation.scale.typical).max(0.0))
 }

@@ -10,6 +10,7 @@ mod data;
 mod graph;
 mod legs;
 mod partition;
+mod patterns;
 mod plan;
 mod pool;
 mod recreate;
@@ -67,9 +68,9 @@ impl<'a> LocalSearch<'a> {
             0 | 1 if is_separable => Box::new(Annealer::<1>::new(formulation, shape, seed)),
             2 if is_separable => Box::new(Annealer::<2>::new(formulation, shape, seed)),
             3 if is_separable => Box::new(Annealer::<3>::new(formulation, shape, seed)),
-            ..=6 => Box::new(Annealer::<6>::new(formulation, shape, seed)),
-            // Resources beyond these are checked only when a plan is reported.
-            _ => Box::new(Annealer::<32>::new(formulation, shape, seed)),
+            7..=32 => Box::new(Annealer::<32>::new(formulation, shape, seed)),
+            // With still more, the first few guide the search, and routes are replayed for the rest.
+            _ => Box::new(Annealer::<6>::new(formulation, shape, seed)),
         };
         Some(Self { method, cheapest: f64::INFINITY })
     }

@@ -272,7 +272,7 @@ impl<const R: usize> Probe<'_, R> {
             let added = base + graph.advance(legs[0], &mut values, &self.weights);
             let added = added + graph.bridge(legs[1], values, &after.backward, &self.weights);
             self.work += WORK.test + 2 * graph.step_work;
-            return self.offer(added, target, [Insertion { legs, ..insertion }, Insertion::default()]);
+            return self.offer((graph, route), added, target, [Insertion { legs, ..insertion }, Insertion::default()]);
         }
         let min_leaving = graph.costs[graph.legs.cheapest(insertion.vertex, after.vertex) as usize];
         self.work += WORK.test;
@@ -293,7 +293,7 @@ impl<const R: usize> Probe<'_, R> {
                 if !is_exact && added < self.added {
                     added = self.refine(graph, route, target, insertion, price, added);
                 }
-                self.offer(added, target, [insertion, Insertion::default()]);
+                self.offer((graph, route), added, target, [insertion, Insertion::default()]);
             }
         }
     }
@@ -365,7 +365,12 @@ impl<const R: usize> Probe<'_, R> {
                     let total = base + graph.advance(ways[0], &mut values, &weights);
                     let total = total + graph.bridge(ways[1], values, &visit.backward, &weights);
                     let pickup = Insertion { position: first, vertex: pickup, legs: [entering, after_pickup] };
-                    self.offer(total, target, [pickup, Insertion { position: second, vertex: delivery, legs: ways }]);
+                    self.offer(
+                        (graph, route),
+                        total,
+                        target,
+                        [pickup, Insertion { position: second, vertex: delivery, legs: ways }],
+                    );
                 }
                 let onward = if second == first { legs.cheapest(pickup, visit.vertex) } else { visit.leg };
                 if second == first {
@@ -383,12 +388,26 @@ impl<const R: usize> Probe<'_, R> {
 
     /// Takes a place if it is the best so far, but overlooks a few for variety.
     #[inline(always)]
-    fn offer(&mut self, added: f64, target: Target, spots: [Insertion; 2]) {
-        if added < self.added && (self.target.is_none() || self.random.random::<f32>() >= TUNING.blink as f32) {
+    fn offer(&mut self, (graph, route): (&Graph<'_, R>, &Route<R>), added: f64, target: Target, spots: [Insertion; 2]) {
+        if added < self.added
+            && (self.target.is_none() || self.random.random::<f32>() >= TUNING.blink as f32)
+            && !(R > WIDEST_TABLE && graph.is_partial && self.breaks_a_limit(graph, route, spots))
+        {
             self.added = added;
             self.target = Some(target);
             self.spots = spots;
         }
+    }
+
+    /// Resources that have no slot have no soft limit either.
+    #[inline(never)]
+    fn breaks_a_limit(&mut self, graph: &Graph<'_, R>, route: &Route<R>, spots: [Insertion; 2]) -> bool {
+        let mut legs: Vec<u32> = route.legs().collect();
+        for spot in spots[..1 + usize::from(self.delivery != NONE)].iter().rev() {
+            legs.splice(spot.position - 1..spot.position, spot.legs);
+        }
+        self.work += graph.step_work * legs.len() as Work;
+        graph.network().replay(&graph.arcs(legs.into_iter()).collect::<Vec<_>>()).is_none()
     }
 }
 

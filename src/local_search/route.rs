@@ -1,6 +1,6 @@
 //! A route with the forward and backward values that make a change to it cheap to test.
 
-use super::graph::{Graph, dot, positive};
+use super::graph::{Graph, WIDEST_TABLE, dot, positive};
 use super::shape::NONE;
 use crate::formulation::{SINK, SOURCE};
 
@@ -106,6 +106,9 @@ impl<const R: usize> Route<R> {
             visits[ahead].cost = graph.costs[leg as usize] as f32;
             graph.backward(visits[behind].leg, &mut backward);
             visits[behind - 1].backward = backward;
+        }
+        if R > WIDEST_TABLE && graph.is_partial && self.is_driven() {
+            cost += graph.replayed(self.legs());
         }
         (self.cost, self.excess, self.has_excess) = (cost, excess, excess.iter().any(|&excess| excess > 0.0));
     }

@@ -31,8 +31,8 @@ impl Shape {
         for network in formulation.subproblems.iter().map(|subproblem| &subproblem.network) {
             let mut own = vec![NONE; network.resources.len()];
             for (resource, role) in network.resources.iter().map(|resource| resource.role).enumerate() {
-                // Hidden resources only end cycles, which a sequence of distinct sets does not have.
-                if !matches!(role, Role::Declared(_)) {
+                // These only end cycles, which a sequence of distinct sets does not have.
+                if matches!(role, Role::Position | Role::Visits) {
                     continue;
                 }
                 // The two sides of an exact resource stand together, unless one is the main resource.
@@ -101,6 +101,8 @@ pub(super) fn is_routing(network: &Network, sets: usize) -> bool {
 pub(super) enum Measure {
     Length,
     DependentCost,
+    /// Arcs cost nothing of their own, but the next ranked objective has a price for them. This is one over its mean.
+    TieBreak(f64),
     /// Arcs cost nothing of their own, so the share of the resources that they use stands in. By resource: one over
     /// its range.
     Consumption(Vec<f64>),
@@ -114,6 +116,10 @@ impl Measure {
         if network.arcs.min_dependent_costs.iter().any(|&dependent_cost| dependent_cost != 0.0) {
             return Self::DependentCost;
         }
+        let tie_breaks: f64 = network.arcs.tie_breaks.iter().map(|&cost| f64::from(cost.abs())).sum();
+        if tie_breaks > 0.0 && tie_breaks.is_finite() {
+            return Self::TieBreak(network.arc_count() as f64 / tie_breaks);
+        }
         let share = |(resource, &slot): (usize, &u32)| {
             let range = network.window(SINK, resource).highest - network.window(SOURCE, resource).lowest;
             let never_falls = (0..network.arc_count()).all(|arc| network.extensions(arc)[resource].consumption >= 0.0);
@@ -126,6 +132,7 @@ impl Measure {
         match self {
             Self::Length => network.arcs.lengths[arc].into(),
             Self::DependentCost => network.arcs.min_dependent_costs[arc],
+            Self::TieBreak(factor) => factor * f64::from(network.arcs.tie_breaks[arc]),
             Self::Consumption(shares) => {
                 let used = shares.iter().zip(network.extensions(arc)).filter(|(share, _)| **share > 0.0);
                 used.map(|(share, extension)| share * extension.consumption).sum()

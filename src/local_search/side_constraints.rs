@@ -1,7 +1,8 @@
 //! The rows that a sequence of sets does not keep by construction, and the free variables.
 //!
 //! A variable that shares no row with another is simple: its best value follows from the rows' activities. The other
-//! variables only widen their rows by what their bounds allow, and a MIP sets them when a solution is reported.
+//! variables only widen their rows by what their bounds allow, and a MIP sets them when a solution is reported. `Patterns`
+//! may pin some of them.
 
 use super::graph::{Graph, positive};
 use super::route::Route;
@@ -50,6 +51,9 @@ pub(super) struct SideConstraints<'a> {
     /// By free variable: its rows if it is simple, and its value after the last `settle`.
     simple: Terms,
     values: Vec<f64>,
+    pins: Vec<Option<f64>>,
+    /// By row of the formulation: its position here, or `NONE`.
+    numbers: Vec<u32>,
     /// Whether some variables are not simple.
     pub needs_mip: bool,
 }
@@ -78,16 +82,10 @@ impl<'a> SideConstraints<'a> {
             let is_simple = free.terms.iter().all(|term| variables_in[term.0 as usize] == 1);
             needs_mip |= !is_simple;
             simple.push(free.terms.iter().filter(|_| is_simple).filter_map(renumbered));
-            for (row, coefficient) in free.terms.iter().filter_map(renumbered).filter(|term| term.1 != 0.0) {
-                let row = &mut rows[row as usize];
-                let a = coefficient * free.lower;
-                let b = coefficient * free.upper;
-                row.lower -= a.max(b);
-                row.upper -= a.min(b);
-                if is_simple {
-                    row.variable = variable;
-                    row.coefficient = coefficient;
-                }
+            for (row, coefficient) in free.terms.iter().filter_map(renumbered).filter(|term| is_simple && term.1 != 0.0)
+            {
+                rows[row as usize].variable = variable;
+                rows[row as usize].coefficient = coefficient;
             }
         }
 
@@ -128,7 +126,7 @@ impl<'a> SideConstraints<'a> {
             .for_each(|(row, size)| row.weight = size.0 / size.1);
         let dependent_costs =
             rows.iter().zip(0..).map(|(row, number)| (number, formulation.rows[row.origin].dependent_cost));
-        Self {
+        let mut constraints = Self {
             formulation,
             activities: vec![0.0; rows.len()],
             dependent_costs: dependent_costs.filter(|term| term.1 != 0.0).collect(),
@@ -138,7 +136,28 @@ impl<'a> SideConstraints<'a> {
             has_inner_terms,
             simple,
             values: vec![0.0; formulation.free.len()],
+            pins: vec![None; formulation.free.len()],
+            numbers,
             needs_mip,
+        };
+        constraints.pin(&[], &[]);
+        constraints
+    }
+
+    /// Holds some variables at their values, and widens the rows by what the others allow.
+    pub fn pin(&mut self, variables: &[usize], values: &[f64]) {
+        variables.iter().for_each(|&variable| self.pins[variable] = Some(values[variable]));
+        for row in &mut self.rows {
+            row.lower = self.formulation.rows[row.origin].lower;
+            row.upper = self.formulation.rows[row.origin].upper;
+        }
+        for (free, pin) in self.formulation.free.iter().zip(&self.pins) {
+            for &(row, coefficient) in free.terms.iter().filter(|term| term.1 != 0.0) {
+                let row = &mut self.rows[self.numbers[row as usize] as usize];
+                let [a, b] = [free.lower, free.upper].map(|limit| coefficient * pin.unwrap_or(limit));
+                row.lower -= a.max(b);
+                row.upper -= a.min(b);
+            }
         }
     }
 
@@ -187,8 +206,8 @@ impl<'a> SideConstraints<'a> {
                 highest = highest.min(range.1);
             }
             violation += positive(lowest - highest - TOLERANCE);
-            self.values[variable] = cheapest_value(free, lowest, highest);
-            if !self.simple[variable].is_empty() {
+            self.values[variable] = self.pins[variable].unwrap_or_else(|| cheapest_value(free, lowest, highest));
+            if !self.simple[variable].is_empty() || self.pins[variable].is_some() {
                 cost += free.cost * self.values[variable];
             }
         }

@@ -95,7 +95,7 @@ fn plans_for_generated_models_are_valid_and_nearly_always_optimal() {
         let formulation = presolve(&problem, &LexicographicStage::default(), techniques);
         let Some(mut search) = LocalSearch::new(&formulation, seed) else { continue };
         let plans = plans(&mut search, 3 * WORK_PER_MS);
-        assert!(plans.is_sorted_by(|a, b| a.cost > b.cost), "seed {seed}");
+        assert!(plans.is_sorted_by(|a, b| a.cost + a.tie_break > b.cost + b.tie_break), "seed {seed}");
         assert_are_paths(&formulation, &search.take_routes());
         let best = plans.iter().map(|plan| verified(&problem, &formulation, plan)).collect::<Vec<_>>().pop();
         if let Ok(Answer::Optimal(values, _)) = brute_force::solve(&problem) {
@@ -138,6 +138,33 @@ fn small_instances_of_each_kind_are_solved_to_optimality() {
         let value = verified(problem, &formulation, plans.last().expect(name));
         assert!((value - values[0]).abs() < 1e-6, "{name}: {value} for {values:?}");
     }
+}
+
+#[test]
+fn days_that_only_variables_link_get_their_best_patterns() {
+    let problem = problem(
+        "var odd[1..3]: bool; var even[1..3]: bool;
+         packing stop[1..3, 1..2];
+         graph day[t in 1..2] {
+           paths 0..1;
+           resource load in 0..2;
+           source sink vertex home;
+           vertex visit[i in 1..3] { load += 1; packs stop[i, t]; }
+           for i in 1..3 {
+             arc home -> visit[i] { cost += 10 * i * t; }
+             arc visit[i] -> home { cost += 10 * i; }
+             for j in 1..3 if i != j { arc visit[i] -> visit[j] { cost += 1; } }
+           }
+         }
+         minimize cost;
+         constraint one[i in 1..3]: odd[i] + even[i] == 1;
+         constraint first[i in 1..3]: visits(stop[i, 1]) == odd[i];
+         constraint second[i in 1..3]: visits(stop[i, 2]) == even[i];",
+    );
+    let formulation = formulate(&problem);
+    let plans = plans(&mut LocalSearch::new(&formulation, 1).unwrap(), 100 * WORK_PER_MS);
+    // 2 and 3 on the first day cost 51, and 1 on the second 30.
+    assert_eq!(verified(&problem, &formulation, plans.last().unwrap()), 81.0);
 }
 
 #[test]

@@ -41,6 +41,13 @@ table! {
         void: f64 = 1e4,
         /// Where arcs are free, using up a resource costs this many typical costs.
         steering: f64 = 1.0,
+        /// With a next objective, its mean arc costs this many instead. That share of it then decides between equal solutions.
+        ranked_steering: f64 = 0.1,
+        tie_break: f64 = 1e-4,
+        /// The least large prize counts as at most this many typical costs.
+        kept_prize: f64 = 30.0,
+        /// The random part in the cost of a visit when patterns are chosen. Above 2 it would change those that fit.
+        pattern_noise: f64 = 1.0,
 
         // Ruin.
         /// The mean number of sets removed, and the longest string.

@@ -24,7 +24,7 @@ pub(super) fn candidates(network: &Network, budget: &Budget<'_>) -> Option<Vec<[
         });
         is_binary && only_flips && final_values(network, slots) != [true; 2]
     };
-    let pairs = (1..resources.len()).filter_map(twins).filter(|_| network.resource_model().is_separable());
+    let pairs = (1..resources.len()).filter_map(twins);
     let binaries = pairs.map(|slots| budget.work(network.arc_count()).map(|()| slots));
     binaries.filter(|slots| slots.as_ref().is_none_or(is_binary)).take(Bits::BITS as usize).collect()
 }

@@ -1,10 +1,12 @@
 //! Runs bodies on symbolic values, which gives an arc's resource extensions and dependencies, and its program if those are not exact.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
+use super::forms::{Form, Sum, Sums};
 use super::widening::Widening;
-use crate::formulation::{Instruction, ResourceDependency, ResourceExtension};
+use crate::formulation::{Instruction, NetworkResource, ResourceDependency, ResourceExtension, Role};
 use crate::ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
+use crate::tolerance::DERIVED_LIMIT;
 
 /// Stands in for an infinite consumption, which a later refill could not undo without a NaN.
 const HUGE: f64 = 1e100;
@@ -12,53 +14,24 @@ const HUGE: f64 = 1e100;
 /// A disposable resource of the network: `sign` times a resource of the model.
 /// A stock is negated, and an exact resource is held from both sides by two slots.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Slot {
-    pub resource: ResourceId,
+struct Slot {
+    role: Role,
     sign: f64,
-    pub start: f64,
+    start: f64,
     lower: f64,
     /// Widened against round-off.
-    pub upper: f64,
-}
-
-/// `max(floor, input + gain, ...)` over the values at the arc's tail.
-#[derive(Clone, Debug)]
-struct Form {
-    floor: f64,
-    terms: SmallVec<[(u32, f64); 2]>,
-}
-
-impl Form {
-    fn constant(floor: f64) -> Self {
-        Self { floor, terms: SmallVec::new() }
-    }
-
-    fn shifted(mut self, amount: f64) -> Self {
-        self.floor += amount;
-        self.terms.iter_mut().for_each(|term| term.1 += amount);
-        self
-    }
-
-    fn gain(&self, input: u32) -> Option<f64> {
-        self.terms.iter().find(|term| term.0 == input).map(|term| term.1)
-    }
-
-    fn max(mut self, other: Self) -> Self {
-        self.floor = self.floor.max(other.floor);
-        for (input, gain) in other.terms {
-            match self.terms.iter_mut().find(|term| term.0 == input) {
-                Some(term) => term.1 = term.1.max(gain),
-                None => self.terms.push((input, gain)),
-            }
-        }
-        self
-    }
+    upper: f64,
+    /// Whether an expression reads it or sets it. Programs leave the others to their resource extensions.
+    is_programmed: bool,
 }
 
 pub(super) struct Folder<'a> {
     graph: &'a Graph,
-    pub slots: Vec<Slot>,
-    pub widening: Widening<'a>,
+    /// Those of the model's resources, and then one for each of the `sums` that were given.
+    slots: Vec<Slot>,
+    /// Absent if sums and multiples of resources are left to programs.
+    sums: Option<Sums>,
+    widening: Widening<'a>,
     /// The first slot of each resource, and one past the last.
     first_slot: Vec<u32>,
     forms: Vec<Form>,
@@ -71,7 +44,16 @@ pub(super) struct Folder<'a> {
 }
 
 impl<'a> Folder<'a> {
-    pub fn new(graph: &'a Graph) -> Self {
+    pub fn new(graph: &'a Graph, sums: Option<Vec<Sum>>) -> Self {
+        let mut is_programmed = vec![false; graph.resources.len()];
+        let read =
+            graph.expressions.iter().filter_map(|expr| if let &Expr::Resource(own) = expr { Some(own) } else { None });
+        let updated = graph.statements.iter().filter_map(|statement| match *statement {
+            Statement::Update { resource, .. } => Some(resource),
+            _ => None,
+        });
+        read.chain(updated).for_each(|resource| is_programmed[resource.index()] = true);
+
         let mut slots = Vec::new();
         let mut first_slot = vec![0];
         let mut widening = Widening::new(graph);
@@ -84,13 +66,34 @@ impl<'a> Folder<'a> {
             slots.extend(signs.iter().map(|&sign| {
                 let (lower, upper) = oriented(sign, resource.lower, resource.upper);
                 let upper = widening.limit(ResourceId::new(position), upper);
-                Slot { resource: ResourceId::new(position), sign, start: sign * resource.start(), lower, upper }
+                let role = Role::Declared(ResourceId::new(position));
+                Slot {
+                    role,
+                    sign,
+                    start: sign * resource.start(),
+                    lower,
+                    upper,
+                    is_programmed: is_programmed[position],
+                }
             }));
             first_slot.push(slots.len() as u32);
+        }
+        let sums = sums.map(|known| Sums::new(slots.len(), known));
+        for (sum, number) in sums.iter().flat_map(|sums| &sums.known).zip(0..) {
+            let total = |of: fn(&Slot) -> f64| {
+                sum.iter().map(|&(slot, factor)| factor * of(&slots[slot as usize])).sum::<f64>()
+            };
+            // Its parts have their own limits, so these must never bind.
+            let room = DERIVED_LIMIT * total(|slot| slot.upper.abs().max(slot.start.abs()));
+            let start = total(|slot| slot.start);
+            let lower = total(|slot| slot.lower);
+            let upper = total(|slot| slot.upper) + room;
+            slots.push(Slot { role: Role::Sum(number), sign: 1.0, start, lower, upper, is_programmed: false });
         }
         Self {
             graph,
             slots,
+            sums,
             widening,
             first_slot,
             forms: Vec::new(),
@@ -100,6 +103,19 @@ impl<'a> Folder<'a> {
             program: Vec::new(),
             min_dependent_cost: 0.0,
         }
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Once all arcs have been run.
+    pub fn resources(&self) -> Vec<NetworkResource> {
+        let resource = |&Slot { role, start, upper, is_programmed, .. }: &Slot| {
+            let slack = if let Role::Declared(resource) = role { self.widening.slack(resource) } else { Some(0.0) };
+            NetworkResource { role, start, end: upper, slack, is_programmed }
+        };
+        self.slots.iter().map(resource).collect()
     }
 
     /// Starts a new arc.
@@ -162,6 +178,41 @@ impl<'a> Folder<'a> {
         }
     }
 
+    /// Ends an arc: each sum follows its parts. Fails if the sums do not suffice, with a longer list if that may.
+    pub fn finish(&mut self) -> Result<(), Option<Vec<Sum>>> {
+        let Some(sums) = &mut self.sums else { return Ok(()) };
+        let first = self.first_slot[self.graph.resources.len()] as usize;
+        let given = self.slots.len() - first;
+        for at in (0..given).filter(|_| self.is_feasible) {
+            let mut total = Form::constant(0.0);
+            let mut total_binds = true;
+            for (slot, factor) in sums.known[at].clone() {
+                let form = &self.forms[slot as usize];
+                // A floor that some term always reaches adds nothing.
+                let is_reached = |&(input, gain): &(u32, f64)| {
+                    self.slots.get(input as usize).is_some_and(|input| input.lower + gain >= form.floor)
+                };
+                let binds = !form.terms.iter().any(is_reached);
+                let part = sums.scaled(form, factor);
+                let mut next = sums.cross_terms(&total, &part);
+                if binds {
+                    next = next.max(total.clone().shifted(part.floor));
+                }
+                if total_binds {
+                    next = next.max(part.shifted(total.floor));
+                }
+                total = next;
+                total_binds &= binds;
+            }
+            self.forms[first + at] = total;
+        }
+        match sums.known.len() {
+            count if self.is_lossy || count > Sums::MAX => Err(None),
+            count if count > given => Err(Some(sums.known.clone())),
+            _ => Ok(()),
+        }
+    }
+
     fn slots_of(&self, resource: ResourceId) -> std::ops::Range<usize> {
         self.first_slot[resource.index()] as usize..self.first_slot[resource.index() + 1] as usize
     }
@@ -183,7 +234,7 @@ impl<'a> Folder<'a> {
         }
         self.require(&form, upper);
         self.forms[slot] = form;
-        if !self.graph.expressions.is_empty() {
+        if self.slots[slot].is_programmed {
             self.program.push(Instruction::ResourceExtension(
                 slot as u32,
                 ResourceExtension { consumption: gain, lower: floor, max_input: upper - gain },
@@ -194,7 +245,10 @@ impl<'a> Folder<'a> {
     fn require(&mut self, form: &Form, limit: f64) {
         self.is_feasible &= form.floor <= limit;
         for &(input, gain) in &form.terms {
-            self.limits[input as usize] = self.limits[input as usize].min(limit - gain);
+            // A sum that has no slot yet makes `finish` fail.
+            if let Some(own) = self.limits.get_mut(input as usize) {
+                *own = own.min(limit - gain);
+            }
         }
     }
 
@@ -222,6 +276,9 @@ impl<'a> Folder<'a> {
                     return form;
                 }
                 self.program.push(Instruction::Scale(factor.abs()));
+                if let Some(sums) = &mut self.sums {
+                    return sums.scaled(&form, factor.abs());
+                }
                 self.is_lossy |= !form.terms.is_empty();
                 Form::constant(form.floor * factor.abs())
             }
@@ -229,10 +286,11 @@ impl<'a> Folder<'a> {
                 let a = self.evaluate(a, sign);
                 let b = self.evaluate(b, sign);
                 self.program.push(Instruction::Add);
-                self.is_lossy |= !a.terms.is_empty() && !b.terms.is_empty();
+                let of_both = self.sums.as_mut().map(|sums| sums.cross_terms(&a, &b));
+                self.is_lossy |= of_both.is_none() && !a.terms.is_empty() && !b.terms.is_empty();
                 let floor_of_a = a.floor;
                 let floor_of_b = b.floor;
-                a.shifted(floor_of_b).max(b.shifted(floor_of_a))
+                of_both.into_iter().fold(a.shifted(floor_of_b).max(b.shifted(floor_of_a)), Form::max)
             }
             Expr::Max(a, b) | Expr::Min(a, b) => {
                 let a = self.evaluate(a, sign);
@@ -261,13 +319,12 @@ impl<'a> Folder<'a> {
         })
     }
 
+    /// Those that can raise a value above its floor.
     pub fn dependencies(&self) -> impl Iterator<Item = ResourceDependency> {
-        self.forms.iter().zip(0..).flat_map(|(form, to)| {
-            form.terms.iter().filter(move |term| term.0 != to).map(move |&(from, gain)| ResourceDependency {
-                from,
-                to,
-                gain,
-            })
+        self.forms.iter().zip(0..).flat_map(move |(form, to)| {
+            let binds =
+                move |&&(from, gain): &&(u32, f64)| from != to && self.limits[from as usize] + gain > form.floor;
+            form.terms.iter().filter(binds).map(move |&(from, gain)| ResourceDependency { from, to, gain })
         })
     }
 

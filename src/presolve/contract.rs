@@ -167,6 +167,7 @@ impl Search<'_> {
                     head: head as u32,
                     cost: self.chains[chain].cost,
                     length: path.iter().map(|&arc| network.arcs.lengths[arc]).sum(),
+                    tie_break: path.iter().map(|&arc| network.arcs.tie_breaks.get(arc)).sum(),
                     extensions: self.extensions_of(chain),
                     origins: &origins,
                     stops: &stops,

@@ -47,6 +47,7 @@ fn explain_subproblem(problem: &Problem, subproblem: &Subproblem, formulation: &
     for (position, resource) in network.resources[..network.numeric_resources()].iter().enumerate() {
         let name = match resource.role {
             Role::Declared(resource) => &problem.names[graph.resources[resource.index()].name],
+            Role::Sum(_) => "a sum of resources",
             Role::Position => "the order of the vertices",
             Role::Visits => "a count of visits",
         };

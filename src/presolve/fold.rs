@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::body::Folder;
+use super::forms::Sum;
 use super::objective::Prices;
 use crate::control::Budget;
-use crate::formulation::{
-    ArcParts, Arcs, Network, NetworkResource, ResourceDependency, ResourceExtension, Role, SINK, SOURCE, VertexClasses,
-};
+use crate::formulation::{ArcParts, Arcs, Network, ResourceDependency, ResourceExtension, SINK, SOURCE, VertexClasses};
 use crate::ir::{ArcId, Body, Graph, GraphId, Problem, Statement, VertexId};
 use crate::util::sparse::merge_terms;
 
@@ -45,15 +44,42 @@ impl<'a> ClassTable<'a> {
     }
 }
 
+/// With `tries_sums`, sums of resources become resources of their own if a few of them spare all arcs their programs.
 pub(super) fn fold<'a>(
     problem: &'a Problem,
     id: GraphId,
     prices: &Prices,
+    tries_sums: bool,
     table: &mut ClassTable<'a>,
     budget: &Budget<'_>,
 ) -> Option<Network> {
+    let mut sums = (tries_sums && !problem.graph(id).expressions.is_empty()).then(Vec::new);
+    loop {
+        match fold_with(problem, id, prices, sums, table, budget) {
+            Ok(network) => return Some(network),
+            Err(Halt::NeedsSums(others)) => sums = others,
+            Err(Halt::Spent) => return None,
+        }
+    }
+}
+
+enum Halt {
+    /// The budget.
+    Spent,
+    /// See `Folder::finish`.
+    NeedsSums(Option<Vec<Sum>>),
+}
+
+fn fold_with<'a>(
+    problem: &'a Problem,
+    id: GraphId,
+    prices: &Prices,
+    sums: Option<Vec<Sum>>,
+    table: &mut ClassTable<'a>,
+    budget: &Budget<'_>,
+) -> Result<Network, Halt> {
     let graph = problem.graph(id);
-    budget.reserve(BYTES_PER_RESOURCE * graph.resources.len())?;
+    budget.reserve(BYTES_PER_RESOURCE * graph.resources.len()).ok_or(Halt::Spent)?;
     let own_sets = vertex_sets(graph);
     let mut builder = Builder {
         graph,
@@ -63,7 +89,7 @@ pub(super) fn fold<'a>(
         classes: vec![table.classes().terminal(); 2],
         vertex_classes: table.classes(),
         arcs: Arcs::default(),
-        folder: Folder::new(graph),
+        folder: Folder::new(graph, sums),
         extensions: Vec::new(),
         dependencies: Vec::new(),
         maps: Vec::new(),
@@ -118,17 +144,10 @@ pub(super) fn fold<'a>(
     for (&class, &gain) in builder.classes.iter().zip(&builder.gains) {
         table.gains[class as usize] = table.gains[class as usize].max(gain);
     }
-    let resources = (builder.folder.slots.iter())
-        .map(|slot| NetworkResource {
-            role: Role::Declared(slot.resource),
-            start: slot.start,
-            end: slot.upper,
-            slack: builder.folder.widening.slack(slot.resource),
-        })
-        .collect();
+    let resources = builder.folder.resources();
     let mut network = Network { classes: builder.classes, resources, ..Network::default() };
-    network.set_arcs(builder.arcs, budget)?;
-    Some(network)
+    network.set_arcs(builder.arcs, budget).ok_or(Halt::Spent)?;
+    Ok(network)
 }
 
 fn packed_set(graph: &Graph, body: Body) -> Option<u32> {
@@ -175,19 +194,20 @@ impl Builder<'_, '_> {
     }
 
     /// Adds an arc that runs three bodies, of which the second is the arc's own, if a path could take it.
-    fn add_arc(&mut self, tail: u32, head: u32, bodies: [Body; 3], origin: Option<ArcId>) -> Option<()> {
-        self.budget
-            .work(self.folder.slots.len() + bodies.iter().map(|&body| self.graph.body(body).len()).sum::<usize>())?;
+    fn add_arc(&mut self, tail: u32, head: u32, bodies: [Body; 3], origin: Option<ArcId>) -> Result<(), Halt> {
+        let statements: usize = bodies.iter().map(|&body| self.graph.body(body).len()).sum();
+        self.budget.work(self.folder.slot_count() + statements).ok_or(Halt::Spent)?;
         let class = self.classes[head as usize];
         if self.vertex_classes.is_set(class) && class == self.classes[tail as usize] {
-            return Some(());
+            return Ok(());
         }
         self.folder.reset();
         self.maps.clear();
         self.gain = 0.0;
         let costs = bodies.map(|body| self.run(body));
+        self.folder.finish().map_err(Halt::NeedsSums)?;
         if !self.folder.is_feasible() {
-            return Some(());
+            return Ok(());
         }
         let visit_price = self.prices.sets.get(class as usize).copied().unwrap_or(0.0);
         let path_price = if head as usize == SINK { self.path_price } else { 0.0 };
@@ -203,6 +223,11 @@ impl Builder<'_, '_> {
             head,
             cost: costs.iter().sum::<f64>() + visit_price + path_price,
             length: costs[1] as f32,
+            tie_break: self
+                .prices
+                .next
+                .as_ref()
+                .map(|next| self.graph.body(bodies[1]).iter().map(|&own| next.of(own)).sum::<f64>() as f32),
             extensions: &self.extensions,
             dependencies: &self.dependencies,
             program: self.folder.program(),
@@ -211,7 +236,7 @@ impl Builder<'_, '_> {
             stops: &[],
             maps: &self.maps,
         };
-        self.budget.reserve(arc.bytes()).map(|()| self.arcs.push(arc))
+        self.budget.reserve(arc.bytes()).map(|()| self.arcs.push(arc)).ok_or(Halt::Spent)
     }
 
     /// Runs a body and gives its share of the objective.

@@ -9,9 +9,11 @@ mod cycles;
 mod divisors;
 mod explain;
 mod fold;
+mod forms;
 mod neighbours;
 mod objective;
 mod path_costs;
+mod prizes;
 mod resources;
 mod rows;
 mod scale;
@@ -44,6 +46,7 @@ pub(crate) struct Techniques {
     pub no_symmetry: bool,
     pub no_binaries: bool,
     pub no_slope: bool,
+    pub no_sums: bool,
     pub no_big_m: bool,
     /// Do only what the checker of certificates can follow.
     pub only_checkable: bool,
@@ -66,7 +69,7 @@ pub(crate) fn presolve_until(
     let mut networks = Vec::new();
     for graph in (0..problem.graphs.len()).map(GraphId::new) {
         budget.reserve(BYTES_PER_NETWORK)?;
-        let mut network = fold::fold(problem, graph, &prices, &mut class_table, budget)?;
+        let mut network = fold::fold(problem, graph, &prices, !techniques.no_sums, &mut class_table, budget)?;
         tighten(&mut network, budget)?;
         networks.push(network);
     }
@@ -101,7 +104,19 @@ pub(crate) fn presolve_until(
             .try_for_each(|subproblem| symmetry::detect(&mut subproblem.network, classes, scale.step, budget))?;
     }
     let path_costs = PathCosts::new(&subproblems, &sets, &free, scale.dependent_cost);
-    Some(Formulation { subproblems, classes, sets, rows, free, scale, capacities, path_costs, neighbours })
+    let large_prizes = prizes::large(&subproblems, &sets, &scale);
+    Some(Formulation {
+        subproblems,
+        classes,
+        sets,
+        rows,
+        free,
+        scale,
+        capacities,
+        path_costs,
+        large_prizes,
+        neighbours,
+    })
 }
 
 /// Gives a folded network the form in which it is priced.

@@ -27,20 +27,23 @@ pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Bu
         let positions = components(network, |_| true, budget)?;
         let start = 0.0;
         let end = network.vertex_count() as f64;
-        let added =
-            add(network, NetworkResource { role: Role::Position, start, end, slack: None }, budget, |network, arc| {
-                ResourceExtension {
-                    consumption: 0.0,
-                    lower: f64::from(positions[network.head(arc)]),
-                    max_input: f64::from(positions[network.tail(arc)]),
-                }
-            })?;
+        let added = add(
+            network,
+            NetworkResource { role: Role::Position, start, end, slack: None, is_programmed: false },
+            budget,
+            |network, arc| ResourceExtension {
+                consumption: 0.0,
+                lower: f64::from(positions[network.head(arc)]),
+                max_input: f64::from(positions[network.tail(arc)]),
+            },
+        )?;
         order.insert(0, added);
         return reorder(network, &order, budget);
     }
 
     let set_count = distinct_sets(network, classes, |_| true);
-    let main = (order.iter().filter_map(|&resource| Some((resource, visits_allowed(network, resource)?))))
+    let declared = order.iter().filter(|&&resource| matches!(network.resources[resource].role, Role::Declared(_)));
+    let main = (declared.filter_map(|&resource| Some((resource, visits_allowed(network, resource)?))))
         .min_by_key(|&(_, visits)| OrderedFloat(visits))
         .filter(|&(_, visits)| set_count == 0 || visits <= LOOSE_MAIN * set_count as f64 + 2.0);
     let mut is_counted = vec![main.is_none(); network.vertex_count()];
@@ -57,7 +60,7 @@ pub(super) fn arrange(network: &mut Network, classes: VertexClasses, budget: &Bu
     if most > 0.0 || main.is_none() {
         let added = add(
             network,
-            NetworkResource { role: Role::Visits, start: 0.0, end: most, slack: None },
+            NetworkResource { role: Role::Visits, start: 0.0, end: most, slack: None, is_programmed: false },
             budget,
             |network, arc| {
                 let head = network.head(arc);

@@ -18,7 +18,7 @@ pub use outcome::Outcome;
 pub(crate) use outcome::gap;
 pub(crate) use sol::{SolNumbers, write_sol};
 pub use solution::{Path, Solution, Variable, Visit};
-pub(crate) use text::{describe_size, percent};
+pub(crate) use text::{describe_size, percent, ranked};
 pub(crate) use verdict::read_verdict;
 
 use crate::diagnostic::{Diagnostic, Source};

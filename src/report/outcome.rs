@@ -15,6 +15,9 @@ pub struct Outcome {
     pub solution: Option<Solution>,
     /// No solution is better than this, whatever stopped the run.
     pub bound: Option<f64>,
+    /// The same for each ranked objective, among the solutions that are best in those before it. It is empty if the
+    /// search has not begun.
+    pub bounds: Vec<Option<f64>>,
     /// The bound before any branching.
     pub root_bound: Option<f64>,
     /// How many nodes of the search tree were solved.
@@ -41,6 +44,7 @@ impl Outcome {
             status: Status::Unknown,
             solution: None,
             bound: None,
+            bounds: Vec::new(),
             root_bound: None,
             nodes: 0,
             seconds: 0.0,

@@ -11,18 +11,24 @@ use crate::suggest::{counted, list};
 const WIDTH: usize = 100;
 const LABEL_WIDTH: usize = 11;
 
+/// One value for each objective, with a dash where none is known.
+pub(crate) fn ranked(values: impl Iterator<Item = Option<f64>>) -> String {
+    let shown =
+        |value: Option<f64>| value.filter(|own| own.is_finite()).map_or("-".into(), |own| Number(own).to_string());
+    values.map(shown).collect::<Vec<_>>().join(" then ")
+}
+
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{:LABEL_WIDTH$}{}: {}", "Status", self.status_name(), self.verdict())?;
         if let Some(solution) = &self.solution {
-            let values: Vec<_> = solution.objectives().iter().map(|&value| Number(value).to_string()).collect();
-            writeln!(f, "{:LABEL_WIDTH$}{}", "Objective", values.join(" then "))?;
+            writeln!(f, "{:LABEL_WIDTH$}{}", "Objective", ranked(solution.objectives().iter().copied().map(Some)))?;
         }
-        if let Some(bound) = self.bound.filter(|bound| bound.is_finite()) {
+        if self.bounds.iter().flatten().any(|bound| bound.is_finite()) {
             let gap = self.open_gap().map(|gap| format!("gap {}", percent(gap)));
             let root = self.root_bound.filter(|root| root.is_finite() && self.nodes > 1);
             let notes = gap.into_iter().chain(root.map(|root| format!("{} at the root", Number(root))));
-            writeln!(f, "{:LABEL_WIDTH$}{}{}", "Bound", Number(bound), in_brackets(notes))?;
+            writeln!(f, "{:LABEL_WIDTH$}{}{}", "Bound", ranked(self.bounds.iter().copied()), in_brackets(notes))?;
         }
         if let Some(certificate) = &self.certificate {
             writeln!(f, "{:LABEL_WIDTH$}the certificate shows that {}", "Proof", certificate.proof)?;

@@ -18,6 +18,7 @@ pub(crate) struct Verdict {
     status: Option<String>,
     objective: Option<f64>,
     bound: Option<f64>,
+    bounds: Option<Vec<Option<f64>>>,
     #[serde(skip)]
     pub has_solution: bool,
 }
@@ -58,9 +59,12 @@ impl Verdict {
             let objective = solution.map(|solution| format!(" for a solution of {}", Exact(solution.objective())));
             return Err(format!("the status `{}`{}", status.escape_debug(), objective.unwrap_or_default()));
         }
-        let proven = if proof.is_optimal() { proof.values.last() } else { proof.bounds.get(last) };
-        let is_proven =
-            |bound| proof.is_infeasible || keeps(last) && proven.is_some_and(|&own| is_no_worse(bound, own));
-        self.bound.filter(|&bound| !is_proven(bound)).map_or(Ok(()), |bound| Err(format!("the bound {}", Exact(bound))))
+        let is_proven = |&(rank, bound): &(usize, f64)| {
+            let proven = if rank < proof.optimal_objectives { proof.values.get(rank) } else { proof.bounds.get(rank) };
+            proof.is_infeasible || keeps(rank) && proven.is_some_and(|&own| is_no_worse(bound, own))
+        };
+        let stated = self.bounds.iter().flatten().copied().enumerate().chain([(last, self.bound)]);
+        let unproven = stated.filter_map(|(rank, bound)| Some((rank, bound?))).find(|own| !is_proven(own));
+        unproven.map_or(Ok(()), |(_, bound)| Err(format!("the bound {}", Exact(bound))))
     }
 }

@@ -65,6 +65,7 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::Symmetry => [40, 15],
         Technique::BinaryResources => [50, 20],
         Technique::Slope => [25, 10],
+        Technique::ResourceSums => [7, 3],
         Technique::ResourceRelaxation => [80, 30],
         Technique::KnapsackDp => [250, 100],
         Technique::PhaseOne => [140, 70],

@@ -126,7 +126,7 @@ impl<'a> Case<'a> {
         // The engine refuses an endless variable, and gives no verdict where the relaxation has no bound.
         let is_bounded = || {
             engine::solve(&problem, &Settings { relax: true, ..Settings::default() }, &stop(), &mut |_| {})
-                .is_ok_and(|relaxed| relaxed.bound.is_some())
+                .is_ok_and(|relaxed| relaxed.bound().is_some())
         };
         let is_decidable = !watched.is_empty()
             && self.verdict.status != Status::Unbounded
@@ -142,7 +142,7 @@ impl<'a> Case<'a> {
             if let Some(Err(rule)) = event.solution.map(|solution| self.auditor.check(solution)) {
                 on_the_way = Err(format!("a solution on the way is wrong: {rule}"));
             } else if on_the_way.is_ok() {
-                on_the_way = self.check_bound("a bound on the way", event.bound);
+                on_the_way = self.check_bounds("a bound on the way", event.bounds);
             }
         })
         .map_err(|refusal| format!("the engine refuses the model: {refusal}"))?;
@@ -150,8 +150,8 @@ impl<'a> Case<'a> {
             return Err(format!("the engine is not done after {DEADLINE:?} and {} nodes", outcome.nodes));
         }
         self.check_solution(&outcome)?;
-        self.check_bound("the root bound", outcome.root_bound)?;
-        self.check_bound("the bound", outcome.bound)?;
+        self.check_bounds("the root bound", &[outcome.root_bound])?;
+        self.check_bounds("the bound", &outcome.bounds)?;
         if let Some(Certificate { text, proof }) = &outcome.certificate {
             let checked =
                 check_certificate(problem, text).map_err(|why| format!("the certificate is rejected: {why}"))?;
@@ -204,7 +204,7 @@ impl<'a> Case<'a> {
         }
         let Some((optimum, precision)) = self.last_optimum() else { return Ok(()) };
         outcome.solution.as_ref().ok_or("the status is optimal, but there is no solution")?;
-        for (name, value) in [("objective", outcome.objective), ("bound", outcome.bound)] {
+        for (name, value) in [("objective", outcome.objective), ("bound", outcome.bound())] {
             if !value.is_some_and(|value| (value - optimum).abs() <= precision) {
                 return Err(format!("the {name} is reported as {value:?}, but the optimum is {}", self.verdict));
             }
@@ -212,18 +212,21 @@ impl<'a> Case<'a> {
         Ok(())
     }
 
-    fn check_bound(&self, name: &str, bound: Option<f64>) -> Result<(), String> {
-        let Some(bound) = bound else { return Ok(()) };
+    /// The bounds go by rank.
+    fn check_bounds(&self, name: &str, bounds: &[Option<f64>]) -> Result<(), String> {
         let sign = self.problem.sense.sign();
-        let is_valid = match self.last_optimum() {
-            Some((optimum, precision)) => sign * (bound - optimum) <= precision,
-            None if self.verdict.status == Status::Unbounded => sign * bound == f64::NEG_INFINITY,
+        let is_valid = |rank: usize, bound: f64| match self.verdict.optima.get(rank) {
+            Some(optimum) => sign * (bound - optimum.to_f64()) <= self.precisions[rank].of_report,
+            None if self.verdict.status == Status::Unbounded && rank + 1 == self.problem.objectives.len() => {
+                sign * bound == f64::NEG_INFINITY
+            }
             None => !bound.is_nan(),
         };
-        is_valid.then_some(()).ok_or_else(|| format!("{name} is {bound}, but the answer is {}", self.verdict))
+        let holds = bounds.iter().enumerate().all(|(rank, bound)| bound.is_none_or(|bound| is_valid(rank, bound)));
+        holds.then_some(()).ok_or_else(|| format!("{name} is {bounds:?}, but the answer is {}", self.verdict))
     }
 
-    /// The optimum that bounds are about, and how precise a report of it must be.
+    /// The optimum that `objective` and `bound` are about, and how precise a report of it must be.
     fn last_optimum(&self) -> Option<(f64, f64)> {
         Some((self.verdict.optima.last()?.to_f64(), self.precisions.last()?.of_report))
     }

@@ -35,7 +35,7 @@ fn record(name: &str, problem: &Problem, lines: &mut String) {
     for options in OPTIONS {
         let settings = options.parse::<Trial>().unwrap().settings();
         let outcome = engine::solve(problem, &settings, &Stop::default(), &mut |_| {}).unwrap();
-        let [root, bound] = [outcome.root_bound, outcome.bound].map(|bound| bound.unwrap_or(f64::NAN));
+        let [root, bound] = [outcome.root_bound, outcome.bound()].map(|bound| bound.unwrap_or(f64::NAN));
         writeln!(lines, "{name}: {} nodes, root {root:.6}, bound {bound:.6}, work {}", outcome.nodes, outcome.work)
             .unwrap();
     }

@@ -102,6 +102,18 @@ fn the_relaxation_and_the_root_end_well_with_a_bound() {
     assert!(result["root_bound"].as_f64().unwrap() <= 24.0 && result["nodes"] == 1, "{result}");
 }
 
+#[test]
+fn each_ranked_objective_has_its_bound() {
+    let folder = Folder::new();
+    folder.write(
+        "m.vrpm",
+        "var a: int; var b: int; minimize a + 1 then b; constraint k: 2 * a >= 3; constraint l: b >= 2 * a;",
+    );
+    let run = folder.run("solve m.vrpm --json result.json").exits(0);
+    run.prints("Objective  3 then 4\nBound      3 then 4\n");
+    assert_eq!(folder.run("solve m.vrpm --json -").exits(0).json()["bounds"], json!([3, 4]));
+}
+
 /// A CVRP whose first relaxation is some way below the optimum.
 fn suburb() -> Folder {
     let site =

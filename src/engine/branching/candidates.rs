@@ -217,6 +217,9 @@ impl<'a> Fractional<'a> {
                 if is_stop {
                     add(BranchingObject::Stops, flow);
                 }
+                if self.context.formulation.is_optional(class) {
+                    add(BranchingObject::OptionalVisits, flow);
+                }
             }
             if !network.is_acyclic || !network.end_classes(arc).into_iter().any(|end| classes.is_stop(end)) {
                 edges_along(network, arc).for_each(|edge| add(BranchingObject::Edge(edge), flow));

@@ -54,7 +54,7 @@ pub(super) fn tableau_of(master: &Master<'_>, dual_box: f64) -> Option<(Tableau,
         columns.push(of_column(first_path + path, snapshot.columns[path].1, NONNEGATIVE));
         entries.push_slice(lp.entries(first_path + path));
     }
-    let reduced_cost = dual_box * mean_dual(master.context.formulation, lp.duals());
+    let reduced_cost = dual_box * mean_dual(master.context.formulation, &master.rows, lp.duals());
     for row in (0..rows.len().min(master.context.formulation.classes.sets))
         .filter(|&row| rows[row].status != BasisStatus::BASIC)
     {

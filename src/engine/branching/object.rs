@@ -26,6 +26,8 @@ pub(super) enum BranchingObject {
     Paths(Option<SubproblemId>),
     /// The visits to all stops together.
     Stops,
+    /// The visits to all sets that are not required.
+    OptionalVisits,
     /// The visits to a class by one subproblem, or by all.
     Visits(ClassId, Option<SubproblemId>),
     /// The flow between two classes in either direction, as the model's graph has it.
@@ -163,6 +165,7 @@ impl BranchingObject {
             Self::Paths(owner) => usize::from(is_own(owner) && network.ends_path(arc)),
             Self::Cluster(ref sets) | Self::ClosedGroup(ref sets) => usize::from(enters(network, arc, sets)),
             Self::Stops => entered().filter(|&class| formulation.classes.is_stop(class)).count(),
+            Self::OptionalVisits => entered().filter(|&class| formulation.is_optional(class)).count(),
             Self::Visits(class, owner) if is_own(owner) => entered().filter(|&other| other == class).count(),
             Self::Edge([a, b]) if network.arcs.stops[arc].is_empty() => {
                 usize::from([[a, b], [b, a]].contains(&network.end_classes(arc)))

@@ -180,8 +180,10 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
 
     /// How far below the LP's value, which is about `value`, a bound may stay. The rest is not worth more calls.
     fn tolerance(&self, value: f64) -> f64 {
-        let Formulation { scale, classes, .. } = self.context.formulation;
-        let size = value.abs().clamp(scale.typical, MAX_COST_PER_SET * scale.typical * classes.count as f64);
+        let Formulation { scale, classes, large_prizes, .. } = self.context.formulation;
+        let size = (value + large_prizes.iter().sum::<f64>())
+            .abs()
+            .clamp(scale.typical, MAX_COST_PER_SET * scale.typical * classes.count as f64);
         let branching_gain = self.options.branching_gain.unwrap_or(f64::INFINITY);
         let gap = (self.cutoff() - value).abs().min(GAP_IN_BRANCHINGS * branching_gain);
         let max_gap = if self.cutoff().is_finite() { MAX_GAP } else { MAX_GAP / 4.0 };

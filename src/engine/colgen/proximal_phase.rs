@@ -181,7 +181,7 @@ impl<'a> ColumnGeneration<'_, 'a> {
         tolerance: f64,
         paths: f64,
     ) -> f64 {
-        let step = control.boost * STEP * mean_dual(self.context.formulation, &proximal.duals);
+        let step = control.boost * STEP * mean_dual(self.context.formulation, &self.master.rows, &proximal.duals);
         let unexplored = if stage == PricingStage::Exact { 0.0 } else { control.violation };
         let precision = (PRECISION * tolerance).max(HEURISTIC_PRECISION * unexplored) / paths.max(1.0);
         let mut gain = 0.0;

@@ -74,8 +74,8 @@ struct Searcher<'a> {
     /// Its work so far, and up to its last improvement.
     work: Work,
     fruitful_work: Work,
-    /// The incumbent's value when the search last saw it.
-    known: Option<f64>,
+    /// How many incumbents there had been when the search last looked.
+    known: u64,
 }
 
 impl<'a> LocalSearchScheduler<'a> {
@@ -90,7 +90,7 @@ impl<'a> LocalSearchScheduler<'a> {
         Some(Self {
             context,
             incumbent,
-            searcher: Mutex::new(Searcher { search, work: 0, fruitful_work: 0, known: None }),
+            searcher: Mutex::new(Searcher { search, work: 0, fruitful_work: 0, known: 0 }),
             suggestions: Mutex::default(),
             exact_work: AtomicU64::new(0),
             stop: context.stop.for_one_run(),
@@ -131,25 +131,26 @@ impl<'a> LocalSearchScheduler<'a> {
         let suggestions = std::mem::take(&mut *locked(&self.suggestions));
         suggestions.into_iter().for_each(|routes| searcher.suggest(routes));
         self.context.work.timed_apart(Task::Heuristics, || {
-            if self.incumbent.value() != searcher.known {
+            if self.incumbent.count() != searcher.known {
                 searcher.suggest(self.incumbent.routes());
             }
             while searcher.work < due && !self.stop.should_stop() {
-                let value = self.incumbent.value();
+                let count = self.incumbent.count();
                 let budget = (due - searcher.work).min(SHORTEST_TURN.max(searcher.work / 8));
                 searcher.work += searcher.search.run(budget, &self.stop, &mut |plan| self.offer(plan));
-                if self.incumbent.value() != value {
+                if self.incumbent.count() != count {
                     searcher.fruitful_work = searcher.work;
                 }
             }
-            searcher.known = self.incumbent.value();
+            searcher.known = self.incumbent.count();
         });
         searcher.work > before
     }
 
     fn offer(&self, plan: &crate::local_search::Plan) {
         let columns: Option<Vec<_>> = plan.paths.iter().map(|path| self.column(path)).collect();
-        if let Some(columns) = columns.filter(|_| plan.cost <= self.incumbent.cutoff() + 1e-3) {
+        let may_win = plan.cost <= self.incumbent.cutoff() + 1e-3 || !self.context.is_last_stage();
+        if let Some(columns) = columns.filter(|_| may_win) {
             self.incumbent.offer_columns(columns.iter().map(|column| (column, 1)), &plan.free);
         }
     }

@@ -64,6 +64,11 @@ impl<'a> IncumbentStore<'a> {
         locked(&self.status).incumbent.as_ref().map(|incumbent| incumbent.value)
     }
 
+    /// How many incumbents there have been.
+    pub fn count(&self) -> u64 {
+        locked(&self.status).incumbents
+    }
+
     pub fn take(&self) -> Option<Incumbent> {
         locked(&self.status).incumbent.take()
     }
@@ -86,7 +91,8 @@ impl<'a> IncumbentStore<'a> {
         solution_of(self.context, columns, free).is_some_and(|solution| self.offer(solution))
     }
 
-    /// Makes a solution the incumbent if it is within the cutoff. Says whether `verify` accepts it.
+    /// Makes a solution the incumbent if it is within the cutoff, or as good as that and better in the later objectives.
+    /// Says whether `verify` accepts it.
     pub fn offer(&self, solution: Solution) -> bool {
         let Context { problem, formulation, objective_stage: stage, settings, .. } = self.context;
         let Ok(totals) = verify::totals(problem, &solution) else { return false };
@@ -110,6 +116,16 @@ impl<'a> IncumbentStore<'a> {
                 margin: scale.to_net(margin.min(scale.step.unwrap_or(f64::INFINITY) / 2.0)).abs(),
             });
             status.improve(Incumbent { solution: Arc::new(solution), objectives: totals.objectives, value, kept });
+        } else if let Some(best) =
+            status.incumbent.as_ref().filter(|best| value <= best.value && !stage.only_feasibility)
+        {
+            let later = |values: &[f64]| -> Vec<f64> {
+                values[stage.earlier.len() + 1..].iter().map(|value| problem.sense.sign() * value).collect()
+            };
+            if later(&totals.objectives) < later(&best.objectives) {
+                let better = Incumbent { solution: Arc::new(solution), objectives: totals.objectives, ..best.clone() };
+                status.improve(better);
+            }
         }
         drop(status);
         self.tell_observer();

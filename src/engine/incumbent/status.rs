@@ -9,6 +9,7 @@ use super::{Incumbent, IncumbentStore};
 use crate::control::Termination;
 use crate::engine::runtime::Event;
 use crate::engine::types::{Justification, LowerBound};
+use crate::formulation::Formulation;
 use crate::tolerance::MIN_ROUNDOFF;
 use crate::util::locked;
 
@@ -39,6 +40,7 @@ impl SearchResult {
 
 pub(crate) struct SearchStatus {
     pub(super) incumbent: Option<Incumbent>,
+    pub(super) incumbents: u64,
     pub nodes: u64,
     pub open_nodes: u64,
     /// The least bound of the unsolved nodes that no thread is working on.
@@ -55,6 +57,7 @@ impl Default for SearchStatus {
     fn default() -> Self {
         Self {
             incumbent: None,
+            incumbents: 0,
             nodes: 0,
             open_nodes: 0,
             open_bound: f64::INFINITY,
@@ -69,6 +72,7 @@ impl Default for SearchStatus {
 impl SearchStatus {
     pub(super) fn improve(&mut self, incumbent: Incumbent) {
         self.incumbent = Some(incumbent);
+        self.incumbents += 1;
         self.has_pending_event = true;
         self.has_new_solution = true;
     }
@@ -98,7 +102,7 @@ impl IncumbentStore<'_> {
         self.tell_observer();
     }
 
-    /// The best bound so far, as the model states its objective.
+    /// The best bound so far on the objective of this stage, as the model states it.
     pub fn model_bound(&self) -> Option<f64> {
         self.model_bound_of(&locked(&self.status))
     }
@@ -107,10 +111,13 @@ impl IncumbentStore<'_> {
         let scale = &self.context.formulation.scale;
         // Whatever was pruned costs more than the cutoff.
         let beyond_cutoff = scale.round_up(self.cutoff() + if scale.step.is_some() { MIN_ROUNDOFF / 2.0 } else { 0.0 });
-        let bound =
-            if self.context.settings.relax { status.bound } else { scale.round_up(status.bound).min(beyond_cutoff) };
+        // An early Lagrangian bound may be far below what the arcs show by themselves. Priced variables could cancel that.
+        let Formulation { free, path_costs, .. } = self.context.formulation;
+        let least = path_costs.least().filter(|_| status.bound.is_finite() && free.iter().all(|own| own.cost == 0.0));
+        let proven = least.map_or(status.bound, |least| status.bound.max(least - scale.roundoff(least)));
+        let bound = if self.context.settings.relax { status.bound } else { scale.round_up(proven).min(beyond_cutoff) };
         let bound = bound.min(status.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value));
-        (bound.is_finite() && self.context.is_last_stage()).then(|| scale.bound_to_model(bound))
+        (bound.is_finite() && !self.context.objective_stage.only_feasibility).then(|| scale.bound_to_model(bound))
     }
 
     /// Passes a pending event on. Only the calling thread may, so on a worker the event waits for it.
@@ -122,9 +129,11 @@ impl IncumbentStore<'_> {
         let is_new = mem::take(&mut status.has_new_solution);
         let best = status.incumbent.as_ref();
         let solution = best.filter(|_| is_new).map(|best| best.solution.clone());
+        let objectives = best.map(|best| best.objectives.clone()).unwrap_or_default();
+        let bounds = self.context.objective_stage.bounds(self.context.problem, self.model_bound_of(&status));
         let event = Event {
-            bound: self.model_bound_of(&status),
-            objective: best.and_then(|best| best.objectives.last().copied()),
+            bounds: &bounds,
+            objectives: &objectives,
             nodes: status.nodes,
             open_nodes: status.open_nodes,
             solution: solution.as_deref(),

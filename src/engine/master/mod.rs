@@ -2,6 +2,7 @@
 
 mod blocks;
 mod bound;
+mod dual_scale;
 mod index;
 mod proximal;
 
@@ -19,6 +20,7 @@ use crate::tolerance::{INFEASIBILITY, INTEGRALITY, ZERO_DUAL};
 use crate::util::lists::Lists;
 
 pub(crate) use bound::LagrangianBound;
+pub(crate) use dual_scale::{first_dual, mean_dual};
 pub(crate) use index::RowIndex;
 pub(crate) use proximal::Proximal;
 
@@ -30,9 +32,6 @@ const COLUMNS_PER_ROW: usize = 2;
 
 /// A slack cut stays if its dual at the stability centre is above this, as it would soon come back.
 const SLACK_DUAL: f64 = 0.05;
-
-/// The mean dual counts as at least this share of a typical cost.
-const MIN_MEAN_DUAL: f64 = 0.2;
 
 /// What the artificial columns, which make up for any violation of a row, cost.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -416,11 +415,4 @@ fn free_bounds(formulation: &Formulation, rows: &[Arc<Row>]) -> Vec<(f64, f64)> 
         }
     }
     bounds
-}
-
-/// What a visit to a set is typically worth.
-pub(crate) fn mean_dual(formulation: &Formulation, duals: &[f64]) -> f64 {
-    let of_sets = &duals[..formulation.classes.sets.clamp(1, duals.len())];
-    let mean = of_sets.iter().map(|dual| dual.abs()).sum::<f64>() / of_sets.len() as f64;
-    mean.max(MIN_MEAN_DUAL * formulation.scale.typical)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::reduction::ReductionSchedule;
 use crate::control::Work;
-use crate::engine::master::{RowIndex, Snapshot};
+use crate::engine::master::{RowIndex, Snapshot, first_dual};
 use crate::engine::pricing::Pool;
 use crate::engine::runtime::{Context, Switch};
 use crate::engine::types::{ArcSum, Branch, BranchingExpr, Column, Graphs, PathRef, Row, RowKind, Rule};
@@ -43,9 +43,10 @@ impl WarmStart {
     pub fn of_root(context: &Context<'_>) -> Self {
         let formulation = context.formulation;
         let rows = (0..formulation.rows.len()).map(RowId::new).filter(|&row| !formulation.rows[row].is_lazy);
-        let rows = rows.map(|row| (Arc::new(Row::model(formulation, row)), BasisStatus::BASIC)).collect();
+        let rows: Vec<_> = rows.map(|row| (Arc::new(Row::model(formulation, row)), BasisStatus::BASIC)).collect();
+        let centre = rows.iter().map(|(row, _)| first_dual(formulation, row)).collect();
         Self {
-            master: Snapshot { rows, ..Snapshot::default() },
+            master: Snapshot { rows, centre, ..Snapshot::default() },
             graphs: Graphs::whole(formulation, if context.has(Switch::EmptyNg) { 0 } else { NG_SIZE }),
             pool: formulation.subproblems.is_empty().then(|| Pool::new(formulation, &[])),
             history: History { uses_arc_memory: context.has(Switch::ArcMemory), ..History::default() },

@@ -15,7 +15,8 @@ pub(crate) struct Outcome {
     /// It has passed `verify`.
     pub solution: Option<Solution>,
     pub objective: Option<f64>,
-    pub bound: Option<f64>,
+    /// By rank.
+    pub bounds: Vec<Option<f64>>,
     pub root_bound: Option<f64>,
     pub nodes: u64,
     /// It proves the status and the bound.
@@ -29,6 +30,13 @@ pub(crate) struct Outcome {
     pub work: u64,
 }
 
+impl Outcome {
+    /// That of the last objective.
+    pub fn bound(&self) -> Option<f64> {
+        self.bounds.last().copied().flatten()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Certificate {
     pub text: Arc<str>,
@@ -38,8 +46,10 @@ pub(crate) struct Certificate {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event<'a> {
-    pub bound: Option<f64>,
-    pub objective: Option<f64>,
+    /// By rank.
+    pub bounds: &'a [Option<f64>],
+    /// Those of the incumbent, if there is one.
+    pub objectives: &'a [f64],
     pub nodes: u64,
     pub open_nodes: u64,
     /// Set when this event announces a better solution.

@@ -36,6 +36,7 @@ impl Settings {
             no_symmetry: switches.contains(Switch::NoSymmetry),
             no_binaries: switches.contains(Switch::NoBinaryResources),
             no_slope: switches.contains(Switch::NoSlope),
+            no_sums: switches.contains(Switch::NoResourceSums),
             no_big_m: switches.contains(Switch::NoBigMTightening) || self.relax,
             only_checkable: self.certify,
         }
@@ -58,6 +59,7 @@ pub(crate) enum Switch {
     NoContraction,
     NoBinaryResources,
     NoSlope,
+    NoResourceSums,
     NoKnapsackDp,
     NoHeuristicPricing,
     NoResourceRelaxation,

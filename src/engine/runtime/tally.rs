@@ -13,6 +13,7 @@ pub(crate) enum Technique {
     Symmetry,
     BinaryResources,
     Slope,
+    ResourceSums,
     /// Exact pricing has ignored the secondary resources.
     ResourceRelaxation,
     KnapsackDp,

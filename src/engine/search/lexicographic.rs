@@ -12,7 +12,7 @@ use crate::engine::mip::solve_plain;
 use crate::engine::prover::{Draft, Prover, certificate};
 use crate::engine::runtime::{Certificate, Event, Outcome, Runtime, Settings, Task, Technique};
 use crate::engine::types::DualPoint;
-use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Subproblem};
+use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Role, Subproblem};
 use crate::ir::{Problem, Solution};
 use crate::presolve::{endless_variable, indivisible_row, presolve_until};
 use crate::verify;
@@ -54,12 +54,13 @@ pub(crate) fn solve(
         let best = incumbent.as_ref().or(progress.best.as_ref()).map(|best| &*best.solution);
         let certify = || certificate(problem, best, progress.drafts, &runtime);
         let certificate = (settings.certify && status != Status::Unbounded).then(certify);
+        let bound = if status == Status::Optimal && settings.gap == 0.0 { objective } else { bound };
         let outcome = Outcome {
             status,
             ending: if search.is_unbounded { Termination::Root } else { search.ending },
             solution: incumbent.map(|incumbent| Arc::unwrap_or_clone(incumbent.solution)),
             objective,
-            bound: if status == Status::Optimal && settings.gap == 0.0 { objective } else { bound },
+            bounds: progress.stage.bounds(problem, bound),
             root_bound: search.root_bound.filter(|_| problem.objectives.len() == 1),
             nodes: progress.nodes,
             certificate,
@@ -83,13 +84,16 @@ fn as_certified(problem: &Problem, settings: &Settings, mut outcome: Outcome) ->
         outcome.ending = Termination::Numerics;
     }
     outcome.status = proven;
-    outcome.bound = match proven {
-        Status::Optimal => outcome.objective,
-        _ => proof.bounds.get(problem.objectives.len() - 1).copied(),
+    let last = problem.objectives.len() - 1;
+    let bound = |rank: usize| match rank < proof.optimal_objectives {
+        true if rank == last => outcome.objective,
+        true => proof.values.get(rank).copied(),
+        false => proof.bounds.get(rank).copied(),
     };
+    outcome.bounds = (0..=last).map(bound).collect();
     let sign = problem.sense.sign();
     outcome.root_bound =
-        outcome.root_bound.zip(outcome.bound).map(|(root, bound)| sign * f64::min(sign * root, sign * bound));
+        outcome.root_bound.zip(outcome.bound()).map(|(root, bound)| sign * f64::min(sign * root, sign * bound));
     outcome
 }
 
@@ -201,6 +205,7 @@ fn solve_stage(
         context.note(Technique::Contraction, !network.arcs.stops.items().is_empty());
         context.note(Technique::Symmetry, network.symmetry.is_some());
         context.note(Technique::BinaryResources, network.binaries.is_some());
+        context.note(Technique::ResourceSums, network.resources.iter().any(|own| matches!(own.role, Role::Sum(_))));
         context.note(Technique::Slope, network.resource_model() == ResourceModel::LinearCost);
     }
     let incumbent = IncumbentStore::new(&context, observer);

@@ -145,8 +145,11 @@ pub fn enumerate(
     }
     labeling.complete(threshold)?;
     list_paths(network, labeling, threshold, (&empty, &branches), limits, |tally, legs| {
-        let mut twins = by_key.get(&tally.key()).into_iter().flatten().copied();
-        let twin = twins.find(|&twin| members[twin].1.terms.overlaps(&tally.terms)).map(|twin| &mut members[twin].1);
+        let twins = by_key.get(&tally.key()).into_iter().flatten().copied();
+        // The cheapest, since a dearer one would get this path's cost beside its own counts in the cuts.
+        let twins = twins.filter(|&twin| members[twin].1.terms.overlaps(&tally.terms));
+        let twin =
+            twins.min_by(|&a, &b| members[a].1.cost.total_cmp(&members[b].1.cost)).map(|twin| &mut members[twin].1);
         let is_covered = twin.as_ref().is_some_and(|twin| twin.cost <= tally.cost && twin.terms == tally.terms);
         // Labeling has limited memories, so a path may be dearer than it seemed.
         if !is_covered && scan.reduced_cost(&member(legs(), tally)) <= threshold {

@@ -34,7 +34,7 @@ pub(crate) fn certificate(
         let stopped = std::cell::OnceCell::new();
         let is_late = || runtime.stop.should_stop() && stopped.get_or_init(Instant::now).elapsed() > GRACE;
         let poll = || (is_late() || runtime.memory.share() > 1.0).then_some("the run has ended");
-        let (limits, unlimited) = (Limits::new(Limits::MAX_LABELS, &poll), Limits::new(Limits::MAX_LABELS, &|| None));
+        let (limits, unlimited) = (Limits::new(usize::MAX, &poll), Limits::new(Limits::MAX_LABELS, &|| None));
         for draft in drafts {
             let is_next = draft.claim.objective.unwrap_or(0) == proof.optimal_objectives;
             // The search has built it once, so it ends.
@@ -43,7 +43,7 @@ pub(crate) fn certificate(
                 break;
             };
             tree.limits = &limits;
-            let Some(Draft { claim, lines }) = mend(draft, &mut tree, &values) else { break };
+            let Some(Draft { claim, lines }) = mend(draft, &mut tree) else { break };
             proof.add(&claim, &tree.relaxation, totals.as_ref());
             [Line::Claim(claim)].into_iter().chain(lines).for_each(|line| write(&mut text, &line));
         }

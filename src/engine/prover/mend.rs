@@ -1,10 +1,10 @@
-//! Mends a draft whose duals are right only up to round-off.
+//! Runs the checker on a draft, so that a run claims only what passes, and mends duals that are right only up to round-off.
 //!
 //! The engine takes a reduced cost of -1e-13 for zero. The checker multiplies it by the variable's limit or the number
-//! of paths, and either may be infinite. Where that can happen, the checker is run here, and a step that fails is tried
-//! with other duals close by. If none passes, the node ends there, and the claim falls to its bound.
+//! of paths, and either may be infinite. So a step that fails is tried with other duals close by. If none passes, the
+//! node ends there, and the claim falls to its bound.
 
-use vrpmc_check::format::{Claim, Dual, Duals, Line, Row};
+use vrpmc_check::format::{Claim, Dual, Duals, Line};
 use vrpmc_check::relaxation::Relaxation;
 use vrpmc_check::tree::Tree;
 use vrpmc_check::{Checked, Fault};
@@ -12,19 +12,12 @@ use vrpmc_check::{Checked, Fault};
 use super::Draft;
 use super::claim::PRECISION;
 use super::repair::{is_far, repair};
-use crate::ir::Quantity;
-
-/// Beside a scaled cost above this, the round-off of the checker may be more than the engine has allowed for.
-const HUGE_COST: f64 = 1e8;
 
 /// The shares by which duals are moved.
 const NUDGES: [f64; 5] = [1e-14, 1e-13, 1e-12, 1e-10, 1e-8];
 
-/// `None` if no bound is left. `values` are those of the certificate's solution.
-pub(super) fn mend(draft: Draft, tree: &mut Tree<'_>, values: &[f64]) -> Option<Draft> {
-    if !is_fragile(&draft.claim, &tree.relaxation, values) {
-        return Some(draft);
-    }
+/// `None` if no bound is left.
+pub(super) fn mend(draft: Draft, tree: &mut Tree<'_>) -> Option<Draft> {
     let mut mended = Draft { claim: draft.claim, lines: Vec::new() };
     // The open nodes of a subtree that is passed over.
     let mut skipped = 0;
@@ -52,17 +45,6 @@ pub(super) fn mend(draft: Draft, tree: &mut Tree<'_>, values: &[f64]) -> Option<
     }
     mended.lines.extend(lines);
     Some(mended)
-}
-
-fn is_fragile(claim: &Claim, relaxation: &Relaxation<'_>, values: &[f64]) -> bool {
-    let is_loosened = |row: &Row| matches!(*row, Row::Objective { rank, at_most } if values[rank] > at_most);
-    let is_huge = |cost: f64| cost.abs() * 2_f64.powi(relaxation.precision - PRECISION) > HUGE_COST;
-    let legs = relaxation.networks.iter().flat_map(|network| network.open_legs()).map(|(leg, _)| leg.cost);
-    let free = relaxation.free.iter().map(|&(id, _)| relaxation.rows.of(Quantity::Variable(id)).cost);
-    legs.chain(free.map(|cost| cost * relaxation.rows.denominator() as f64)).any(is_huge)
-        || relaxation.networks.iter().any(|network| network.max_paths.is_none_or(|most| is_far(most as f64)))
-        || relaxation.free.iter().any(|(_, limits)| is_far(limits.low) || is_far(limits.high))
-        || claim.rows.iter().any(is_loosened)
 }
 
 /// By how many a line changes the number of open nodes.

@@ -24,6 +24,8 @@ pub(crate) struct Scale {
     pub step: Option<f64>,
     /// The scaled cost of a typical arc.
     pub typical: f64,
+    /// The same without the prizes and fixed costs that may have raised it.
+    pub length: f64,
     /// The largest scaled cost of an arc or a free variable, outliers such as "no road" apart.
     pub largest: f64,
     /// The size of the scaled costs that may cancel in a solution.
@@ -102,7 +104,7 @@ impl Scale {
         let of_small = OPTIMALITY / 4.0 * self.typical.min(magnitude.max(self.cancellation));
         // Penalties that cancel against the constant leave their round-off in a small objective.
         let of_large = (RELATIVE_OPTIMALITY * magnitude).max(16.0 * self.precision * (value.abs() + self.cancellation));
-        let margin = of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.typical) / 2.0;
+        let margin = of_small.max(of_large).clamp(MIN_OPTIMALITY * self.typical, MAX_OPTIMALITY * self.length) / 2.0;
         self.checked_typical.map_or(margin, |typical| margin.min(CHECKED_MARGIN * of_optimality(typical, magnitude)))
     }
 }

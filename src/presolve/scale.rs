@@ -18,6 +18,9 @@ const SPREAD: f64 = 30.0;
 /// It is at most this many times the costs and differences that decide, and a cost this far above them is an outlier.
 const WIDE_SPREAD: f64 = 1e3;
 
+/// So many costs that are spread evenly lie far more than a typical one over `WIDE_SPREAD` apart.
+const SAMPLE: usize = 32;
+
 /// No scaled cost but an outlier exceeds this, unless a typical one would then fall below 1 or the step be too fine.
 const LARGEST_COST: f64 = 1e8;
 
@@ -45,7 +48,9 @@ impl Scale {
             is_discrete.then(|| objective_step(problem, prices, &free_costs, widens_step.then(arc_costs))).flatten();
 
         budget.poll()?;
-        let typical = typical_cost(&networks, &free_costs, prices.cost, step, budget)?;
+        budget.reserve(8 * networks.iter().map(|network| network.arc_count()).sum::<usize>())?;
+        let length = size_at(0.5, networks.iter().flat_map(|network| &network.arcs.lengths).map(|&own| f64::from(own)));
+        let typical = typical_cost(&networks, &free_costs, prices.cost, length, step, budget)?;
         let unavoidable = networks.iter().map(|network| unavoidable_cost(network)).fold(typical, f64::max);
         let of_arcs = arc_costs().fold(typical, |most, cost| cost.abs().max(most)).min(WIDE_SPREAD * unavoidable);
         let largest = free_costs.iter().fold(of_arcs, |most, cost| cost.abs().max(most));
@@ -63,6 +68,7 @@ impl Scale {
             dependent_cost: prices.cost * factor,
             step: step.map(|step| step * factor),
             typical: typical * factor,
+            length: length.unwrap_or(typical).clamp(typical / SPREAD, typical) * factor,
             largest: largest.min(WIDE_SPREAD * WIDE_SPREAD * unavoidable) * factor,
             cancellation: 0.0,
             checked_typical: None,
@@ -71,15 +77,16 @@ impl Scale {
     }
 }
 
-/// The size of the costs that tell one solution from another. `dependent_cost` is the price of what programs pay.
+/// The size of the costs that tell one solution from another. `dependent_cost` is the price of what programs pay, and
+/// `length` that of the median arc.
 fn typical_cost(
     networks: &[&Network],
     free: &[f64],
     dependent_cost: f64,
+    length: Option<f64>,
     step: Option<f64>,
     budget: &Budget<'_>,
 ) -> Option<f64> {
-    budget.reserve(8 * networks.iter().map(|network| network.arc_count()).sum::<usize>())?;
     let cost = |network: &Network, arc: usize| {
         network.arcs.costs[arc] + dependent_cost * network.arcs.min_dependent_costs[arc]
     };
@@ -92,8 +99,7 @@ fn typical_cost(
         .or_else(|| size_at(0.5, free.iter().copied()));
 
     // Fixed costs and prizes may be on most arcs, and must not drown what tells one path from another.
-    let lengths = networks.iter().flat_map(|network| &network.arcs.lengths).map(|&length| f64::from(length));
-    let small = [size_at(0.1, costs()), size_at(0.5, lengths)].into_iter().flatten().map(|size| SPREAD * size);
+    let small = [size_at(0.1, costs()), length].into_iter().flatten().map(|size| SPREAD * size);
 
     budget.poll()?;
 
@@ -105,11 +111,18 @@ fn typical_cost(
     let nearest = entering().filter_map(|costs| costs.map(f64::abs).filter(|&size| size > 0.0).reduce(f64::min));
     // Half a step is no round-off, however large the costs are.
     let real = step.map_or(1.0, |step| (step / 2.0).min(1.0));
+    let is_real = move |difference: f64, cost: f64| difference > NOISE * cost.abs() || difference >= real;
     let excesses = entering().flat_map(|costs| {
         let least = costs.clone().fold(f64::INFINITY, f64::min);
-        costs.map(move |cost| cost - least).filter(move |&excess| excess > NOISE * least.abs() || excess >= real)
+        costs.map(move |cost| cost - least).filter(move |&excess| is_real(excess, least))
     });
-    let decisive = [size_at(0.75, nearest), size_at(0.1, excesses), size_at(0.0, free.iter().copied())];
+    // Chains of stops pay such a constant once or several times, so their costs lie in tight bunches.
+    let count: usize = networks.iter().map(|network| network.arc_count()).sum();
+    let mut sample: Vec<f64> = costs().step_by(1 + count / SAMPLE).collect();
+    sample.sort_by(f64::total_cmp);
+    let spaces = sample.windows(2).filter(|pair| is_real(pair[1] - pair[0], pair[1])).map(|pair| pair[1] - pair[0]);
+    let decisive =
+        [size_at(0.75, nearest), size_at(0.1, excesses), size_at(0.4, spaces), size_at(0.0, free.iter().copied())];
     Some(
         small
             .chain(decisive.into_iter().flatten().map(|size| WIDE_SPREAD * size))

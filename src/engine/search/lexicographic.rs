@@ -85,10 +85,10 @@ fn as_certified(problem: &Problem, settings: &Settings, mut outcome: Outcome) ->
     }
     outcome.status = proven;
     let last = problem.objectives.len() - 1;
-    let bound = |rank: usize| match rank < proof.optimal_objectives {
-        true if rank == last => outcome.objective,
-        true => proof.values.get(rank).copied(),
-        false => proof.bounds.get(rank).copied(),
+    let bound = |rank: usize| match proven {
+        Status::Optimal if rank == last => outcome.objective,
+        Status::Optimal => proof.values.get(rank).copied(),
+        _ => proof.bounds.get(rank).copied(),
     };
     outcome.bounds = (0..=last).map(bound).collect();
     let sign = problem.sense.sign();

@@ -15,7 +15,7 @@ def place(rng: random.Random, side: int) -> Row:
 
 
 def routing(rng: random.Random, customers: int) -> Row:
-    """Data for `cvrp`, and for `cmtvrptw`, where each vehicle makes about three trips."""
+    """Data for `cvrp` and `vrptw`, and for `cmtvrptw`, where each vehicle makes about three trips."""
     sites = [{"id": 0, "x": 100, "y": 100, "demand": 0, "ready": 0, "due": 2000, "service": 0}]
     for number in range(1, customers + 1):
         ready = rng.randint(0, 1400)
@@ -62,14 +62,14 @@ def ring(rng: random.Random, orders: int, centres: int) -> Row:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("model", choices=["cvrp", "cmtvrptw", "mrlrp"])
+    parser.add_argument("model", choices=["cvrp", "vrptw", "cmtvrptw", "mrlrp"])
     parser.add_argument("size", type=int, help="customers, or orders")
     parser.add_argument("--centres", type=int, default=5, help="for mrlrp")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     rng = random.Random(args.seed)
     data = ring(rng, args.size, args.centres) if args.model == "mrlrp" else routing(rng, args.size)
-    if args.model == "cvrp":
+    if args.model in ("cvrp", "vrptw"):
         del data["vehicles"]
     print(json.dumps(data))
 

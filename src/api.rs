@@ -123,12 +123,8 @@ impl Instance {
             (options.settings(self.problem())?, History::default(), Default::default());
         let user_cuts = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
         settings.user_cuts = user_cuts.transpose().map_err(Diagnostic::error)?;
-        if !settings.certify && conflict::is_plainly_infeasible(self.problem(), &settings, &stop) {
-            let (status, defaults_used) = (Status::Infeasible, self.0.defaults_used.clone());
-            let outcome = Outcome { status, defaults_used, ..Outcome::unknown(Some(Termination::Complete)) };
-            return Ok(self.explained(outcome, &settings, &stop, started));
-        }
-        let found = engine::solve(self.problem(), &settings, &stop, &mut |event| {
+        let is_infeasible = || !settings.certify && conflict::is_plainly_infeasible(self.problem(), &settings, &stop);
+        let mut relay = |event: engine::Event<'_>| {
             let engine::Event { bounds, objectives, nodes, open_nodes, solution } = event;
             let bound = bounds.last().copied().flatten();
             let objective = objectives.last().copied();
@@ -144,8 +140,9 @@ impl Instance {
                 history: &history,
                 solution,
             });
-        })
-        .map_err(Diagnostic::error)?;
+        };
+        let found = engine::solve_unless(self.problem(), &settings, &stop, &mut relay, &is_infeasible)
+            .map_err(Diagnostic::error)?;
         if let Some(fault) = fault.get() {
             return Err(Diagnostic::error(fault.clone()).into());
         }

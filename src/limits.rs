@@ -21,14 +21,18 @@ pub(crate) const MAX_ERRORS: usize = 100;
 /// The largest `int`. Up to here a double holds every whole number, and the next one too.
 pub(crate) const MAX_INT: f64 = 9_007_199_254_740_991.0;
 
-/// Elements of one set, and members of one family.
+/// Elements of one set.
 pub(crate) const MAX_SET_SIZE: usize = 10_000_000;
 
-/// Arcs of all graphs together.
-pub(crate) const MAX_ARCS: usize = 10_000_000;
+/// Members of one family, and arcs of all graphs together: all pairs of 5,000 customers and some stops.
+pub(crate) const MAX_MEMBERS: usize = 30_000_000;
+pub(crate) const MAX_ARCS: usize = 30_000_000;
 
-/// Evaluation steps of one lowering. An arc takes about 50.
+/// Evaluation steps of one lowering, and the bytes that its values and its IR hold.
 pub(crate) const MAX_STEPS: u64 = 1_000_000_000;
-
-/// Bytes that the values and the IR of one lowering hold.
 pub(crate) const MAX_LOWERED_BYTES: usize = 800_000_000;
+
+/// Each arc and each member adds this much to those two, up to `MAX_ARCS + MAX_MEMBERS` of them. So a large model fits,
+/// and a loop that makes nothing is still refused soon.
+pub(crate) const STEPS_PER_ELEMENT: u64 = 200;
+pub(crate) const BYTES_PER_ELEMENT: usize = 80;

@@ -19,4 +19,4 @@ mod types;
 pub(crate) use runtime::{Certificate, Event, Inequality, Settings, Switch, Switches, UserCuts};
 #[cfg(test)]
 pub(crate) use runtime::{Outcome, Technique};
-pub(crate) use search::solve;
+pub(crate) use search::{solve, solve_unless};

@@ -27,11 +27,22 @@ impl ResourceExtension {
 
     /// This resource extension followed by `next`, if any value gets through both.
     pub fn then(self, next: Self) -> Option<Self> {
-        (self.lower <= next.max_input).then(|| Self {
+        (self.lower <= next.max_input).then(|| self.followed_by(next))
+    }
+
+    /// The same where some value is known to get through.
+    #[inline(always)]
+    pub fn followed_by(self, next: Self) -> Self {
+        Self {
             consumption: self.consumption + next.consumption,
             lower: next.apply(self.lower),
             max_input: self.max_input.min(next.max_input - self.consumption),
-        })
+        }
+    }
+
+    /// The highest feasible input that gives no more than the lowest one does.
+    pub fn free_input(self) -> f64 {
+        self.max_input.min(self.lower - self.consumption)
     }
 
     /// Whether every value that `other` accepts gets through and ends no higher, give or take `slack`.

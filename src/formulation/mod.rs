@@ -11,6 +11,7 @@ mod resource_model;
 mod scale;
 mod stage;
 mod symmetry;
+mod trips;
 
 use crate::ir::{GraphId, NameId, SetId, VariableId};
 use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
@@ -26,6 +27,7 @@ pub(crate) use resource_model::{CouplingCost, ResourceModel, Slope, can_concaten
 pub(crate) use scale::{Scale, row_scale};
 pub(crate) use stage::{KeptValue, LexicographicStage};
 pub(crate) use symmetry::Symmetry;
+pub(crate) use trips::Trips;
 
 /// Minimise the cost of paths and free variables, subject to the rows. No path repeats a set.
 #[derive(Clone, Debug)]
@@ -43,6 +45,10 @@ pub(crate) struct Formulation {
     pub large_prizes: Vec<f64>,
     /// The sets nearest to each set, nearest first.
     pub neighbours: Lists<u32>,
+    /// Present if the paths are journeys that can be taken apart.
+    pub trips: Option<Box<Trips>>,
+    /// Present if the paths are such trips: how many may be under way at once.
+    pub vehicles: Option<usize>,
 }
 
 impl Formulation {
@@ -153,21 +159,24 @@ impl Capacity {
     }
 }
 
-/// The least that a solution costs, by its number of paths, from none. Empty if nothing is known.
+/// What the arcs show of the cost of a solution by themselves.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct PathCosts(pub Vec<f64>);
+pub(crate) struct PathCosts {
+    /// The least cost for each number of paths, from none. Empty if nothing is known.
+    pub by_paths: Vec<f64>,
+    /// No solution has fewer paths.
+    pub min_paths: usize,
+    /// No solution costs less. Its round-off has not been taken off.
+    pub least: Option<f64>,
+}
 
 impl PathCosts {
-    /// That of any solution.
-    pub fn least(&self) -> Option<f64> {
-        self.0.iter().copied().reduce(f64::min)
-    }
-
     /// The most paths of a solution that costs at most `cutoff`, in which every path packs a set.
     pub fn max_paths_within(&self, cutoff: f64) -> f64 {
-        let affordable = self.0.partition_point(|&cost| {
-            cost.is_finite() && cost <= cutoff + MIN_ROUNDOFF + DERIVED_LIMIT * cost.abs().max(self.0[0].abs())
+        let costs = &self.by_paths;
+        let affordable = costs.partition_point(|&cost| {
+            cost.is_finite() && cost <= cutoff + MIN_ROUNDOFF + DERIVED_LIMIT * cost.abs().max(costs[0].abs())
         });
-        if self.0.is_empty() { f64::INFINITY } else { affordable.saturating_sub(1) as f64 }
+        if costs.is_empty() { f64::INFINITY } else { affordable.saturating_sub(1) as f64 }
     }
 }

@@ -32,7 +32,7 @@ impl ResourceModel {
         }
     }
 
-    /// Whether the cost of a path is known only by extending its resources.
+    /// Whether the cost of a path is known only by extending its resources. Otherwise arcs compose, as contraction needs.
     pub fn has_dependent_costs(self) -> bool {
         match self {
             Separable | Coupled => false,
@@ -40,7 +40,7 @@ impl ResourceModel {
         }
     }
 
-    /// Whether each resource can be composed, reversed, restricted or left out by itself. Contraction, symmetry, the
+    /// Whether each resource can be composed, reversed, restricted or left out by itself. Symmetry, trips, the
     /// relaxation of resources, knapsack pricing and branching on windows all rest on that.
     pub fn is_separable(self) -> bool {
         match self {

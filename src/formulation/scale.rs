@@ -37,6 +37,12 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
+    /// The cost of one of `Arcs::lengths`, which are not scaled.
+    #[inline]
+    pub fn of_length(&self, length: f32) -> f64 {
+        self.factor.abs() * f64::from(length)
+    }
+
     pub fn to_model(&self, scaled: f64) -> f64 {
         self.to_net(scaled) + self.constant
     }

@@ -2,6 +2,7 @@
 
 use super::cooling::{Cooling, TemperatureControl};
 use super::data::SearchData;
+use super::fleet::FleetReduction;
 use super::patterns::Patterns;
 use super::plan::{self, Plan};
 use super::pool::Pool;
@@ -41,11 +42,13 @@ impl Elite {
 struct Run {
     cooling: Cooling,
     best: Elite,
+    /// Whether its penalties stay so high that it keeps all limits.
+    is_strict: bool,
 }
 
 impl Run {
     fn new(cooling: Cooling) -> Self {
-        Self { cooling, best: Elite::none() }
+        Self { cooling, best: Elite::none(), is_strict: false }
     }
 }
 
@@ -58,6 +61,8 @@ pub(super) struct Annealer<'a, const R: usize> {
     temperature: TemperatureControl,
     run: Run,
     runs: usize,
+    /// How many of the next runs are strict.
+    strict_runs: usize,
     steps_per_set: f64,
     /// The run that a suggestion has interrupted, and its solution with the values of the free variables.
     suspended: Option<(Run, Snapshot, Vec<f64>)>,
@@ -75,6 +80,10 @@ pub(super) struct Annealer<'a, const R: usize> {
     /// The work after which the pool is recombined again, and how many times its own work the last try waits.
     next_recombination: Work,
     backoff: f64,
+    fleet: FleetReduction,
+    /// The work at which its turn ends, while it has one, and at which the last one has ended.
+    fleet_turn_end: Option<Work>,
+    last_fleet_turn: Work,
 }
 
 impl<'a, const R: usize> Annealer<'a, R> {
@@ -89,6 +98,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
             temperature: TemperatureControl::new(data.unit),
             run: Run::new(Cooling::default()),
             runs: 0,
+            strict_runs: 0,
             steps_per_set: TUNING.first_run,
             suspended: None,
             suggestions: Vec::new(),
@@ -100,6 +110,9 @@ impl<'a, const R: usize> Annealer<'a, R> {
             pool: Pool::default(),
             next_recombination: 0,
             backoff: TUNING.min_backoff,
+            fleet: FleetReduction::default(),
+            fleet_turn_end: None,
+            last_fleet_turn: 0,
             data,
         }
     }
@@ -132,7 +145,9 @@ impl<'a, const R: usize> Annealer<'a, R> {
             state.undo(data);
         }
         self.temperature.observe(&mut self.run.cooling, value < threshold && value > before + 1e-6 * data.unit);
-        self.penalties.observe(data, state, &self.score, self.run.best.cost == f64::INFINITY);
+        if !self.run.is_strict {
+            self.penalties.observe(data, state, &self.score, self.run.best.cost == f64::INFINITY);
+        }
     }
 
     /// Keeps the solution at hand if it is the run's best.
@@ -211,16 +226,43 @@ impl<'a, const R: usize> Annealer<'a, R> {
         }
     }
 
+    /// Where the fleet is barely enough, a run that breaks limits may never keep them again. This one goes on from a
+    /// good solution and breaks none.
+    fn start_strictly(&mut self, steps_per_set: f64, heat: f64) {
+        let data = &self.data;
+        let count = self.population.len();
+        let elite = &self.population[self.state.below(count).min(self.state.below(count))];
+        let elite = if elite.cost > self.record + data.route_cost / 2.0 { &self.population[0] } else { elite };
+        Penalties::new(Penalties::highest(data)).apply(data, &mut self.state);
+        self.state.load(data, &elite.snapshot);
+        self.score = self.state.score(data);
+        let cooling = self.temperature.cooling(steps_per_set * data.set_count() as f64, heat);
+        self.run = Run { is_strict: true, ..Run::new(cooling) };
+    }
+
     fn next_run(&mut self, stop: &Stop) {
+        let has_annealed = self.run.cooling.has_run();
+        if has_annealed && self.suspended.is_none() {
+            let is_costly = self.data.route_cost > TUNING.costly_route * self.data.unit;
+            let margin = if is_costly { self.data.route_cost / 2.0 } else { f64::MAX };
+            self.strict_runs = match self.run.is_strict {
+                true => self.strict_runs.saturating_sub(1),
+                false => TUNING.strict_runs * usize::from(self.run.best.cost - self.record > margin),
+            };
+        }
         self.finish_run();
         if let Some((run, snapshot, values)) = self.suspended.take() {
             self.patterns.iter().for_each(|patterns| self.state.side_constraints.pin(&patterns.variables, &values));
             self.state.load(&self.data, &snapshot);
+            if run.is_strict {
+                Penalties::new(Penalties::highest(&self.data)).apply(&self.data, &mut self.state);
+            }
             self.score = self.state.score(&self.data);
             self.run = run;
             return;
         }
-        if self.recombine(stop) {
+        // One turn of fleet reduction must not follow another, or the annealing would never go on.
+        if self.recombine(stop) || has_annealed && self.begin_fleet_turn() {
             return;
         }
         let steps_per_set = self.steps_per_set;
@@ -228,6 +270,9 @@ impl<'a, const R: usize> Annealer<'a, R> {
         self.runs += 1;
         let count = self.population.len();
         let spread = (TUNING.first_heat / TUNING.min_reheat).powf(self.state.fraction());
+        if self.strict_runs > 0 && count > 0 && self.patterns.is_none() {
+            return self.start_strictly(steps_per_set, TUNING.min_reheat * spread);
+        }
         let (routes, heat) = if count == 0 && self.runs > 1 && self.runs.is_multiple_of(2) {
             (
                 self.state.routes.iter().map(|route| (route.subproblem, route.sets().collect())).collect(),
@@ -241,6 +286,46 @@ impl<'a, const R: usize> Annealer<'a, R> {
             (self.cross(first.min(second), first.max(second)), TUNING.min_reheat * spread)
         };
         self.start(&routes, steps_per_set, heat, stop);
+    }
+
+    /// Says whether it has begun.
+    fn begin_fleet_turn(&mut self) -> bool {
+        let state = &mut self.state;
+        let budget = (TUNING.fleet_share * (state.work - self.last_fleet_turn) as f64) as Work;
+        let best = self.population.first().map(|best| &best.snapshot);
+        let may_gain = |best: &&Snapshot| FleetReduction::may_gain(&self.data, state, best.subproblems.len());
+        let Some(best) = best.filter(may_gain).filter(|_| budget > 0) else { return false };
+        self.fleet_turn_end = Some(state.work + budget);
+        self.fleet.begin(&self.data, state, best);
+        true
+    }
+
+    /// After a success the turn goes on with yet another route less, and a run then starts from the last one.
+    fn fleet_step(&mut self, end: Work, stop: &Stop) {
+        let is_whole = self.fleet.step(&self.data, &mut self.state);
+        if is_whole {
+            let score = self.state.score(&self.data);
+            self.note(&score);
+            let best = &self.run.best.snapshot;
+            if score.is_feasible() && FleetReduction::may_gain(&self.data, &self.state, best.subproblems.len()) {
+                self.fleet.rest(&mut self.state);
+                self.fleet.begin(&self.data, &mut self.state, best);
+                if self.state.work < end {
+                    return;
+                }
+            }
+        }
+        if is_whole || self.state.work >= end {
+            self.fleet.rest(&mut self.state);
+            self.fleet_turn_end = None;
+            self.run.cooling = Cooling::default();
+            self.run.is_strict = false;
+            self.penalties.apply(&self.data, &mut self.state);
+            let routes = (self.run.best.cost < f64::INFINITY).then(|| self.run.best.routes(&self.data));
+            self.finish_run();
+            routes.into_iter().for_each(|routes| self.start(&routes, self.steps_per_set, TUNING.min_reheat, stop));
+            self.last_fleet_turn = self.state.work;
+        }
     }
 
     /// Looks for a new best solution among the pool's routes, on a share of the work. Says whether a run starts from one.
@@ -331,6 +416,10 @@ impl<const R: usize> Method for Annealer<'_, R> {
         while self.state.work < end && !stop.should_stop() {
             let pause = end.min(self.state.work + WORK_PER_MS);
             while self.state.work < pause {
+                if let Some(end) = self.fleet_turn_end {
+                    self.fleet_step(end, stop);
+                    continue;
+                }
                 if self.suspended.is_none() {
                     self.take_up_suggestion(stop);
                 }

@@ -49,6 +49,11 @@ impl TemperatureControl {
 }
 
 impl Cooling {
+    /// A default one only stands between two runs.
+    pub fn has_run(&self) -> bool {
+        self.temperature > 0.0
+    }
+
     pub fn is_over(&self) -> bool {
         self.steps_left == 0
     }

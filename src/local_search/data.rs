@@ -1,10 +1,10 @@
 //! All that the search works out once: graphs, neighbours, insertion orders, and the scales of costs and excesses.
 
-use super::graph::{Graph, prize_surplus};
+use super::graph::Graph;
 use super::route::Route;
 use super::shape::{self, Measure, Shape};
 use super::tuning::TUNING;
-use crate::formulation::{Formulation, SINK, SOURCE};
+use crate::formulation::{Formulation, Network, SINK, SOURCE, Scale};
 use crate::util::lists::Lists;
 
 pub(super) struct SearchData<'a, const R: usize> {
@@ -25,6 +25,8 @@ pub(super) struct SearchData<'a, const R: usize> {
     /// The cost of a leg between near sets, and what it gains in each slot.
     pub unit: f64,
     pub gains: [f64; R],
+    /// The least that a route costs apart from its legs' lengths.
+    pub route_cost: f64,
 }
 
 impl<'a, const R: usize> SearchData<'a, R> {
@@ -62,6 +64,10 @@ impl<'a, const R: usize> SearchData<'a, R> {
             void,
             unit: formulation.scale.typical,
             gains: [1.0; R],
+            route_cost: subproblems
+                .iter()
+                .map(|subproblem| route_cost(&subproblem.network, &formulation.scale))
+                .fold(f64::INFINITY, f64::min),
         };
         data.measure_near_legs();
         data
@@ -85,7 +91,6 @@ impl<'a, const R: usize> SearchData<'a, R> {
         let mut costs = Mean::default();
         let mut gains = [Mean::default(); R];
         for graph in &self.graphs {
-            let surplus = if graph.is_steered { 0.0 } else { prize_surplus(self.formulation) };
             for (set, near) in self.neighbours.iter().enumerate() {
                 for &other in near.iter().take(TUNING.unit_neighbours) {
                     let ends = graph.vertices[set].first().zip(graph.vertices[other as usize].first());
@@ -94,7 +99,7 @@ impl<'a, const R: usize> SearchData<'a, R> {
                     };
                     let Some(&arc) = graph.legs.arcs[leg].last() else { continue };
                     let prize = self.formulation.large_prizes[other as usize];
-                    costs.add(graph.costs[leg] + if prize > 0.0 { prize - surplus } else { 0.0 });
+                    costs.add(graph.costs[leg] + if prize > 0.0 { prize - graph.prize_surplus } else { 0.0 });
                     let extensions = graph.network().extensions(arc as usize);
                     graph
                         .followed
@@ -107,6 +112,16 @@ impl<'a, const R: usize> SearchData<'a, R> {
         let fallback = gains.iter().find_map(Mean::get).unwrap_or(1.0);
         self.gains = gains.map(|mean| mean.get().unwrap_or(fallback));
     }
+}
+
+fn route_cost(network: &Network, scale: &Scale) -> f64 {
+    let least = |arcs: &[u32]| {
+        let surcharges = arcs
+            .iter()
+            .map(|&arc| network.arcs.costs[arc as usize] - scale.of_length(network.arcs.lengths[arc as usize]));
+        surcharges.fold(f64::INFINITY, f64::min)
+    };
+    least(&network.outgoing[SOURCE]) + least(&network.incoming[SINK])
 }
 
 /// The mean size of finite numbers.

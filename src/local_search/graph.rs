@@ -34,7 +34,9 @@ pub(super) struct Graph<'a, const R: usize> {
     /// Whether consumption or the next objective has a small cost. Where arcs are free, nothing else tells a good order from
     /// a bad one.
     pub is_steered: bool,
-    /// The share of that cost which counts when solutions are compared.
+    /// What has been taken off each large prize.
+    pub prize_surplus: f64,
+    /// The share of the steering which counts when solutions are compared.
     tie_break: f64,
     /// Whether some resources have no slot. The others are then only a relaxation, and a route must be replayed.
     pub is_partial: bool,
@@ -95,6 +97,7 @@ impl<'a, const R: usize> Graph<'a, R> {
             has_choices: legs.has_parallels() || vertices.iter().any(|vertices| vertices.len() > 1),
             has_programs: network.resource_model().has_dependent_costs(),
             is_steered,
+            prize_surplus: surplus,
             tie_break,
             is_partial: slots.iter().any(|&slot| slot != NONE && slot as usize >= R),
             void,
@@ -379,7 +382,7 @@ pub(super) fn dot<const R: usize>(a: &[f64; R], b: &[f64; R]) -> f64 {
 }
 
 /// What the search takes off each large prize. The rest still favours more visits, and leaves digits for the other costs.
-pub(super) fn prize_surplus(formulation: &Formulation) -> f64 {
+fn prize_surplus(formulation: &Formulation) -> f64 {
     let least = formulation.large_prizes.iter().copied().filter(|&prize| prize > 0.0).reduce(f64::min);
     least.map_or(0.0, |least| (least - TUNING.kept_prize * formulation.scale.typical).max(0.0))
 }

@@ -7,6 +7,7 @@ mod anneal;
 mod choice;
 mod cooling;
 mod data;
+mod fleet;
 mod graph;
 mod legs;
 mod partition;

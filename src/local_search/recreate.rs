@@ -24,6 +24,8 @@ pub(super) struct Bias {
     pub opens: Option<usize>,
     /// No route of this subproblem is started.
     pub shuns: Option<usize>,
+    /// A set stays out if each place for it costs as much as a void leg.
+    pub only_feasible: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -117,7 +119,11 @@ impl<const R: usize> State<'_, R> {
             weights: self.weights,
             row_weight: self.row_weight,
             random: &mut random,
-            added: if is_forced { room / data.lasting_penalty() } else { bias.allowance },
+            added: match is_forced {
+                true if bias.only_feasible => data.void / 2.0,
+                true => room / data.lasting_penalty(),
+                false => bias.allowance,
+            },
             target: None,
             spots: Default::default(),
             work: WORK.insertion,

@@ -21,6 +21,8 @@ pub(super) struct State<'a, const R: usize> {
     pub places: Vec<u32>,
     /// By subproblem: how many routes are driven.
     driven: Vec<usize>,
+    /// The most that may be driven in all.
+    pub max_routes: usize,
     /// How many required sets have no place.
     missing: usize,
     pub side_constraints: SideConstraints<'a>,
@@ -94,6 +96,7 @@ impl<'a, const R: usize> State<'a, R> {
             standing: 0,
             places: vec![NONE; data.set_count()],
             driven: vec![0; data.graphs.len()],
+            max_routes: usize::MAX,
             missing: data.is_required.iter().filter(|&&is_required| is_required).count(),
             side_constraints: SideConstraints::new(data.formulation, &data.graphs),
             changed: Vec::new(),
@@ -137,6 +140,7 @@ impl<'a, const R: usize> State<'a, R> {
 
     pub fn has_vehicle(&self, data: &SearchData<'_, R>, subproblem: usize) -> bool {
         (self.driven[subproblem] + 1) as f64 <= data.graphs[subproblem].subproblem.max_paths + 1e-9
+            && (self.max_routes == usize::MAX || self.driven.iter().sum::<usize>() < self.max_routes)
     }
 
     /// A route that is not driven.

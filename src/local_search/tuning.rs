@@ -136,6 +136,8 @@ table! {
         /// The chance that a run starts from nothing, which pays only up to `restart_sets` sets.
         restart: f64 = 0.2,
         restart_sets: usize = 300,
+        /// So many runs keep all limits after one that has found no solution, or none with as few costly routes.
+        strict_runs: usize = 3,
         population: usize = 6,
         /// Members differ in the neighbours of more than this share of the sets.
         min_distance: f64 = 0.1,
@@ -145,6 +147,17 @@ table! {
         suggested_run: f64 = 5.0,
         suggested_heat: f64 = 0.4,
         suggestions: usize = 4,
+
+        // Doing with a route less.
+        /// It is tried where a route costs this many units by itself, on this share of the annealing's work.
+        costly_route: f64 = 10.0,
+        fleet_share: f64 = 1.0,
+        /// The price of a typical excess, in void legs.
+        hard_limit: f64 = 1e12,
+        /// The chance that a step ruins the routes near a set that has no place.
+        near_absent: f64 = 0.5,
+        /// The temperature, in units, that decides between solutions which lack the same sets.
+        fleet_heat: f64 = 1.0,
 
         // Recombining the pool.
         /// It takes this many routes at 100 sets after a millisecond, and more with the root of the work: the time of

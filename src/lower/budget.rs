@@ -9,7 +9,9 @@ use super::value::Set;
 use crate::control::Stop;
 use crate::diagnostic::Span;
 use crate::ir::{Graph, Problem};
-use crate::limits::{MAX_LOWERED_BYTES, MAX_SET_SIZE, MAX_STEPS};
+use crate::limits::{
+    BYTES_PER_ELEMENT, MAX_ARCS, MAX_LOWERED_BYTES, MAX_MEMBERS, MAX_SET_SIZE, MAX_STEPS, STEPS_PER_ELEMENT,
+};
 
 /// Steps between two looks at the stop token and the memory.
 const POLLING_INTERVAL: u64 = 20_000;
@@ -27,11 +29,19 @@ pub(super) struct Budget<'m> {
     leased: Rc<Cell<usize>>,
     /// Bytes that stay to the end, apart from the arrays of the problem and of the current graph.
     pub kept: usize,
+    /// The arcs and the members of families so far.
+    pub elements: usize,
 }
 
 impl<'m> Budget<'m> {
     pub fn new(stop: &'m Stop) -> Self {
-        Self { stop, steps: 0, next_poll: 0, leased: Rc::default(), kept: 0 }
+        Self { stop, steps: 0, next_poll: 0, leased: Rc::default(), kept: 0, elements: 0 }
+    }
+
+    /// The most steps and bytes.
+    fn limits(&self) -> (u64, usize) {
+        let elements = self.elements.min(MAX_ARCS + MAX_MEMBERS);
+        (MAX_STEPS + STEPS_PER_ELEMENT * elements as u64, MAX_LOWERED_BYTES + BYTES_PER_ELEMENT * elements)
     }
 }
 
@@ -70,8 +80,9 @@ impl Lowerer<'_> {
         if self.budget.stop.should_stop() {
             return Err(Box::new(Fault { cause: Cause::Stopped, diagnostic: None }));
         }
-        if self.budget.steps > MAX_STEPS {
-            return Err(self.too_large(span, format!("the model takes more than {MAX_STEPS} steps to evaluate")));
+        let (max_steps, _) = self.budget.limits();
+        if self.budget.steps > max_steps {
+            return Err(self.too_large(span, format!("the model takes more than {max_steps} steps to evaluate")));
         }
         self.check_memory(span)
     }
@@ -83,8 +94,9 @@ impl Lowerer<'_> {
             + size_of_val(&packing_sets[..])
             + size_of_val(&constraints[..])
             + size_of_val(&terms[..]);
-        if self.budget.leased.get() + self.budget.kept + problem + self.graph.bytes() > MAX_LOWERED_BYTES {
-            let message = format!("the model takes more than {} MB to write out", MAX_LOWERED_BYTES / 1_000_000);
+        let (_, max_bytes) = self.budget.limits();
+        if self.budget.leased.get() + self.budget.kept + problem + self.graph.bytes() > max_bytes {
+            let message = format!("the model takes more than {} MB to write out", max_bytes / 1_000_000);
             return Err(self.too_large(span, message));
         }
         Ok(())
@@ -102,6 +114,14 @@ impl Lowerer<'_> {
     pub(super) fn check_size(&self, size: usize, span: Span) -> Eval<()> {
         if size > MAX_SET_SIZE {
             return Err(self.too_large(span, format!("this has more than {MAX_SET_SIZE} elements")));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn check_members(&self, members: usize, span: Span) -> Eval<()> {
+        if members > MAX_MEMBERS {
+            return Err(self.too_large(span, format!("this has more than {MAX_MEMBERS} members")));
         }
         Ok(())
     }

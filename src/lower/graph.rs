@@ -19,8 +19,8 @@ pub(super) struct Draft {
     pub ir: ir::Graph,
     /// By vertex.
     origins: Vec<Origin>,
-    /// By arc: its statement.
-    arc_spans: Vec<Span>,
+    /// The statements of the arcs, each with the first arc of a run that it has declared.
+    arc_spans: Vec<(ArcId, Span)>,
     /// The source and the sink, with the places that name them.
     ends: [Option<(VertexId, Span)>; 2],
     paths: Option<Span>,
@@ -48,6 +48,17 @@ impl Draft {
         graph_bytes(&self.ir) + size_of_val(&self.origins[..]) + size_of_val(&self.arc_spans[..])
     }
 
+    fn add_arc(&mut self, arc: ir::Arc, span: Span) {
+        if self.arc_spans.last().is_none_or(|last| last.1 != span) {
+            self.arc_spans.push((ArcId::new(self.ir.arcs.len()), span));
+        }
+        self.ir.arcs.push(arc);
+    }
+
+    fn arc_span(&self, arc: ArcId) -> Span {
+        self.arc_spans[self.arc_spans.partition_point(|run| run.0 <= arc) - 1].1
+    }
+
     /// Whether an arc leads into a mere source or out of a mere sink, as far as they are known.
     fn is_useless(&self, tail: VertexId, head: VertexId) -> bool {
         matches!(self.ends, [Some((source, _)), Some((sink, _))] if source != sink && (head == source || tail == sink))
@@ -58,8 +69,10 @@ impl Draft {
         if !self.ir.arcs.iter().any(|arc| self.is_useless(arc.tail, arc.head)) {
             return;
         }
-        let arcs = self.ir.arcs.iter().copied().zip(self.arc_spans.iter().copied());
-        (self.ir.arcs, self.arc_spans) = arcs.filter(|(arc, _)| !self.is_useless(arc.tail, arc.head)).unzip();
+        let arcs = self.ir.arcs.iter().zip(0..).filter(|(arc, _)| !self.is_useless(arc.tail, arc.head));
+        let kept: Vec<_> = arcs.map(|(&arc, id)| (arc, self.arc_span(ArcId(id)))).collect();
+        (self.ir.arcs, self.arc_spans) = Default::default();
+        kept.into_iter().for_each(|(arc, span)| self.add_arc(arc, span));
         let ir::Graph { vertices, arcs, statements, .. } = &mut self.ir;
         let all = std::mem::take(statements);
         for body in vertices.iter_mut().map(|vertex| &mut vertex.body).chain(arcs.iter_mut().map(|arc| &mut arc.body)) {
@@ -76,7 +89,7 @@ impl Draft {
             graph.body(body).iter().any(|step| matches!(step, ir::Statement::Packs(_) | ir::Statement::Maps { .. }))
         };
         let is_empty = |arc: &ir::Arc| (arc.tail, arc.head) == (graph.source, graph.sink) && !serves(arc.body);
-        graph.arcs.iter().position(is_empty).map(|arc| self.arc_spans[arc])
+        graph.arcs.iter().position(is_empty).map(|arc| self.arc_span(ArcId::new(arc)))
     }
 }
 
@@ -136,7 +149,7 @@ impl<'m> Lowerer<'m> {
             None => "lowers `cost`".to_owned(),
         };
         let message = format!("a path can repeat the cycle {} without end, and each round {gain}", stops.join(" -> "));
-        self.fail(self.graph.arc_spans[cycle.arcs[0].index()], message).with_help(
+        self.fail(self.graph.arc_span(cycle.arcs[0]), message).with_help(
             "leave out one of its arcs, or let it pass a packing set, or let it use up a resource that has a finite \
              range and that nothing in the graph gives back",
         )
@@ -266,12 +279,12 @@ impl<'m> Lowerer<'m> {
         if self.graph.is_useless(tail, head) {
             return Ok(());
         }
-        if self.graph.earlier_arcs + self.graph.arc_spans.len() >= MAX_ARCS {
+        if self.graph.earlier_arcs + self.graph.ir.arcs.len() >= MAX_ARCS {
             return Err(self.too_large(span, format!("the model has more than {MAX_ARCS} arcs")));
         }
         let body = self.body(body)?;
-        self.graph.ir.arcs.push(ir::Arc { tail, head, body });
-        self.graph.arc_spans.push(span);
+        self.graph.add_arc(ir::Arc { tail, head, body }, span);
+        self.budget.elements += 1;
         Ok(())
     }
 

@@ -219,13 +219,7 @@ impl<'m> Lowerer<'m> {
         };
         let (name, rule) = match rule {
             BranchRule::Variable(symbol) => {
-                let sums = indices(self, *symbol)?.map(|variable| {
-                    let terms = &mut self.problem.terms;
-                    terms.push(Term { quantity: Quantity::Variable(VariableId::new(variable)), coefficient: 1.0 });
-                    Sum { start: terms.len() as u32 - 1, end: terms.len() as u32 }
-                });
-                let rule = BranchingRule::Sums(sums.collect());
-                (self.name(*symbol).to_owned(), rule)
+                (self.name(*symbol).to_owned(), BranchingRule::Variables(indices(self, *symbol)?))
             }
             BranchRule::Sums(family, sum) => {
                 (self.name(family.symbol).to_owned(), BranchingRule::Sums(self.whole_sums(family, sum)?))
@@ -243,6 +237,7 @@ impl<'m> Lowerer<'m> {
         };
         let count = match &rule {
             BranchingRule::Sums(sums) => sums.len(),
+            BranchingRule::Variables(_) => 1,
             BranchingRule::Together(sets) => sets.len(),
             BranchingRule::Consumption(resources) => resources.len(),
         };

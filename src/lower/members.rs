@@ -16,7 +16,7 @@ pub(super) struct Members {
     len: usize,
     layout: Layout,
     /// For the sets of axes that have been searched on, as bits: the members sorted by their codes there.
-    orders: RefCell<Vec<(u32, Rc<[u32]>)>>,
+    orders: RefCell<Vec<(u32, Order)>>,
     _lease: Option<Lease>,
 }
 
@@ -26,6 +26,9 @@ enum Layout {
     /// `codes` are member by member. `grid` has each combination's member, unless few combinations are members.
     Listed { codes: Vec<u32>, grid: Option<Vec<u32>> },
 }
+
+/// A list of all members, or empty if that is their own order.
+type Order = Rc<Vec<u32>>;
 
 const NO_MEMBER: u32 = u32::MAX;
 
@@ -56,6 +59,10 @@ impl Members {
         self.len
     }
 
+    pub fn is_product(&self) -> bool {
+        matches!(self.layout, Layout::Product)
+    }
+
     pub fn arity(&self) -> usize {
         self.axes.len()
     }
@@ -78,8 +85,21 @@ impl Members {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, member: usize) -> Key {
+        let [rows, columns] = &self.axes[..] else { return self.any_key(member) };
+        let [row, column] = match &self.layout {
+            Layout::Product => [member as u32 / columns.len() as u32, member as u32 % columns.len() as u32],
+            Layout::Listed { codes, .. } => [codes[2 * member], codes[2 * member + 1]],
+        };
+        Key::from_buf_and_len(
+            [rows.items()[row as usize], columns.items()[column as usize], Atom::UNSET, Atom::UNSET],
+            2,
+        )
+    }
+
+    /// Pairs are by far the most, so `key` has a way of its own for them.
+    fn any_key(&self, member: usize) -> Key {
         let mut key = Key::new();
         for (axis, values) in self.axes.iter().enumerate() {
             key.push(values.items()[self.code(member, axis)]);
@@ -103,8 +123,7 @@ impl Members {
 
     fn search(&self, key: &[Atom]) -> Option<usize> {
         let pattern: SmallVec<[_; 4]> = key.iter().copied().map(Some).collect();
-        let (order, range) = self.matching(&pattern);
-        order[range].first().map(|&member| member as usize)
+        self.matching(&pattern).next()
     }
 
     /// Whether `matching` has yet to sort the members for a pattern like this.
@@ -112,42 +131,53 @@ impl Members {
         !self.orders.borrow().iter().any(|&(axes, _)| axes == fixed_axes(pattern))
     }
 
-    /// The members whose key has the pattern's values, in ascending order: a list and a range of it.
-    pub fn matching(&self, pattern: &[Option<Atom>]) -> (Rc<[u32]>, Range<usize>) {
+    /// The members whose key has the pattern's values, in ascending order.
+    pub fn matching(&self, pattern: &[Option<Atom>]) -> impl ExactSizeIterator<Item = usize> + use<> {
         let order = self.order(fixed_axes(pattern));
-        let mut range = 0..order.len();
-        for (axis, &atom) in pattern.iter().enumerate() {
-            let Some(atom) = atom else { continue };
-            let Some(code) = self.axes[axis].position(atom) else { return (order, 0..0) };
-            let before =
-                |limit| order[range.clone()].partition_point(|&member| self.code(member as usize, axis) < limit);
-            range = range.start + before(code)..range.start + before(code + 1);
+        let member = move |rank: usize| order.get(rank).map_or(rank, |&member| member as usize);
+        let mut range = 0..self.len;
+        for (axis, atom) in pattern.iter().enumerate().filter_map(|(axis, &atom)| Some((axis, atom?))) {
+            let first_from = |limit| first_where(range.clone(), |rank| self.code(member(rank), axis) >= limit);
+            range = self.axes[axis].position(atom).map_or(0..0, |code| first_from(code)..first_from(code + 1));
         }
-        (order, range)
+        range.map(member)
     }
 
-    fn order(&self, fixed: u32) -> Rc<[u32]> {
+    fn order(&self, fixed: u32) -> Order {
         if let Some((_, order)) = self.orders.borrow().iter().find(|&&(axes, _)| axes == fixed) {
             return order.clone();
         }
         // A stable counting sort on each axis, the last first.
-        let mut order: Vec<u32> = (0..self.len as u32).collect();
+        let mut order: Vec<u32> = Vec::new();
         for axis in (0..self.arity()).rev().filter(|axis| fixed >> axis & 1 == 1) {
+            let members = || (0..self.len).map(|rank| order.get(rank).map_or(rank, |&member| member as usize));
+            if members().is_sorted_by_key(|member| self.code(member, axis)) {
+                continue;
+            }
             let mut starts = vec![0; self.axes[axis].len() + 1];
-            order.iter().for_each(|&member| starts[self.code(member as usize, axis) + 1] += 1);
+            members().for_each(|member| starts[self.code(member, axis) + 1] += 1);
             (1..starts.len()).for_each(|code| starts[code] += starts[code - 1]);
             let mut sorted = vec![0; self.len];
-            for member in order {
-                let start = &mut starts[self.code(member as usize, axis)];
-                sorted[*start] = member;
+            for member in members() {
+                let start = &mut starts[self.code(member, axis)];
+                sorted[*start] = member as u32;
                 *start += 1;
             }
             order = sorted;
         }
-        let order: Rc<[u32]> = order.into();
+        let order = Rc::new(order);
         self.orders.borrow_mut().push((fixed, order.clone()));
         order
     }
+}
+
+/// By bisection. The end of the range if it holds nowhere.
+fn first_where(mut range: Range<usize>, holds: impl Fn(usize) -> bool) -> usize {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        range = if holds(middle) { range.start..middle } else { middle + 1..range.end };
+    }
+    range.start
 }
 
 fn fixed_axes(pattern: &[Option<Atom>]) -> u32 {

@@ -10,7 +10,7 @@ use super::{Entity, Lowerer};
 use crate::bind::{CellUnits, Entry, describe, is_struck_out, text_of};
 use crate::check::{Expr, Family, Type};
 use crate::data::{Item, Matrix, Place, Value};
-use crate::limits::MAX_SET_SIZE;
+use crate::limits::MAX_MEMBERS;
 use crate::suggest::{counted, excerpt};
 
 /// A param that is being filled from the data.
@@ -45,8 +45,8 @@ impl<'m> Lowerer<'m> {
         let Family { symbol, header } = family;
         let members = self.list_members(header)?;
         let entry = self.entry(*symbol);
-        // A default over more members than a set can hold is worked out anew for each read.
-        let is_stored = entry.is_some() || (default.is_some() && members.len() <= MAX_SET_SIZE);
+        // A default over more members than a family may have is worked out anew for each read.
+        let is_stored = entry.is_some() || (default.is_some() && members.len() <= MAX_MEMBERS);
         let stored = if is_stored { members.len() } else { 0 };
         let mut entity = Entity {
             members: Some(members.clone()),

@@ -178,7 +178,8 @@ impl<'m> Lowerer<'m> {
     pub(super) fn declare(&mut self, family: &'m Family, first: usize) -> Eval<Rc<Members>> {
         *self.entity_mut(family.symbol) = Entity::default();
         let members = self.list_members(&family.header)?;
-        self.check_size(members.len(), family.header.span)?;
+        self.check_members(members.len(), family.header.span)?;
+        self.budget.elements += if members.is_product() { members.len() } else { 0 };
         *self.entity_mut(family.symbol) = Entity { members: Some(members.clone()), first, ..Entity::default() };
         Ok(members)
     }
@@ -191,7 +192,7 @@ impl<'m> Lowerer<'m> {
             let sets: Vec<_> = header.binders.iter().map(|binder| self.set(&binder.set)).collect::<Eval<_>>()?;
             if header.condition.is_none() {
                 if u32::try_from(combinations(&sets)).is_err() {
-                    self.check_size(usize::MAX, header.span)?;
+                    self.check_members(usize::MAX, header.span)?;
                 }
                 return Ok(Rc::new(Members::product(sets)));
             }
@@ -207,7 +208,8 @@ impl<'m> Lowerer<'m> {
             }
             len += 1;
             this.budget.steps += 8 * arity as u64;
-            this.check_size(len, header.span)
+            this.budget.elements += 1;
+            this.check_members(len, header.span)
         })?;
         let axes = axes.into_iter().map(|axis| self.share(axis, header.span)).collect::<Eval<_>>()?;
         let lease = self.lease((arity + 4) * len * size_of::<u32>(), header.span)?;
@@ -293,12 +295,12 @@ impl<'m> Lowerer<'m> {
         }
         let members = self.members(symbol)?.clone();
         if members.needs_order(&pattern) {
-            self.check_size(members.len(), span)?;
+            self.check_members(members.len(), span)?;
             self.budget.kept += members.len() * size_of::<u32>();
             self.tick(members.len() * (1 + pattern.len()), span)?;
         }
-        let (order, range) = members.matching(&pattern);
-        self.tick(20 + range.len(), span)?;
-        order[range].iter().try_for_each(|&member| visit(self, member as usize))
+        let mut matches = members.matching(&pattern);
+        self.tick(20 + matches.len(), span)?;
+        matches.try_for_each(|member| visit(self, member))
     }
 }

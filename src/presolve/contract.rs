@@ -2,8 +2,9 @@
 //!
 //! Without stops, memories and cuts see straight through a refill, and a graph with refills can be symmetric.
 
+use super::rows::RowTable;
 use crate::control::Budget;
-use crate::formulation::{ArcParts, Arcs, Network, ResourceExtension, VertexClasses};
+use crate::formulation::{ArcParts, Arcs, Network, ResourceDependency, ResourceExtension, VertexClasses};
 use crate::tolerance::REORDERED_SUM;
 use crate::util::signature::{Entry, add_up};
 use crate::util::sparse::merge_terms;
@@ -16,22 +17,26 @@ struct Chain {
     parent: Option<usize>,
     arc: usize,
     cost: f64,
-    /// What it maps to variables that some row holds.
+    /// What it adds to the rows.
     signature: Vec<Entry>,
+    dependencies: Vec<ResourceDependency>,
     is_dominated: bool,
 }
 
-/// Contracts a separable network if that keeps it small, and says whether it did.
+/// Contracts a network without programs if that keeps it small, and says whether it did. With `by_rows`, chains may
+/// differ in their variables if they add the same to each row, as the edges to two stations do to a degree.
 pub(super) fn contract(
     network: &mut Network,
     classes: VertexClasses,
-    is_in_a_row: &[bool],
+    table: &RowTable,
+    by_rows: bool,
     budget: &Budget<'_>,
 ) -> Option<bool> {
     let mut search = Search {
         network,
         classes,
-        is_in_a_row,
+        table,
+        by_rows,
         chains: Vec::new(),
         extensions: Vec::new(),
         arrivals: vec![Vec::new(); network.vertex_count()],
@@ -53,7 +58,8 @@ pub(super) fn contract(
 struct Search<'a> {
     network: &'a Network,
     classes: VertexClasses,
-    is_in_a_row: &'a [bool],
+    table: &'a RowTable,
+    by_rows: bool,
     chains: Vec<Chain>,
     /// By chain, then resource.
     extensions: Vec<ResourceExtension>,
@@ -103,12 +109,20 @@ impl Search<'_> {
                 None => return self.extensions.truncate(new * count),
             }
         }
+        let dependencies = match parent {
+            Some(parent) => {
+                let (earlier, own) = self.extensions.split_at_mut(new * count);
+                let first = (&earlier[parent * count..][..count], &self.chains[parent].dependencies[..]);
+                compose(first, (network.extensions(arc), &network.arcs.dependencies[arc]), own)
+            }
+            None => network.arcs.dependencies[arc].to_vec(),
+        };
         let cost = parent.map_or(0.0, |parent| self.chains[parent].cost);
         let mut signature = parent.map_or_else(Vec::new, |parent| self.chains[parent].signature.clone());
-        let in_rows = network.arcs.maps[arc].iter().filter(|term| self.is_in_a_row[term.0 as usize]);
-        signature.extend(in_rows.map(|&(variable, factor)| Entry::new(variable.into(), factor)));
+        signature.extend(network.arcs.maps[arc].iter().flat_map(|&term| self.table.signature(term, self.by_rows)));
         add_up(&mut signature);
-        self.chains.push(Chain { parent, arc, cost: cost + network.arcs.costs[arc], signature, is_dominated: false });
+        let cost = cost + network.arcs.costs[arc];
+        self.chains.push(Chain { parent, arc, cost, signature, dependencies, is_dominated: false });
 
         let mut rivals = std::mem::take(&mut self.arrivals[head]);
         if rivals.iter().any(|&rival| self.dominates(rival, new)) {
@@ -140,6 +154,12 @@ impl Search<'_> {
         first.cost <= second.cost + REORDERED_SUM * second.cost.abs()
             && extensions.all(|((a, &b), slack)| a.dominates(b, slack))
             && first.signature == second.signature
+            && first.dependencies.iter().all(|own| {
+                let [from, to] = [own.from, own.to].map(|resource| self.extensions_of(b)[resource as usize]);
+                let is_matched =
+                    |other: &ResourceDependency| (other.from, other.to) == (own.from, own.to) && own.gain <= other.gain;
+                from.max_input + own.gain <= to.lower || second.dependencies.iter().any(is_matched)
+            })
     }
 
     /// Adds an arc for each undominated chain that ends outside the stops.
@@ -169,6 +189,7 @@ impl Search<'_> {
                     length: path.iter().map(|&arc| network.arcs.lengths[arc]).sum(),
                     tie_break: path.iter().map(|&arc| network.arcs.tie_breaks.get(arc)).sum(),
                     extensions: self.extensions_of(chain),
+                    dependencies: &self.chains[chain].dependencies,
                     origins: &origins,
                     stops: &stops,
                     maps: &maps,
@@ -180,4 +201,42 @@ impl Search<'_> {
         }
         Some(())
     }
+}
+
+/// What an arc or a chain does to the resources: a max-plus matrix, whose diagonal is in the extensions.
+type Update<'a> = (&'a [ResourceExtension], &'a [ResourceDependency]);
+
+/// Gives the dependencies of one update after another, and completes `whole`, which has the product of their diagonals.
+fn compose(first: Update<'_>, second: Update<'_>, whole: &mut [ResourceExtension]) -> Vec<ResourceDependency> {
+    fn entries((extensions, dependencies): Update<'_>) -> impl Iterator<Item = ResourceDependency> {
+        let diagonal =
+            extensions.iter().zip(0..).map(|(own, at)| ResourceDependency { from: at, to: at, gain: own.consumption });
+        diagonal.chain(dependencies.iter().copied())
+    }
+    let mut dependencies: Vec<ResourceDependency> = Vec::new();
+    if first.1.is_empty() && second.1.is_empty() {
+        return dependencies;
+    }
+    for &ResourceDependency { from, to, gain } in first.1 {
+        let limit = &mut whole[from as usize].max_input;
+        *limit = limit.min(second.0[to as usize].max_input - gain);
+    }
+    for &ResourceDependency { from, to, gain } in second.1 {
+        let lower = &mut whole[to as usize].lower;
+        *lower = lower.max(first.0[from as usize].lower + gain);
+    }
+    for earlier in entries(first) {
+        for later in entries(second).filter(|later| later.from == earlier.to) {
+            let own = ResourceDependency { from: earlier.from, to: later.to, gain: earlier.gain + later.gain };
+            match dependencies.iter_mut().find(|known| (known.from, known.to) == (own.from, own.to)) {
+                Some(known) => known.gain = known.gain.max(own.gain),
+                None if own.from == own.to => {
+                    whole[own.to as usize].consumption = whole[own.to as usize].consumption.max(own.gain);
+                }
+                None => dependencies.push(own),
+            }
+        }
+    }
+    dependencies.retain(|own| whole[own.from as usize].max_input + own.gain > whole[own.to as usize].lower);
+    dependencies
 }

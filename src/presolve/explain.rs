@@ -11,6 +11,8 @@ pub(crate) fn explain(problem: &Problem) -> String {
     for subproblem in &formulation.subproblems {
         explain_subproblem(problem, subproblem, &formulation, &mut lines);
     }
+    let vehicles = formulation.trips.iter().flat_map(|trips| trips.formulation.vehicles);
+    lines.extend(vehicles.map(|most| format!("  trips: each is a column, and at most {most} are under way at once")));
     lines.push("master".into());
     let lazy = formulation.rows.iter().filter(|row| row.is_lazy).count();
     lines.push(format!("  rows: {}, and {lazy} more when violated", formulation.rows.len() - lazy));

@@ -151,10 +151,7 @@ fn fold_with<'a>(
 }
 
 fn packed_set(graph: &Graph, body: Body) -> Option<u32> {
-    graph.body(body).iter().find_map(|statement| match statement {
-        Statement::Packs(set) => Some(set.0),
-        _ => None,
-    })
+    graph.packed_set(body).map(|set| set.0)
 }
 
 /// The set of each vertex: its own, or for an inner vertex the one that all arcs into it pack.

@@ -22,6 +22,7 @@ mod step;
 mod subproblems;
 mod symmetry;
 mod tighten;
+mod trips;
 mod widening;
 
 pub(crate) use divisors::indivisible_row;
@@ -48,6 +49,7 @@ pub(crate) struct Techniques {
     pub no_slope: bool,
     pub no_sums: bool,
     pub no_big_m: bool,
+    pub no_trips: bool,
     /// Do only what the checker of certificates can follow.
     pub only_checkable: bool,
 }
@@ -76,11 +78,10 @@ pub(crate) fn presolve_until(
     let classes = class_table.classes();
 
     let table = rows::RowTable::new(problem, objective_stage, &prices, &networks, classes, techniques, budget)?;
-    let is_in_a_row = table.holds_variable();
     for (position, network) in networks.iter_mut().enumerate() {
         let is_opaque = techniques.only_checkable && !is_separable(&problem.graphs[position]);
         let techniques = Techniques { no_contraction: techniques.no_contraction || is_opaque, ..techniques };
-        prepare(network, classes, &is_in_a_row, techniques, budget)?;
+        prepare(network, classes, &table, techniques, budget)?;
         (network.vertex_terms, network.arc_terms) = table.terms(network, GraphId::new(position), classes, budget)?;
     }
 
@@ -105,7 +106,7 @@ pub(crate) fn presolve_until(
     }
     let path_costs = PathCosts::new(&subproblems, &sets, &free, scale.dependent_cost);
     let large_prizes = prizes::large(&subproblems, &sets, &scale);
-    Some(Formulation {
+    let mut formulation = Formulation {
         subproblems,
         classes,
         sets,
@@ -116,22 +117,30 @@ pub(crate) fn presolve_until(
         path_costs,
         large_prizes,
         neighbours,
-    })
+        trips: None,
+        vehicles: None,
+    };
+    if !techniques.no_trips && !techniques.only_checkable {
+        formulation.trips = trips::split(&formulation, budget).map(Box::new);
+    }
+    budget.poll().map(|()| formulation)
 }
 
 /// Gives a folded network the form in which it is priced.
 fn prepare(
     network: &mut Network,
     classes: VertexClasses,
-    is_in_a_row: &[bool],
+    table: &rows::RowTable,
     techniques: Techniques,
     budget: &Budget<'_>,
 ) -> Option<()> {
     network.is_acyclic = cycles::is_acyclic(network);
     let has_stops = network.classes.iter().any(|&class| classes.is_stop(class));
-    let may_contract =
-        has_stops && !network.is_acyclic && network.resource_model().is_separable() && !techniques.no_contraction;
-    if may_contract && contract::contract(network, classes, is_in_a_row, budget)? {
+    let may_contract = has_stops
+        && !network.is_acyclic
+        && !network.resource_model().has_dependent_costs()
+        && !techniques.no_contraction;
+    if may_contract && contract::contract(network, classes, table, !techniques.only_checkable, budget)? {
         tighten(network, budget)?;
         network.is_acyclic = cycles::is_acyclic(network);
     }
@@ -148,7 +157,7 @@ fn prepare(
     network.slope = slope::detect(network).filter(|_| !techniques.no_slope);
     network.main_suffices =
         network.resource_model().is_separable() && resources::main_bounds_all_cycles(network, budget)?;
-    network.is_repeatable = repeatable_arcs(network, classes, is_in_a_row, budget)?;
+    network.is_repeatable = repeatable_arcs(network, classes, table, budget)?;
     Some(())
 }
 
@@ -166,12 +175,12 @@ pub(crate) fn endless_variable(problem: &Problem, variables: &[VariableId], budg
 fn repeatable_arcs(
     network: &Network,
     classes: VertexClasses,
-    is_in_a_row: &[bool],
+    table: &rows::RowTable,
     budget: &Budget<'_>,
 ) -> Option<Vec<bool>> {
     let progress = resources::progress(network);
     let is_included = |arc: usize| {
-        let maps_to_a_row = network.arcs.maps[arc].iter().any(|term| is_in_a_row[term.0 as usize]);
+        let maps_to_a_row = network.arcs.maps[arc].iter().any(|term| table.holds(term.0));
         classes.is_stop(network.classes[network.head(arc)]) && !progress[arc] && !maps_to_a_row
     };
     cycles::on_cycles(network, is_included, budget)

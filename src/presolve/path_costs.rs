@@ -4,6 +4,7 @@
 //! are far fewer than the sets, since each path has to leave the source and come back.
 
 use crate::formulation::{FreeVariable, PathCosts, SINK, SOURCE, SetFacts, Subproblem};
+use crate::tolerance::RUN;
 
 impl PathCosts {
     /// `dependent_cost` is the cost of one unit that a program pays.
@@ -53,8 +54,41 @@ impl PathCosts {
         for (path, (first, last)) in at_sets[0].iter().zip(&at_sets[1]).enumerate() {
             costs.push(costs[path] + first.min(elsewhere[0]) + last.min(elsewhere[1]));
         }
-        if costs[0].is_finite() { Self(costs) } else { Self::default() }
+        if !costs[0].is_finite() {
+            return Self::default();
+        }
+        let min_paths = min_paths(subproblems, sets);
+        // Priced variables could cancel the rest, and leave only its round-off.
+        let least = costs.iter().copied().skip(min_paths).reduce(f64::min).filter(|least| least.is_finite());
+        Self { least: least.filter(|_| free.iter().all(|variable| variable.cost == 0.0)), by_paths: costs, min_paths }
     }
+}
+
+/// Of a resource that never falls, the arcs into a path's sets take at most the whole range. On a symmetric network the
+/// first arc holds only half of a visit, which weakens this.
+fn min_paths(subproblems: &[Subproblem], sets: &[SetFacts]) -> usize {
+    let networks = || subproblems.iter().map(|subproblem| &subproblem.network);
+    let by_resource = |resource: usize| {
+        let mut shares = vec![f64::INFINITY; sets.len()];
+        for network in networks() {
+            let [lowest, highest] = [network.window(SOURCE, resource).lowest, network.window(SINK, resource).highest];
+            let roundoff = network.vertex_count() as f64 * f64::EPSILON * (lowest.abs() + highest.abs());
+            let range = highest - lowest + roundoff;
+            for arc in 0..network.arc_count() {
+                let share = Some(network.extensions(arc)[resource].consumption / range)
+                    .filter(|&share| share >= 0.0 && range > 0.0)?;
+                shares
+                    .get_mut(network.classes[network.head(arc)] as usize)
+                    .into_iter()
+                    .for_each(|least| *least = least.min(share));
+            }
+        }
+        let total: f64 =
+            shares.iter().zip(sets).filter(|(share, set)| set.is_required && share.is_finite()).map(|own| own.0).sum();
+        Some((total - RUN).ceil() as usize)
+    };
+    let resources = networks().map(|network| network.numeric_resources()).min().unwrap_or(0);
+    (0..resources).filter_map(by_resource).max().unwrap_or(0)
 }
 
 #[cfg(test)]
@@ -82,5 +116,27 @@ mod tests {
         // Four entries cost 4, and the paths add 19, 39, 59 and 79.
         let most = |cutoff| formulation.path_costs.max_paths_within(formulation.scale.to_engine(cutoff));
         assert_eq!([22.0, 23.0, 61.0, 62.0, 200.0, f64::INFINITY].map(most), [0.0, 1.0, 1.0, 2.0, 4.0, 4.0]);
+    }
+
+    #[test]
+    fn a_resource_that_never_falls_needs_so_many_paths() {
+        let min_paths = |at_stop: &str, served: usize| {
+            let problem = problem(&format!(
+                "packing stop[1..7];
+                 graph route {{
+                   resource time in 100..110;
+                   source sink vertex home;
+                   vertex pause {{ {at_stop} }}
+                   vertex visit[i in 1..7] {{ time += 2; packs stop[i]; }}
+                   for u in vertices, v in vertices if u != v {{ arc u -> v {{ time += 1; cost += 1; }} }}
+                   arc visit[1] -> visit[2] {{ time += 1; }}
+                 }}
+                 minimize cost;
+                 constraint serve[i in 1..{served}]: visits(stop[i]) == 1;"
+            ));
+            presolve(&problem, &LexicographicStage::default(), Techniques::default()).path_costs.min_paths
+        };
+        assert_eq!([3, 4, 7].map(|served| min_paths("time += 1;", served)), [1, 2, 3]);
+        assert_eq!(min_paths("time = 100;", 7), 1);
     }
 }

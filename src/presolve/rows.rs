@@ -11,6 +11,7 @@ use crate::formulation::{
 use crate::ir::{GraphId, Problem, Quantity, SetId, Term, VariableId};
 use crate::tolerance::{DEMANDED_VISIT, DERIVED_LIMIT, rounding};
 use crate::util::lists::Lists;
+use crate::util::signature::Entry;
 use crate::util::sparse::{Accumulator, merge_terms};
 
 /// Lists of rows with coefficients.
@@ -136,9 +137,17 @@ impl RowTable {
         }
     }
 
-    /// For each variable, whether some row holds it.
-    pub fn holds_variable(&self) -> Vec<bool> {
-        self.by_variable.iter().map(|terms| !terms.is_empty()).collect()
+    pub fn holds(&self, variable: u32) -> bool {
+        !self.by_variable[variable as usize].is_empty()
+    }
+
+    /// What mapping a variable adds to the rows. It goes by the variable itself where a product might be rounded, and
+    /// unless `by_rows`.
+    pub fn signature(&self, (variable, factor): (u32, f64), by_rows: bool) -> impl Iterator<Item = Entry> {
+        let is_exact = by_rows && factor.abs() == 1.0;
+        let terms = self.by_variable[variable as usize].iter().filter(move |_| is_exact);
+        let own = (!is_exact && self.holds(variable)).then(|| Entry::new(1 << 32 | u64::from(variable), factor));
+        terms.map(move |&(row, value)| Entry::new(row.into(), factor * value)).chain(own)
     }
 
     pub fn free_variables(&self, problem: &Problem, prices: &Prices) -> Vec<FreeVariable> {

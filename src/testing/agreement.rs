@@ -17,6 +17,7 @@ use crate::control::Termination;
 use crate::engine::Technique;
 
 const MODELS: u64 = 2000;
+const JOURNEYS: u64 = 1000;
 pub(super) const HANGS: &str = "it hangs, and ignores its deadline";
 
 /// About half of what there is. A test on models that are nearly all infeasible, or all alike, would show little.
@@ -27,6 +28,7 @@ const LEAST_KINDS: &[(&str, u64)] = &[
     ("model: routing", 450),
     ("model: routing with no sets", 30),
     ("model: tight routing", 200),
+    ("model: journeys of trips", 70),
     ("model: assignment", 90),
     ("model: cutting", 60),
     ("model: no graph", 150),
@@ -66,8 +68,13 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::BinaryResources => [50, 20],
         Technique::Slope => [25, 10],
         Technique::ResourceSums => [7, 3],
+        Technique::Trips => [15, 3],
+        Technique::OverlapCuts => [4, 1],
+        // The test on journeys reaches it.
+        Technique::TripConflicts => [0, 0],
         Technique::ResourceRelaxation => [80, 30],
         Technique::KnapsackDp => [250, 100],
+        Technique::EarlyBound => [0, 15],
         Technique::PhaseOne => [140, 70],
         Technique::LazyRows => [14, 7],
         Technique::NgGrowth => [3, 15],
@@ -79,6 +86,7 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::PoolThinning => [35, 9],
         Technique::PoolMip => [200, 60],
         Technique::PlainMip => [140, 60],
+        Technique::Regions => [0, 7],
         Technique::FalseGap => [0, 8],
         Technique::Branching => [4, 40],
         Technique::PoolBranching => [5, 0],
@@ -109,6 +117,22 @@ fn the_engine_agrees_with_brute_force() {
     }
     faults.extend(census.shortfalls(&least_counts));
     assert!(faults.is_empty(), "{} faults; the soak writes out the models:\n{}", faults.len(), faults.join("\n"));
+}
+
+/// Without the heuristics, the search itself must find trips that the fleet can drive.
+#[test]
+fn the_search_on_trips_agrees_with_brute_force() {
+    let mut census = Census::default();
+    let trials = ["--threads 1", "--switch no-heuristics", "--switch no-heuristics --switch no-enumeration"];
+    for seed in 0..JOURNEYS {
+        let trials = trials.map(|trial| trial.parse().unwrap());
+        let Examination { marks, header } = examine(seed, Features::parse("journeys,scaled,extreme"), trials.into());
+        assert_eq!(header.fault, "", "seed {seed}");
+        census.add(marks);
+    }
+    println!("{census}");
+    let least = [(Technique::Trips, 600), (Technique::OverlapCuts, 200), (Technique::TripConflicts, 35)];
+    assert_eq!(census.shortfalls(&least.map(|(technique, least)| (reach_mark(technique, false), least))), [""; 0]);
 }
 
 #[derive(Clone, Default)]

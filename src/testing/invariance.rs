@@ -56,6 +56,8 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         }
         let switches = Switch::NoHeuristics | Switch::NoCbc | Switch::NoRankOneCuts | Switch::DropWarmStarts;
         agree(optimum(&data, &Settings { switches, ..plain() }), "without warm starts");
+        let switches = Switch::EagerRegions | Switch::EagerHeuristics;
+        agree(optimum(&data, &Settings { switches, ..plain() }), "by regions first");
         agree(optimum(&data, &Settings { seed: 1 + seed, ..plain() }), "another seed");
         let plainly = Switch::NoLocalSearch | Switch::NoEnumeration;
         for (threads, switches) in [(1, Switches::empty()), (1, plainly), (3, Switch::NoLocalSearch.into())] {
@@ -67,6 +69,28 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
     }
     for (wanted, reached) in to_reach.iter().zip(&reached) {
         assert!(wanted.iter().all(|own| reached.contains(own)), "{name} reaches {reached:?}, not all of {wanted:?}");
+    }
+}
+
+/// Mapped variables and negative consumptions must lose neither the optimum nor contraction.
+#[test]
+fn a_model_in_the_style_of_the_papers_is_solved_as_the_bundled_one_is() {
+    for name in ["mdvrpi", "clarpif", "gvrp"] {
+        let read = |path: String| std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let [bundled, paper] =
+            [format!("models/{name}.vrpm"), format!("benchmarks/models/{name}_paper.vrpm")].map(|path| {
+                let model = Model::compile(name, &read(path)).unwrap();
+                let mut data = Data::default();
+                model
+                    .read_data(&mut data, "data.json", read(format!("examples/{name}.json")).as_bytes(), None)
+                    .unwrap();
+                let instance = model.instantiate(&data).unwrap();
+                let outcome =
+                    engine::solve(instance.problem(), &Settings::default(), &Stop::default(), &mut |_| {}).unwrap();
+                assert!(outcome.status == Status::Optimal && outcome.tally[Contraction] > 0, "{name}: {outcome:?}");
+                outcome.objective.unwrap()
+            });
+        assert!((bundled - paper).abs() < 1e-6, "{name}: {paper} for {bundled}");
     }
 }
 
@@ -111,7 +135,7 @@ fn with_trips() {
         "cmtvrptw",
         15,
         json!({"depot": 0, "capacity": 25, "vehicles": 3}),
-        [&[Contraction, PoolThinning], &[ResourceRelaxation, KPathCuts]],
+        [&[Contraction, Trips, PoolThinning], &[ResourceRelaxation, KPathCuts, Regions, EarlyBound]],
     );
 }
 

@@ -49,11 +49,16 @@ impl Graph {
             && self.expressions == other.expressions
     }
 
+    pub fn packed_set(&self, body: Body) -> Option<SetId> {
+        self.body(body)
+            .iter()
+            .find_map(|statement| if let &Statement::Packs(set) = statement { Some(set) } else { None })
+    }
+
     /// The packing sets that a path visits, in order.
     pub fn sets_along(&self, arcs: &[ArcId]) -> impl Iterator<Item = SetId> {
         let steps = arcs.iter().flat_map(|&arc| [self.arc(arc).body, self.vertex(self.arc(arc).head).body]);
-        let statements = std::iter::once(self.vertex(self.source).body).chain(steps).flat_map(|body| self.body(body));
-        statements.filter_map(|statement| if let &Statement::Packs(set) = statement { Some(set) } else { None })
+        std::iter::once(self.vertex(self.source).body).chain(steps).filter_map(|body| self.packed_set(body))
     }
 }
 

@@ -161,6 +161,8 @@ pub struct Branching {
 pub enum BranchingRule {
     /// Sums that are whole in every solution: whole coefficients on integer quantities.
     Sums(Vec<Sum>),
+    /// The positions of integer variables.
+    Variables(std::ops::Range<usize>),
     Together(Vec<SetId>),
     Consumption(Vec<(GraphId, ResourceId)>),
 }

@@ -115,11 +115,13 @@ impl<'a> Fractional<'a> {
                 self.declared_rules(priority, rules, add);
                 if priority == DEFAULT_PRIORITY {
                     self.defaults(add);
-                    for (sets, runs) in closed_groups(self.context, self.incumbent, self.support) {
-                        if !self.clusters.contains(&sets) {
-                            add(BranchingObject::ClosedGroup(sets), runs);
-                        }
-                    }
+                }
+                // They stand in for cuts, which no priority holds back.
+                if priority == DEFAULT_PRIORITY || values.values().any(|&value| is_fractional(value)) {
+                    let groups = closed_groups(self.context, self.incumbent, self.support).into_iter();
+                    let groups =
+                        groups.filter(|(sets, _)| priority != DEFAULT_PRIORITY || !self.clusters.contains(sets));
+                    values.extend(groups.map(|(sets, runs)| (BranchingObject::ClosedGroup(sets), runs)));
                 }
             }
             Group::ArcPairs => {
@@ -176,15 +178,38 @@ impl<'a> Fractional<'a> {
                 }
             }
         }
-        let declared = problem.branching.iter().filter(|own| priority.is_none_or(|priority| own.priority == priority));
-        for &sum in declared.flat_map(|own| if let BranchingRule::Sums(sums) = &own.rule { &sums[..] } else { &[] }) {
-            let terms =
-                || problem.terms(sum).iter().filter_map(|term| Some((term.coefficient, totals.get(&term.quantity)?)));
-            let [own, reversed] =
-                [0, 1].map(|side| terms().map(|(coefficient, total)| coefficient * total[side]).sum::<f64>());
+        let mut offer = |object, [own, reversed]: [f64; 2]| {
             let value = if (own - reversed).abs() < INTEGRALITY { own } else { own + reversed };
             if is_fractional(value) {
-                add(BranchingObject::Declared { start: sum.start, end: sum.end }, value);
+                add(object, value);
+            }
+        };
+        for declared in problem.branching.iter().filter(|own| priority.is_none_or(|priority| own.priority == priority))
+        {
+            match &declared.rule {
+                BranchingRule::Sums(sums) => {
+                    for &sum in sums {
+                        let terms = || {
+                            problem
+                                .terms(sum)
+                                .iter()
+                                .filter_map(|term| Some((term.coefficient, totals.get(&term.quantity)?)))
+                        };
+                        let values =
+                            [0, 1].map(|side| terms().map(|(coefficient, total)| coefficient * total[side]).sum());
+                        offer(BranchingObject::Declared { start: sum.start, end: sum.end }, values);
+                    }
+                }
+                BranchingRule::Variables(range) => {
+                    for (&quantity, &values) in &totals {
+                        if let Quantity::Variable(variable) = quantity
+                            && range.contains(&variable.index())
+                        {
+                            offer(BranchingObject::Variable(variable), values);
+                        }
+                    }
+                }
+                BranchingRule::Together(_) | BranchingRule::Consumption(_) => {}
             }
         }
     }

@@ -20,6 +20,8 @@ pub(super) enum BranchingObject {
         start: u32,
         end: u32,
     },
+    /// A variable that a `branch` statement names.
+    Variable(VariableId),
     /// A position in `Formulation::free`.
     Free(u32),
     /// The paths of one subproblem, or of all.
@@ -88,8 +90,10 @@ impl BranchingObject {
             |&(at, weight): &(u32, f64)| is_whole(weight) && context.formulation.free[at as usize].integer;
         match self {
             Self::Together(..) | Self::Above(..) => false,
-            Self::Declared { .. } => matches!(self.expr_on(context, graphs), BranchingExpr::Sum(sum)
-                if sum.arcs.iter().all(|term| is_whole(term.weight)) && sum.free.iter().all(is_whole_variable)),
+            Self::Declared { .. } | Self::Variable(_) => {
+                matches!(self.expr_on(context, graphs), BranchingExpr::Sum(sum)
+                if sum.arcs.iter().all(|term| is_whole(term.weight)) && sum.free.iter().all(is_whole_variable))
+            }
             _ => true,
         }
     }
@@ -117,11 +121,12 @@ impl BranchingObject {
             Self::Declared { start, end } => {
                 let terms = context.problem.terms(Sum { start, end });
                 declared.extend(terms.iter().map(|term| (term.quantity, term.coefficient)));
-                for (variable, position) in formulation.free.iter().zip(0..) {
-                    sum.free.extend(declared.get(&Quantity::Variable(variable.id)).map(|&weight| (position, weight)));
-                }
             }
+            Self::Variable(variable) => declared.extend([(Quantity::Variable(variable), 1.0)]),
             _ => {}
+        }
+        for (variable, position) in formulation.free.iter().zip(0..) {
+            sum.free.extend(declared.get(&Quantity::Variable(variable.id)).map(|&weight| (position, weight)));
         }
         for (subproblem, arcs) in formulation.subproblem_ids().zip(arcs.iter().map(AsRef::as_ref)) {
             context.work.add(15 * arcs.len() as u64);
@@ -132,7 +137,7 @@ impl BranchingObject {
             // A count that tells a path from its reverse would end the symmetry, and branch to little effect.
             let symmetry = network.symmetry.as_ref().filter(|symmetry| match self {
                 Self::Arc(..) | Self::ArcPair(..) | Self::Paths(_) | Self::Free(_) => false,
-                Self::Declared { .. } => {
+                Self::Declared { .. } | Self::Variable(_) => {
                     !symmetry.preserves(network, &network.arc_ids().map(weight).collect::<Vec<_>>(), Some(1.0))
                 }
                 _ => !symmetry.keeps_stops,
@@ -158,7 +163,7 @@ impl BranchingObject {
         let is_own = |owner: Option<SubproblemId>| owner.is_none_or(|owner| owner == subproblem);
         let entered = || classes_along(network, arc).skip(1);
         let count = match *self {
-            Self::Declared { .. } => {
+            Self::Declared { .. } | Self::Variable(_) => {
                 let terms = quantities(formulation, subproblem, arc);
                 return terms.filter_map(|(quantity, factor)| Some(declared.get(&quantity)? * factor)).sum();
             }

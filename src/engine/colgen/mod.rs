@@ -2,6 +2,7 @@
 //!
 //! The proximal phase brings the duals near the optimum, and the simplex phase gives a basic solution.
 
+mod early_bound;
 mod proximal_phase;
 mod simplex_phase;
 mod smoothing;
@@ -22,7 +23,7 @@ use crate::tolerance::INFEASIBILITY;
 const GAP_TOLERANCE: f64 = 0.06;
 /// For that, the gap counts as between these shares of the value.
 const MIN_GAP: f64 = 0.0007;
-const MAX_GAP: f64 = 0.02;
+const MAX_GAP: f64 = 0.05;
 /// The value counts as at most this many typical costs for each set. More is a prize or a surcharge that all solutions share.
 const MAX_COST_PER_SET: f64 = 100.0;
 /// Below the root the gap also counts as at most this many gains of a branching.
@@ -55,13 +56,22 @@ pub(crate) struct ColGenOptions {
     pub may_stop_early: bool,
     /// What branching has gained above this node.
     pub branching_gain: Option<f64>,
+    /// Whether the whole problem has had no exact pricing yet.
+    pub is_first: bool,
     /// For one call of pricing.
     pub work_limit: Work,
 }
 
 impl ColGenOptions {
     pub fn up_to(last_stage: PricingStage) -> Self {
-        Self { last_stage, reports_as: None, may_stop_early: true, branching_gain: None, work_limit: Work::MAX }
+        Self {
+            last_stage,
+            reports_as: None,
+            may_stop_early: true,
+            branching_gain: None,
+            is_first: false,
+            work_limit: Work::MAX,
+        }
     }
 }
 
@@ -186,11 +196,24 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
             .clamp(scale.typical, MAX_COST_PER_SET * scale.typical * classes.count as f64);
         let branching_gain = self.options.branching_gain.unwrap_or(f64::INFINITY);
         let gap = (self.cutoff() - value).abs().min(GAP_IN_BRANCHINGS * branching_gain);
-        let max_gap = if self.cutoff().is_finite() { MAX_GAP } else { MAX_GAP / 4.0 };
+        let max_gap = if self.cutoff().is_finite() { MAX_GAP } else { MAX_GAP / 10.0 };
         GAP_TOLERANCE * gap.clamp(MIN_GAP * size, max_gap * size)
     }
 
     fn price<'s>(&mut self, relaxation: &'s Relaxation, duals: &[f64], stage: PricingStage) -> Result<Priced<'s>, Abort>
+    where
+        'a: 's,
+    {
+        self.price_within(relaxation, duals, stage, self.options.work_limit)
+    }
+
+    fn price_within<'s>(
+        &mut self,
+        relaxation: &'s Relaxation,
+        duals: &[f64],
+        stage: PricingStage,
+        limit: Work,
+    ) -> Result<Priced<'s>, Abort>
     where
         'a: 's,
     {
@@ -201,7 +224,7 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
                 return Err(Abort::Stopped);
             }
             let prices = Prices::new(context.formulation, &relaxation.rows, duals, self.master.weight());
-            let mut meter = WorkMeter::new(context, self.options.work_limit);
+            let mut meter = WorkMeter::new(context, limit);
             let priced = match &mut self.node.pool {
                 Some(pool) => Ok(pool.price(context.formulation, &relaxation.graphs, &prices, &mut meter)),
                 None => self.pricer.price(&relaxation.graphs, &prices, stage, &mut meter),
@@ -221,7 +244,9 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
             let costs = &self.context.formulation.network(column.subproblem).arcs.costs;
             let terms = column.arcs.iter().map(|&arc| &costs[arc]).chain(duals);
             let size = terms.fold(column.cost.abs(), |size, term| size + term.abs());
-            assert!((cost - by_rows).abs() <= 1e-6 + 1e-10 * size, "pricing says {cost}, the rows {by_rows}");
+            // A trip gets its best start time, which need not be the one that labeling has tried.
+            let excess = if column.span.is_some() { by_rows - cost } else { (cost - by_rows).abs() };
+            assert!(excess <= 1e-6 + 1e-10 * size, "pricing says {cost}, the rows {by_rows}");
         }
     }
 

@@ -31,6 +31,11 @@ const STATIONARY: f64 = 0.05;
 /// Light pricing is left once a step gains less than this many tolerances.
 const LIGHT_GAIN: f64 = 5.0;
 
+/// Heuristic pricing is left for good once exact pricing has shown `MAX_MISSES` times that it had missed this many
+/// tolerances. Between two exact calls it would only let the duals run off.
+const MISSED_GAIN: f64 = 10.0;
+const MAX_MISSES: usize = 5;
+
 /// Coordinate descent is exact to this share of the tolerance, or to that share of what heuristic pricing still finds.
 const PRECISION: f64 = 0.2;
 const HEURISTIC_PRECISION: f64 = 0.03;
@@ -122,13 +127,17 @@ impl<'a> ColumnGeneration<'_, 'a> {
         let mut value = proximal.value();
         let mut best: Option<DualSolution<'s>> = None;
         let mut barren_calls = 0;
+        let mut misses = 0;
+        let mut early = self.early_bound();
         for _ in 0..MAX_CALLS {
+            self.node.bound.prune_above(self.cutoff())?;
             let paths = self.path_counts(proximal);
             let tolerance = self.tolerance(value);
             let gain =
                 work.during(Task::Lp, || self.take_steps(proximal, &control, stage, tolerance, paths.iter().sum()));
             value = proximal.value();
 
+            self.try_early_bound(&mut early, relaxation, &proximal.duals, stage)?;
             let duals = self.pricing_duals(proximal, stage, value, tolerance);
             let before = work.own();
             let Priced { columns, min_reduced_costs, labels } = self.price(relaxation, &duals, stage)?;
@@ -157,8 +166,11 @@ impl<'a> ColumnGeneration<'_, 'a> {
                 && control.violation > tolerance.max(gain);
             let round = Round { tolerance, gain, is_stationary, is_fruitful };
             control.adapt(&round);
+            misses += usize::from(stage == PricingStage::Exact && control.violation > MISSED_GAIN * tolerance);
             match self.next_stage(stage, &round) {
-                Some(next) if barren_calls <= MAX_BARREN_CALLS => stage = next,
+                Some(next) if barren_calls <= MAX_BARREN_CALLS => {
+                    stage = if misses < MAX_MISSES { next } else { stage }
+                }
                 _ => break,
             }
         }

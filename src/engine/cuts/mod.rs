@@ -5,6 +5,7 @@ mod cycles;
 mod flows;
 mod k_path;
 mod memories;
+mod overlap;
 mod rank_one;
 mod runs;
 
@@ -13,6 +14,7 @@ pub(crate) use cycles::forbid_cycles;
 pub(crate) use flows::{are_alike, flows, grow_along};
 pub(crate) use k_path::KPathSeparator;
 pub(crate) use memories::MemoryKind;
+pub(crate) use overlap::separate_overlaps;
 pub(crate) use rank_one::separate_rank_one;
 
 /// A cut that is violated by less moves the bound too little to pay for its row.

@@ -1,8 +1,11 @@
 //! Diving with limited discrepancy (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa 2019): fixes one path after another,
 //! and generates columns for what is left. It needs nothing of the model.
 
+use std::sync::Arc;
+
 use ordered_float::OrderedFloat;
 
+use super::BackgroundHeuristic;
 use crate::control::Work;
 use crate::engine::colgen::{ColGenOptions, ColumnGeneration, artificial_price};
 use crate::engine::incumbent::IncumbentStore;
@@ -10,8 +13,9 @@ use crate::engine::master::{Artificials, Master, Snapshot};
 use crate::engine::mip::solve_restricted;
 use crate::engine::node::Node;
 use crate::engine::pricing::{Pricer, PricingStage};
-use crate::engine::runtime::Context;
+use crate::engine::runtime::{Context, Task};
 use crate::engine::types::{Column, is_fractional};
+use crate::formulation::Formulation;
 use crate::tolerance::INTEGRALITY;
 
 /// How many choices may be taken back on the way to one solution, and down to which depth.
@@ -25,25 +29,49 @@ const NODES: usize = 50;
 pub(crate) fn dive<'a>(
     context: &'a Context<'a>,
     incumbent: &'a IncumbentStore<'a>,
-    pricer: &mut Pricer<'a>,
+    local_search: Option<&'a dyn BackgroundHeuristic>,
+    pricer: &Pricer<'a>,
     node: &Node,
     budget: Work,
 ) {
-    let end = context.work.own() + budget;
-    let mut dive = Dive { context, incumbent, pricer, end, tabu: Vec::new(), bound: node.record.bound.value() };
-    // Rank-1 cuts cost a dive more in pricing than they tell it.
     let mut node = node.with(node.warm.filtered(|_| true));
+    // Rank-1 cuts slow a dive down, and pay only where it must beat the local search.
     let Snapshot { rows, centre, .. } = &mut node.warm.master;
     centre.resize(rows.len(), 0.0);
-    (*rows, *centre) =
-        rows.iter().cloned().zip(centre.iter().copied()).filter(|((row, _), _)| !row.is_rank_one()).unzip();
-    dive.descend(&node, 0);
+    (*rows, *centre) = rows
+        .iter()
+        .cloned()
+        .zip(centre.iter().copied())
+        .filter(|((row, _), _)| !row.is_rank_one() || local_search.is_some())
+        .unzip();
+
+    // Each idle worker takes a later choice of the first path.
+    let choices = candidates(context.formulation, &node.warm.master).0;
+    let dives = (1 + context.workers.idle()).min(1 + DISCREPANCIES).min(choices.len().max(1));
+    let tabus = (0..dives).map(|skipped| choices[..skipped].iter().map(|(column, _)| column.hash).collect());
+    context.workers.map(&mut tabus.collect::<Vec<Vec<u64>>>(), &|tabu| {
+        let end = context.work.own() + budget / dives as Work;
+        let bound = node.record.bound.value();
+        let mut dive =
+            Dive { context, incumbent, local_search, pricer: pricer.clone(), end, tabu: tabu.clone(), bound };
+        context.work.during(Task::Heuristics, || dive.descend(&node, 0));
+    });
 }
 
-struct Dive<'d, 'a> {
+type Paths<'s> = Vec<(&'s Arc<Column>, f64)>;
+
+/// The elementary paths in use, the highest value first: the fractional ones, and the whole ones.
+fn candidates<'s>(formulation: &Formulation, master: &'s Snapshot) -> (Paths<'s>, Paths<'s>) {
+    let mut in_use: Vec<_> = master.support().filter(|(column, _)| column.is_elementary(formulation)).collect();
+    in_use.sort_by_key(|&(_, value)| OrderedFloat(-value));
+    in_use.into_iter().partition(|&(_, value)| is_fractional(value))
+}
+
+struct Dive<'a> {
     context: &'a Context<'a>,
     incumbent: &'a IncumbentStore<'a>,
-    pricer: &'d mut Pricer<'a>,
+    local_search: Option<&'a dyn BackgroundHeuristic>,
+    pricer: Pricer<'a>,
     end: Work,
     /// The hashes of the paths that were tried higher up, and are not fixed again.
     tabu: Vec<u64>,
@@ -51,15 +79,12 @@ struct Dive<'d, 'a> {
     bound: f64,
 }
 
-impl Dive<'_, '_> {
+impl Dive<'_> {
     fn descend(&mut self, node: &Node, depth: usize) {
         let context = self.context;
         let formulation = context.formulation;
         let master = &node.warm.master;
-        let mut in_use: Vec<_> = master.support().filter(|(column, _)| column.is_elementary(formulation)).collect();
-        in_use.sort_by_key(|&(_, value)| OrderedFloat(-value));
-        let (mut fractional, whole): (Vec<_>, Vec<_>) =
-            in_use.into_iter().partition(|&(_, value)| is_fractional(value));
+        let (mut fractional, whole) = candidates(formulation, master);
         if fractional.is_empty() {
             let columns: Vec<_> = whole.into_iter().map(|(column, _)| column.clone()).collect();
             solve_restricted(context, self.incumbent, &node.scope, &master.row_list(), &columns, NODES);
@@ -74,6 +99,12 @@ impl Dive<'_, '_> {
             let fixed: Vec<_> = chosen.map(|(column, value)| (column.clone(), value.round() as u64)).collect();
             if let Some(child) = self.solved(node.with_paths(formulation, &fixed)) {
                 self.descend(&child, depth + 1);
+            } else if let Some(local_search) = self.local_search {
+                // Most of a good solution may be there, and only its last sets fit badly.
+                let fixed = node.scope.fixed.iter().map(|(column, _)| (column.clone(), 1.0));
+                let support: Vec<_> =
+                    fixed.chain(master.support().map(|(column, value)| (column.clone(), value))).collect();
+                local_search.suggest(&support);
             }
             self.tabu.push(column.hash);
             let is_over =
@@ -93,7 +124,7 @@ impl Dive<'_, '_> {
         let relaxation = node.relaxation(&master);
         let last_stage = if context.work.own() > self.end { PricingStage::Light } else { PricingStage::Sparse };
         let options = ColGenOptions::up_to(last_stage);
-        ColumnGeneration::new(self.incumbent, &mut master, self.pricer, node.target(), options)
+        ColumnGeneration::new(self.incumbent, &mut master, &mut self.pricer, node.target(), options)
             .converge(&relaxation)
             .ok()?;
         node.warm.master = master.snapshot();

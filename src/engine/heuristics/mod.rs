@@ -2,8 +2,11 @@
 
 mod dive;
 mod neighbourhood;
+mod regions;
+mod restriction;
 mod scheduler;
 
 pub(crate) use dive::dive;
 pub(crate) use neighbourhood::neighbourhood;
+pub(crate) use regions::solve_by_regions;
 pub(crate) use scheduler::{BackgroundHeuristic, LocalSearchScheduler};

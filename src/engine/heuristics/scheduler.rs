@@ -11,8 +11,8 @@ use rustc_hash::FxHashSet;
 use crate::control::{Stop, WORK_PER_MS, Work};
 use crate::engine::incumbent::IncumbentStore;
 use crate::engine::runtime::{Context, Switch, Task};
-use crate::engine::types::{Column, Route, Support};
-use crate::formulation::SubproblemId;
+use crate::engine::types::{Column, Route, Span, Support};
+use crate::formulation::{SubproblemId, Trips};
 use crate::local_search::LocalSearch;
 use crate::util::locked;
 
@@ -32,12 +32,12 @@ const MAX_SHARE: f64 = 0.4;
 const SPARE_ALLOWANCES: Work = 3;
 
 /// A proof may be out of reach if the relative gap is still this wide after `FAR_WORK`.
-const FAR_GAP: f64 = 0.007;
+const FAR_GAP: f64 = 0.02;
 const FAR_WORK: Work = 800 * WORK_PER_MS;
-/// The local search then keeps step with the exact one, up to this work for each pair of sets.
-const FAR_ALLOWANCE: f64 = 120_000.0;
-/// While it improves, it may do this many times that.
-const MAX_FAR_SHARE: f64 = 3.0;
+/// The local search then keeps step with the exact one, up to this work for each pair of sets. That grows with the
+/// square of the gap, up to `WIDEST_GAP`.
+const FAR_ALLOWANCE: f64 = 100_000.0;
+const WIDEST_GAP: f64 = 0.25;
 
 /// The paths of the local search among the root's first columns, for each set.
 const FIRST_COLUMNS_PER_SET: usize = 3;
@@ -45,7 +45,7 @@ const FIRST_COLUMNS_PER_SET: usize = 3;
 /// A heuristic that runs beside the exact search, as that one sees it.
 pub(crate) trait BackgroundHeuristic: Sync {
     /// Gives it its head start, and takes some paths of the good solutions that it has met.
-    fn first_columns(&self) -> Vec<Arc<Column>>;
+    fn first_columns(&self, as_trips: bool) -> Vec<Arc<Column>>;
 
     /// Rounds a fractional solution, for it to complete.
     fn suggest(&self, support: &Support);
@@ -112,15 +112,21 @@ impl<'a> LocalSearchScheduler<'a> {
         }
     }
 
+    /// Searches with no exact search beside it, until its work is `due`.
+    pub fn run_until(&self, due: Work) {
+        self.take_turn(&mut locked(&self.searcher), due);
+    }
+
     /// A head start, and then a share that is high while the search improves and low once it has stalled.
     fn allowance(&self, searcher: &Searcher<'_>, exact_work: Work) -> Work {
         let sets = self.context.formulation.classes.sets as f64;
         let mut least = MIN_SHARE * exact_work as f64;
         let mut most = MAX_SHARE * exact_work as f64;
-        if self.incumbent.relative_gap() > FAR_GAP && exact_work > FAR_WORK {
-            let extra = ((exact_work - FAR_WORK) as f64).min(FAR_ALLOWANCE * sets * sets);
+        let distance = self.incumbent.relative_gap().min(WIDEST_GAP) / FAR_GAP;
+        if distance > 1.0 && exact_work > FAR_WORK {
+            let extra = ((exact_work - FAR_WORK) as f64).min(FAR_ALLOWANCE * (distance * sets).powi(2));
             least += extra;
-            most += MAX_FAR_SHARE * extra;
+            most += extra;
         }
         (HEAD_START * sets + (STALL_FACTOR * searcher.fruitful_work as f64).min(most).max(least)) as Work
     }
@@ -158,6 +164,37 @@ impl<'a> LocalSearchScheduler<'a> {
     fn column(&self, (subproblem, arcs): &(usize, Vec<u32>)) -> Option<Column> {
         Column::new(self.context.formulation, SubproblemId::new(*subproblem), arcs)
     }
+
+    /// Each starts when the one before it has ended.
+    fn trips_of(&self, trips: &Trips, journey: &Column) -> Vec<Column> {
+        let mut end = f64::NEG_INFINITY;
+        let trip = |arcs: Vec<u32>| {
+            let trip = Column::new(&trips.formulation, Trips::SUBPROBLEM, &arcs)?;
+            let timing = trips.network().timing(&trip.arcs);
+            let span = Span::of(timing, end.min(timing.max_input));
+            end = span.end;
+            Some(trip.during(span))
+        };
+        trips
+            .split(self.context.formulation.network(Trips::SUBPROBLEM), &journey.arcs)
+            .into_iter()
+            .filter_map(trip)
+            .collect()
+    }
+}
+
+/// Gives each trip to the vehicle that is free first, even if that is too late.
+fn rough_journeys(mut trips: Vec<&Column>, vehicles: usize) -> Vec<Route> {
+    let mut journeys =
+        vec![(f64::NEG_INFINITY, Route { subproblem: Trips::SUBPROBLEM, classes: Vec::new() }); vehicles];
+    trips.sort_by_key(|trip| trip.span.map(|span| OrderedFloat(span.start)));
+    for trip in trips {
+        if let Some(((end, route), span)) = journeys.iter_mut().min_by_key(|own| OrderedFloat(own.0)).zip(trip.span) {
+            *end = span.end;
+            route.classes.extend_from_slice(&trip.classes);
+        }
+    }
+    journeys.into_iter().map(|(_, route)| route).filter(|route| !route.classes.is_empty()).collect()
 }
 
 impl Searcher<'_> {
@@ -168,27 +205,35 @@ impl Searcher<'_> {
 }
 
 impl BackgroundHeuristic for LocalSearchScheduler<'_> {
-    fn first_columns(&self) -> Vec<Arc<Column>> {
+    fn first_columns(&self, as_trips: bool) -> Vec<Arc<Column>> {
         let mut searcher = locked(&self.searcher);
         let head_start = self.allowance(&searcher, 0);
         self.take_turn(&mut searcher, head_start);
         let paths = searcher.search.take_routes();
         let wanted = FIRST_COLUMNS_PER_SET * self.context.formulation.classes.sets;
-        paths.iter().take(wanted).filter_map(|path| self.column(path)).map(Arc::new).collect()
+        let columns = paths.iter().take(wanted).filter_map(|path| self.column(path));
+        match self.context.formulation.trips.as_ref().filter(|_| as_trips) {
+            Some(trips) => columns.flat_map(|journey| self.trips_of(trips, &journey)).map(Arc::new).collect(),
+            None => columns.map(Arc::new).collect(),
+        }
     }
 
     fn suggest(&self, support: &Support) {
         let mut support: Vec<_> = support.iter().collect();
         support.sort_by_key(|(_, value)| OrderedFloat(-value));
         let mut taken = FxHashSet::default();
-        let mut routes = Vec::new();
+        let mut chosen = Vec::new();
         for (column, _) in support {
             if 5 * column.classes.iter().filter(|class| taken.contains(*class)).count() <= column.classes.len() {
                 taken.extend(column.classes.iter().copied());
-                routes.push(column.route());
+                chosen.push(&**column);
             }
         }
-        locked(&self.suggestions).push(routes);
+        let vehicles = self.context.formulation.trips.as_ref().and_then(|trips| trips.formulation.vehicles);
+        locked(&self.suggestions).push(match vehicles.filter(|_| chosen.iter().any(|column| column.span.is_some())) {
+            Some(vehicles) => rough_journeys(chosen, vehicles),
+            None => chosen.into_iter().map(Column::route).collect(),
+        });
     }
 
     fn use_spare_core(&self) -> bool {

@@ -1,9 +1,11 @@
 //! The best solution and the best bound of a search, which all its threads share, and how the observer hears of them.
 
+mod schedule;
 mod scope;
 mod solution;
 mod status;
 
+pub(crate) use schedule::conflict;
 pub(crate) use scope::Scope;
 pub(crate) use status::{NodeId, SearchResult};
 
@@ -13,7 +15,7 @@ use std::thread::{self, ThreadId};
 
 use atomic_float::AtomicF64;
 
-use self::solution::solution_of;
+use self::solution::{journeys_of, solution_of};
 use self::status::SearchStatus;
 use crate::engine::runtime::{Context, Event};
 use crate::engine::types::{Column, Route};
@@ -88,6 +90,9 @@ impl<'a> IncumbentStore<'a> {
 
     /// Offers whole numbers of columns and the values of the free variables. Says whether they are a solution.
     pub fn offer_columns<'c>(&self, columns: impl IntoIterator<Item = (&'c Column, u64)>, free: &[f64]) -> bool {
+        let (trips, paths): (Vec<_>, Vec<_>) = columns.into_iter().partition(|(column, _)| column.span.is_some());
+        let Some(journeys) = journeys_of(self.context, trips) else { return false };
+        let columns = journeys.iter().map(|journey| (journey, 1)).chain(paths);
         solution_of(self.context, columns, free).is_some_and(|solution| self.offer(solution))
     }
 

@@ -1,9 +1,30 @@
 //! Turns columns into a solution of the IR.
 
+use ordered_float::OrderedFloat;
+
+use super::schedule::{Schedule, schedule};
 use crate::engine::runtime::Context;
 use crate::engine::types::Column;
+use crate::formulation::Trips;
 use crate::ir::{Graph, GraphId, Path, Problem, Solution};
 use crate::tolerance::TIDY_VALUE;
+
+/// Joins trips into journeys. `None` if no way is found.
+pub(super) fn journeys_of(context: &Context<'_>, mut columns: Vec<(&Column, u64)>) -> Option<Vec<Column>> {
+    let Some(trips) = &context.formulation.trips else { return Some(Vec::new()) };
+    columns.retain(|&(_, count)| count > 0);
+    columns.sort_by_key(|(trip, _)| trip.span.map(|span| OrderedFloat(span.start)));
+    let timings: Vec<_> = columns.iter().map(|(trip, _)| trips.network().timing(&trip.arcs)).collect();
+    let mut work = 0;
+    let found = schedule(&timings, trips.formulation.vehicles?, &mut work);
+    context.work.add(work);
+    let Schedule::Found(journeys) = found else { return None };
+    let journey = |own: Vec<usize>| {
+        let arcs = trips.join(own.into_iter().map(|trip| &*columns[trip].0.arcs))?;
+        Column::new(context.formulation, Trips::SUBPROBLEM, &arcs)
+    };
+    journeys.into_iter().map(journey).collect()
+}
 
 /// `None` if the columns are more than the graphs may have.
 pub(super) fn solution_of<'c>(

@@ -9,7 +9,6 @@ use super::{Incumbent, IncumbentStore};
 use crate::control::Termination;
 use crate::engine::runtime::Event;
 use crate::engine::types::{Justification, LowerBound};
-use crate::formulation::Formulation;
 use crate::tolerance::MIN_ROUNDOFF;
 use crate::util::locked;
 
@@ -79,11 +78,12 @@ impl SearchStatus {
 }
 
 impl IncumbentStore<'_> {
-    /// How far the bound is below the incumbent, as a share of it.
+    /// How far the bound is below the incumbent or a given cutoff, as a share of it.
     pub fn relative_gap(&self) -> f64 {
         let status = locked(&self.status);
         let gap = |value: f64| (value - status.bound) / value.abs().max(self.context.formulation.scale.typical);
-        status.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| gap(incumbent.value))
+        let best = status.incumbent.as_ref().map_or(self.cutoff(), |incumbent| incumbent.value);
+        if best.is_finite() { gap(best) } else { f64::INFINITY }
     }
 
     /// Takes note of the bound of an active node.
@@ -111,11 +111,8 @@ impl IncumbentStore<'_> {
         let scale = &self.context.formulation.scale;
         // Whatever was pruned costs more than the cutoff.
         let beyond_cutoff = scale.round_up(self.cutoff() + if scale.step.is_some() { MIN_ROUNDOFF / 2.0 } else { 0.0 });
-        // An early Lagrangian bound may be far below what the arcs show by themselves. Priced variables could cancel that.
-        let Formulation { free, path_costs, .. } = self.context.formulation;
-        let least = path_costs.least().filter(|_| status.bound.is_finite() && free.iter().all(|own| own.cost == 0.0));
-        let proven = least.map_or(status.bound, |least| status.bound.max(least - scale.roundoff(least)));
-        let bound = if self.context.settings.relax { status.bound } else { scale.round_up(proven).min(beyond_cutoff) };
+        let bound =
+            if self.context.settings.relax { status.bound } else { scale.round_up(status.bound).min(beyond_cutoff) };
         let bound = bound.min(status.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.value));
         (bound.is_finite() && !self.context.objective_stage.only_feasibility).then(|| scale.bound_to_model(bound))
     }

@@ -22,6 +22,8 @@ pub(crate) struct RowIndex<'a> {
     model: Vec<u32>,
     by_arc: FxHashMap<(SubproblemId, NetworkArcId), Terms>,
     prefixes: Vec<u32>,
+    /// The overlap cuts, with their times.
+    overlaps: Vec<(u32, f64)>,
     /// The capacity cuts that hold each class.
     capacity_members: BitRows,
     /// For each of those, its row and its bit in `Network::refills`.
@@ -42,6 +44,7 @@ impl<'a> RowIndex<'a> {
             model: Vec::new(),
             by_arc: FxHashMap::default(),
             prefixes: Vec::new(),
+            overlaps: Vec::new(),
             capacity_members: BitRows::new(formulation.classes.count, capacity_count),
             capacity_cuts: Vec::new(),
             rank_one: Lists::default(),
@@ -62,6 +65,7 @@ impl<'a> RowIndex<'a> {
                     }
                 }
                 RowKind::Prefix(_) => index.prefixes.push(position),
+                &RowKind::Overlap(time) => index.overlaps.push((position, time)),
                 RowKind::Capacity(cut) => {
                     cut.sets
                         .iter()
@@ -120,6 +124,9 @@ impl<'a> RowIndex<'a> {
             {
                 self.sum.add(row, 1.0);
             }
+        }
+        if let Some(span) = path.span {
+            self.overlaps.iter().filter(|own| span.contains(own.1)).for_each(|&(row, _)| self.sum.add(row, 1.0));
         }
         self.sum.drain(visit);
     }

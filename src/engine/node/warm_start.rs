@@ -33,6 +33,9 @@ pub(crate) struct History {
     /// The work of exact pricing before there were rank-1 cuts, and in the last round.
     pub easiest_pricing: Work,
     pub last_pricing: Work,
+    pub has_begun: bool,
+    /// Overlap cuts no longer gain enough for rounds of their own.
+    pub has_settled_overlaps: bool,
     pub has_rank_one: bool,
     pub uses_arc_memory: bool,
     /// Pricing has been too hard for more rank-1 cuts.

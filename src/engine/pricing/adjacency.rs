@@ -68,7 +68,7 @@ impl<'a> Adjacency<'a> {
                 let class = graph.class(head as usize);
                 let cost =
                     edge.cost + if pays_least { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
-                let main = orient(layout.extension(arc, 0));
+                let main = orient(graph.timing(edge).map_or_else(|| layout.extension(arc, 0), |timing| timing.0));
                 (
                     tail as usize,
                     Step {

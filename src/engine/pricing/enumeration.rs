@@ -2,7 +2,7 @@
 //!
 //! Two labels compete only if they have visited the same sets and have the same terms in every other row. Then the
 //! cheaper one can take the other's place in any solution, so they compete on true cost. A hash finds such labels,
-//! and their sets and terms are then compared in full.
+//! and their sets and terms are then compared in full. A trip must also fit into every schedule that the other fits into.
 
 use std::ops::ControlFlow;
 
@@ -18,6 +18,7 @@ use super::session::{EnumerationRequest, Labels, Side, trace};
 use super::store::Store;
 use super::terms::EdgeTerms;
 use crate::engine::runtime::{Abort, WorkMeter};
+use crate::formulation::ResourceExtension;
 use crate::tolerance::{DOMINANCE, TABLE_COST};
 use crate::util::bits::BitRows;
 use crate::util::lists::Lists;
@@ -45,9 +46,18 @@ struct Identity {
     last_with_terms: u32,
 }
 
+/// What a part of a trip does to the time, whenever it starts, and what its label has paid for its start or its end.
+#[derive(Clone, Copy)]
+struct Timing {
+    extension: ResourceExtension,
+    paid: f64,
+}
+
 struct Half<'a, S: Shape> {
     side: Side<'a, S>,
     identities: Vec<Identity>,
+    /// Empty unless the paths are trips.
+    timings: Vec<Timing>,
     visited: BitRows,
 }
 
@@ -119,7 +129,8 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         let start = adjacency.ends().0;
         let side = Side { adjacency, store };
         let visited = BitRows::new(1, request.sets);
-        let mut half = Half { side, identities: vec![Identity::default()], visited };
+        let timings = request.prices.times.iter().map(|_| Timing { extension: ResourceExtension::IDENTITY, paid: 0.0 });
+        let mut half = Half { side, identities: vec![Identity::default()], timings: timings.collect(), visited };
         let mut last_with_key: FxHashMap<u64, u32> = FxHashMap::default();
         self.offer(&half, (start, limit), completion, &mut label, queue, meter);
 
@@ -135,6 +146,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 adjacency.cross(from, position as usize, step, &mut label);
                 let mut identity = self.extended(half.identities[parent as usize], adjacency, from, step);
                 identity.key = identity.key.wrapping_add(self.set_key(step));
+                let timing = half.timings.get(parent as usize).map(|&timing| self.timed(timing, direction, step));
                 let slot = (identity.key ^ mix(!u64::from(step.head))) & request.hash_mask;
                 identity.rival = last_with_key.get(&slot).copied().unwrap_or(0);
                 let rivals =
@@ -145,6 +157,10 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                         && (!request.keeps_a_twin || robust_cost <= identity.robust_cost + TABLE_COST)
                         && store.labels[rival as usize].uses_no_more_than(&label)
                         && vertices[rival as usize] == step.head
+                        && timing.is_none_or(|own| {
+                            let rival = half.timings[rival as usize];
+                            rival.paid <= own.paid && self.fits_wherever(rival.extension, own.extension)
+                        })
                         && half.visits_same(rival, parent, step.class as usize, request.sets)
                         && self.terms.are_equal(
                             half.edges_with_terms(rival),
@@ -168,6 +184,7 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 vertices.push(step.head);
                 last_with_key.insert(slot, new as u32);
                 half.identities.push(identity);
+                half.timings.extend(timing);
                 half.visited.repeat(parent as usize);
                 if (step.class as usize) < request.sets {
                     half.visited.insert(new, step.class as usize);
@@ -228,6 +245,20 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         }
     }
 
+    fn timed(&self, Timing { extension, paid }: Timing, direction: Direction, step: &Step) -> Timing {
+        let graph = &self.bounds.layout.graph;
+        let of_arc = graph.network.extensions(step.arc as usize)[0];
+        let extension = match direction {
+            Direction::Forward => extension.followed_by(of_arc),
+            Direction::Backward => of_arc.followed_by(extension),
+        };
+        Timing { extension, paid: paid + graph.timing(&graph.edges[step.edge as usize]).map_or(0.0, |own| own.1) }
+    }
+
+    fn fits_wherever(&self, own: ResourceExtension, other: ResourceExtension) -> bool {
+        own.dominates(other, self.bounds.layout.graph.network.resources[0].slack.unwrap_or(0.0))
+    }
+
     fn set_key(&self, step: &Step) -> u64 {
         if (step.class as usize) < self.request.sets { mix(u64::from(step.class) << 32 | 1 << 31) } else { 0 }
     }
@@ -266,6 +297,15 @@ impl<'a, S: Shape> Enumeration<'a, S> {
         let mut are_alike = |a: LabelPair, b: LabelPair| {
             visited(a).eq(visited(b)) && (!has_terms || self.terms.are_equal(edges(a), edges(b), &mut entries))
         };
+        let timing = |pair: LabelPair| {
+            let first = self.timed(
+                *forward.timings.get(pair.forward as usize)?,
+                Direction::Forward,
+                &adjacency.steps()[pair.step as usize],
+            );
+            Some(first.extension.followed_by(backward.timings[pair.backward as usize].extension))
+        };
+        let fits_wherever = |a, b| timing(a).zip(timing(b)).is_none_or(|(a, b)| self.fits_wherever(a, b));
         let mut scratch = store.labels[0].clone();
         let mut tries = 0;
         let max_tries = 200 * self.request.max_paths as u64;
@@ -292,13 +332,21 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 }
                 let key = first.key.wrapping_add(second.key) & self.request.hash_mask;
                 let rival = positions.get(&key).copied();
+                let mut beaten = None;
                 let mut rivals = std::iter::successors(rival, |&rival| best[rival as usize].rival);
-                match rivals
-                    .find(|&rival| are_alike(best[rival as usize].pair, pair))
-                    .map(|known| &mut best[known as usize])
-                {
-                    Some(known) if true_cost < known.true_cost => *known = Listed { true_cost, pair, ..*known },
-                    Some(_) => {}
+                let is_beaten = rivals.any(|rival| {
+                    let known = &best[rival as usize];
+                    if !are_alike(known.pair, pair) {
+                        return false;
+                    }
+                    if true_cost <= known.true_cost && fits_wherever(pair, known.pair) {
+                        beaten = Some(rival as usize);
+                    }
+                    known.true_cost <= true_cost && fits_wherever(known.pair, pair)
+                });
+                match beaten {
+                    _ if is_beaten => {}
+                    Some(known) => best[known] = Listed { true_cost, pair, ..best[known] },
                     None => {
                         positions.insert(key, best.len() as u32);
                         best.push(Listed { true_cost, pair, rival });

@@ -1,11 +1,13 @@
 //! The graph of one pricing call: a subgraph with reduced costs, unfolded where branching counts prefixes.
 
-use ordered_float::OrderedFloat;
+use std::num::NonZeroU32;
+
 use rustc_hash::FxHashMap;
 
 use super::prices::Prices;
-use crate::engine::types::{Graphs, Subgraph};
-use crate::formulation::{Network, NetworkArcId, SINK, SOURCE, SubproblemId, Symmetry};
+use super::sparse::cheapest_edges;
+use crate::engine::types::{Graphs, Subgraph, TimePrices};
+use crate::formulation::{Network, NetworkArcId, ResourceExtension, SINK, SOURCE, SubproblemId, Symmetry};
 use crate::util::lists::Lists;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +15,8 @@ pub(super) struct Edge {
     pub tail: u32,
     pub head: u32,
     pub arc: u32,
+    /// A position in `PricingGraph::timings`, if the edge does something else to the main resource than its arc.
+    pub timing: Option<NonZeroU32>,
     pub cost: f64,
 }
 
@@ -25,6 +29,8 @@ pub(super) struct PricingGraph<'a> {
     pub symmetry: Option<&'a Symmetry>,
     /// The edges that complete a prefix, each with a number for that prefix.
     pub prefix_ends: Vec<(usize, usize)>,
+    /// Counted from 1. Each has the part of its edge's cost that is for the time.
+    timings: Vec<(ResourceExtension, f64)>,
 }
 
 impl<'a> PricingGraph<'a> {
@@ -46,14 +52,15 @@ impl<'a> PricingGraph<'a> {
             let position = arc as usize;
             let cost = symmetry
                 .map_or(costs[position], |symmetry| (costs[position] + costs[symmetry.arcs[position] as usize]) / 2.0);
-            Edge { tail: network.arcs.tails[position], head: network.arcs.heads[position], arc, cost }
+            Edge { tail: network.arcs.tails[position], head: network.arcs.heads[position], arc, timing: None, cost }
         };
         let mut edges: Vec<Edge> = subgraph.arcs.iter().map(edge).collect();
         if let Some(breadth) = breadth {
-            edges = cheapest_edges(network, &edges, breadth, prices.dependent_cost);
+            edges = cheapest_edges(network, &edges, breadth, prices);
         }
         let originals = (0..network.vertex_count() as u32).collect();
-        let mut graph = Self { network, originals, edges, symmetry, prefix_ends: Vec::new() };
+        let mut graph = Self { network, originals, edges, symmetry, prefix_ends: Vec::new(), timings: Vec::new() };
+        prices.times.iter().for_each(|times| graph.unfold_times(times));
         graph.unfold_prefixes(subproblem, prices);
         graph
     }
@@ -65,6 +72,44 @@ impl<'a> PricingGraph<'a> {
 
     pub fn class(&self, vertex: usize) -> u32 {
         self.network.classes[self.originals[vertex] as usize]
+    }
+
+    /// What an edge does to the main resource in place of its arc, and what it pays for that.
+    #[inline]
+    pub fn timing(&self, edge: &Edge) -> Option<(ResourceExtension, f64)> {
+        edge.timing.map(|position| self.timings[position.get() as usize - 1])
+    }
+
+    /// A trip pays for all times before its end, and gets back those up to its start. So each edge from the source gets a
+    /// copy for each time that it can wait for, and each edge to the sink one for each time by which it can arrive.
+    fn unfold_times(&mut self, TimePrices { times, totals }: &TimePrices) {
+        for edge in std::mem::take(&mut self.edges) {
+            let own = self.network.extensions(edge.arc as usize)[0];
+            let mut copy = |extension, price: f64| {
+                self.timings.push((extension, price));
+                let timing = NonZeroU32::new(self.timings.len() as u32);
+                self.edges.push(Edge { timing, cost: edge.cost + price, ..edge });
+            };
+            if edge.tail as usize == SOURCE {
+                let passed = times.partition_point(|&time| time <= own.free_input());
+                copy(own, -totals[passed]);
+                for (&time, total) in
+                    times.iter().zip(&totals[1..]).skip(passed).take_while(|at| *at.0 <= own.max_input)
+                {
+                    copy(ResourceExtension { lower: own.apply(time), ..own }, -total);
+                }
+            } else if edge.head as usize == SINK {
+                let missed = times.partition_point(|&time| time < own.lower);
+                let mut reached = missed;
+                for &time in times[missed..].iter().take_while(|&&time| time - own.consumption < own.max_input) {
+                    copy(ResourceExtension { max_input: time - own.consumption, ..own }, totals[reached]);
+                    reached += 1;
+                }
+                copy(own, totals[reached]);
+            } else {
+                self.edges.push(edge);
+            }
+        }
     }
 
     /// Gives the paths that still follow a prefix their own copies of the vertices, so that they dominate no others.
@@ -111,44 +156,4 @@ impl<'a> PricingGraph<'a> {
             }
         }
     }
-}
-
-/// Keeps the edges at the source and the sink, and the cheapest few out of each vertex. Edges through stops are
-/// more expensive by nature, so they compete only with each other.
-fn cheapest_edges(
-    network: &Network,
-    edges: &[Edge],
-    (breadth, is_favoured): (usize, &[bool]),
-    dependent_cost: f64,
-) -> Vec<Edge> {
-    let mut kept = Vec::new();
-    let mut direct = Vec::new();
-    let mut detours = Vec::new();
-    let has_stops = !network.arcs.stops.items().is_empty();
-    let has_programs = network.resource_model().has_dependent_costs();
-    for leaving in edges.chunk_by(|a, b| a.tail == b.tail) {
-        for &edge in leaving {
-            let arc = edge.arc as usize;
-            if edge.tail as usize == SOURCE
-                || edge.head as usize == SINK
-                || is_favoured[arc]
-                || network.binaries.as_ref().is_some_and(|binaries| binaries.arcs[arc].clears())
-                || network.symmetry.as_ref().is_some_and(|symmetry| is_favoured[symmetry.arcs[arc] as usize])
-            {
-                kept.push(edge);
-            } else {
-                let group = if has_stops && !network.arcs.stops[arc].is_empty() { &mut detours } else { &mut direct };
-                let cost =
-                    edge.cost + if has_programs { dependent_cost * network.arcs.min_dependent_costs[arc] } else { 0.0 };
-                group.push((OrderedFloat(cost), edge));
-            }
-        }
-        for group in [&mut direct, &mut detours] {
-            if group.len() > breadth {
-                group.select_nth_unstable_by_key(breadth, |&(cost, _)| cost);
-            }
-            kept.extend(group.drain(..).take(breadth).map(|(_, edge)| edge));
-        }
-    }
-    kept
 }

@@ -19,6 +19,7 @@ mod pool;
 mod prices;
 mod queue;
 mod session;
+mod sparse;
 mod store;
 mod subproblem;
 mod terms;

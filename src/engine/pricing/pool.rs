@@ -10,8 +10,8 @@ use super::prices::Prices;
 use super::{EXACT_COLUMNS, Priced};
 use crate::control::Work;
 use crate::engine::runtime::{Technique, WorkCounter, WorkMeter};
-use crate::engine::types::{Column, Graphs, PathRef, RankOneCut};
-use crate::formulation::{ClassId, Formulation, NetworkArcId, SubproblemId};
+use crate::engine::types::{Column, Graphs, PathRef, RankOneCut, TimePrices};
+use crate::formulation::{ClassId, Formulation, NetworkArcId, ResourceExtension, SubproblemId};
 use crate::tolerance::PRICING_THRESHOLD;
 use crate::util::bits::{BitRows, ones};
 use crate::util::lists::Lists;
@@ -23,6 +23,8 @@ struct Paths {
     arcs: Lists<NetworkArcId>,
     classes: Lists<ClassId>,
     dependent_costs: Vec<f64>,
+    /// Empty unless the paths are trips.
+    timings: Vec<ResourceExtension>,
 }
 
 impl Paths {
@@ -46,6 +48,8 @@ pub(crate) struct Pool {
     cut_members: FxHashMap<CutKey, Vec<u32>>,
     /// By member, from the last call to `price_all`.
     reduced_costs: Vec<f64>,
+    /// Those of that call, if the paths are trips.
+    times: Option<TimePrices>,
     /// By member: whether `thin` has ruled it out. Empty before the first call.
     is_doomed: Vec<bool>,
 }
@@ -62,6 +66,9 @@ impl Pool {
                     paths.arcs.push(arcs.iter().copied().map(NetworkArcId));
                     paths.classes.push(arcs[1..].iter().map(|&arc| network.class(network.tail(arc as usize))));
                     paths.dependent_costs.push(dependent_cost);
+                    paths
+                        .timings
+                        .extend(formulation.vehicles.map(|_| network.timing(&paths.arcs[paths.arcs.len() - 1])));
                 }
             }
         }
@@ -80,6 +87,7 @@ impl Pool {
             visitors: None,
             cut_members: FxHashMap::default(),
             reduced_costs: Vec::new(),
+            times: None,
             is_doomed: Vec::new(),
         }
     }
@@ -97,12 +105,17 @@ impl Pool {
             arcs: &paths.arcs[path],
             classes: &paths.classes[path],
             dependent_cost: paths.dependent_costs[path],
+            span: None,
         }
     }
 
     pub fn column(&self, formulation: &Formulation, member: usize) -> Option<Column> {
         let path = self.path(member);
-        Column::new(formulation, path.subproblem, path.arcs)
+        let column = Column::new(formulation, path.subproblem, path.arcs)?;
+        Some(match &self.times {
+            Some(times) => column.at_best_time(formulation.network(path.subproblem), times),
+            None => column,
+        })
     }
 
     /// Drops the paths whose reduced cost at the last call was more than `gap` above the least of their subproblem.
@@ -139,7 +152,10 @@ impl Pool {
             return Self::of(self.paths.clone(), kept.into_iter().map(|member| self.members[member]).collect());
         }
         let mut paths = Paths::default();
-        kept.into_iter().for_each(|member| paths.push(self.path(member)));
+        for member in kept {
+            paths.push(self.path(member));
+            paths.timings.extend(self.paths.timings.get(self.members[member] as usize));
+        }
         Self::of_all(paths)
     }
 
@@ -196,6 +212,12 @@ impl Pool {
                 - begun
         }));
         meter.work += 20 * (self.len() + graphs.arc_count()) as Work;
+        self.times.clone_from(&prices.times);
+        if let Some(times) = prices.times.as_ref().filter(|prices| !prices.times.is_empty()) {
+            let timings = self.members.iter().map(|&path| self.paths.timings[path as usize]);
+            costs.iter_mut().zip(timings).for_each(|(cost, timing)| *cost += times.cheapest(timing).1);
+            meter.work += 30 * self.len() as Work;
+        }
         for &(cut, penalty) in &prices.rank_one {
             let members = self.members_of(formulation, cut, meter);
             members.iter().for_each(|&member| costs[member as usize] += penalty);

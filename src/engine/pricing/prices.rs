@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::engine::types::{ArcSum, Prefix, RankOneCut, Row, RowKind};
+use crate::engine::types::{ArcSum, Prefix, RankOneCut, Row, RowKind, TimePrices};
 use crate::formulation::{Formulation, NetworkArcId, SINK, SubproblemId};
 use crate::tolerance::MIN_PENALTY;
 use crate::util::bits::BitRows;
 
 pub(crate) struct Prices<'a> {
-    formulation: &'a Formulation,
+    pub formulation: &'a Formulation,
     /// What the objective counts for: 1, or 0 in phase 1.
     weight: f64,
     /// The reduced cost of one unit paid by a program.
@@ -24,6 +24,8 @@ pub(crate) struct Prices<'a> {
     pub prefixes: Vec<(&'a Prefix, f64)>,
     /// With minus their duals, the largest first.
     pub rank_one: Vec<(&'a RankOneCut, f64)>,
+    /// Present if the paths are trips.
+    pub times: Option<TimePrices>,
 }
 
 impl<'a> Prices<'a> {
@@ -38,8 +40,10 @@ impl<'a> Prices<'a> {
             sums: Vec::new(),
             prefixes: Vec::new(),
             rank_one: Vec::new(),
+            times: None,
         };
         let mut capacity_sets = Vec::new();
+        let mut times = Vec::new();
         for (row, &dual) in rows.iter().zip(duals) {
             match &row.kind {
                 &RowKind::Model(position) => {
@@ -53,13 +57,15 @@ impl<'a> Prices<'a> {
                     capacity_sets.push(&cut.sets);
                 }
                 RowKind::RankOne(cut) if -dual > MIN_PENALTY => prices.rank_one.push((cut, -dual)),
-                RowKind::Capacity(_) | RowKind::RankOne(_) => {}
+                &RowKind::Overlap(time) if dual < 0.0 => times.push((time, -dual)),
+                RowKind::Capacity(_) | RowKind::RankOne(_) | RowKind::Overlap(_) => {}
             }
         }
         prices.capacity_members = BitRows::new(formulation.classes.count, capacity_sets.len());
         for (cut, sets) in capacity_sets.into_iter().enumerate() {
             sets.iter().for_each(|&set| prices.capacity_members.insert(set.index(), cut));
         }
+        prices.times = formulation.vehicles.map(|_| TimePrices::new(times));
         prices.rank_one.sort_by(|a, b| b.1.total_cmp(&a.1));
         prices
     }

@@ -325,9 +325,12 @@ impl<S: Shape> Session for Labels<'_, S> {
             {
                 arcs[step.arc as usize] = true;
                 arcs[image.unwrap_or(step.arc) as usize] = true;
+                edges[step.edge as usize] = true;
             }
         }
-        edges.iter_mut().zip(&graph.edges).for_each(|(is_useful, edge)| *is_useful = arcs[edge.arc as usize]);
+        for (is_useful, edge) in edges.iter_mut().zip(&graph.edges).filter(|(_, edge)| edge.timing.is_none()) {
+            *is_useful = arcs[edge.arc as usize];
+        }
         self.is_useful = edges;
         Ok(arcs)
     }

@@ -20,6 +20,9 @@ use crate::tolerance::{NOISE, PRICING_THRESHOLD};
 /// The most columns from one call of heuristic pricing.
 const HEURISTIC_COLUMNS: usize = 100;
 
+/// A call gives that many columns for each so many sets.
+const FEW_SETS: usize = 150;
+
 /// The arcs that each vertex keeps in the heuristic stages.
 const LIGHT_BREADTH: usize = 10;
 const SPARSE_BREADTH: usize = 12;
@@ -87,7 +90,8 @@ impl<'a> SubproblemPricer<'a> {
     where
         'a: 's,
     {
-        let wanted = if stage == PricingStage::Exact { EXACT_COLUMNS } else { HEURISTIC_COLUMNS };
+        let scale = (self.formulation.classes.sets / FEW_SETS).max(1);
+        let wanted = scale * if stage == PricingStage::Exact { EXACT_COLUMNS } else { HEURISTIC_COLUMNS };
         let count = wanted.div_ceil(self.formulation.subproblems.len().isqrt());
         meter.reserve(PricingGraph::bytes(self.network(), &graphs.subgraphs[self.subproblem]))?;
         let (layout, plan) = self.lay_out(graphs, prices, stage);
@@ -109,17 +113,21 @@ impl<'a> SubproblemPricer<'a> {
 
         let column =
             |(cost, arcs): &(f64, Vec<u32>)| Some((*cost, Column::new(self.formulation, self.subproblem, arcs)?));
-        let columns: Vec<_> = paths.iter().filter_map(column).collect();
+        let mut columns: Vec<_> = paths.iter().filter_map(column).collect();
         let has_lost_best = paths.first().map(|path| path.0) != columns.first().map(|column| column.0);
         if has_lost_best && plan.only_main && 2 * columns.len() <= paths.len() {
             self.only_main = false;
             drop(session);
             return self.price(graphs, prices, stage, meter);
         }
+        if let Some(times) = &prices.times {
+            let timed = |(cost, trip): (f64, Column)| (cost, trip.at_best_time(self.network(), times));
+            columns = columns.into_iter().map(timed).collect();
+        }
         let least = paths.first().map_or(PRICING_THRESHOLD, |path| path.0);
         let mut labels = Labels::default();
         if stage == PricingStage::Exact {
-            for &arc in paths.iter().take(FAVOURED_PATHS).flat_map(|path| &path.1) {
+            for &arc in paths.iter().take(scale * FAVOURED_PATHS).flat_map(|path| &path.1) {
                 self.is_favoured[arc as usize] = true;
             }
             if !is_solved_by_dp {

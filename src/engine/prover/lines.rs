@@ -109,6 +109,7 @@ impl<'a> Translator<'a> {
                 RowKind::Sum(_) | RowKind::Prefix(_) => {
                     duals.branches.extend(self.depth(row).map(|depth| (depth, Dual::Double(dual))))
                 }
+                RowKind::Overlap(_) => unreachable!("a certifying run keeps to journeys"),
                 RowKind::Capacity(cut) => {
                     duals.cuts.extend(self.prover.runs(cut, row.lower).map(|cut| (self.cut(cut), dual)))
                 }

@@ -31,6 +31,23 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// Without any search.
+    pub fn infeasible() -> Self {
+        Self {
+            status: Status::Infeasible,
+            ending: Termination::Complete,
+            solution: None,
+            objective: None,
+            bounds: Vec::new(),
+            root_bound: None,
+            nodes: 0,
+            certificate: None,
+            time_split: Vec::new(),
+            tally: Tally::default(),
+            work: 0,
+        }
+    }
+
     /// That of the last objective.
     pub fn bound(&self) -> Option<f64> {
         self.bounds.last().copied().flatten()

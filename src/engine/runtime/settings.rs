@@ -38,6 +38,7 @@ impl Settings {
             no_slope: switches.contains(Switch::NoSlope),
             no_sums: switches.contains(Switch::NoResourceSums),
             no_big_m: switches.contains(Switch::NoBigMTightening) || self.relax,
+            no_trips: switches.contains(Switch::NoTrips) || self.relax,
             only_checkable: self.certify,
         }
     }
@@ -60,6 +61,7 @@ pub(crate) enum Switch {
     NoBinaryResources,
     NoSlope,
     NoResourceSums,
+    NoTrips,
     NoKnapsackDp,
     NoHeuristicPricing,
     NoResourceRelaxation,
@@ -79,13 +81,17 @@ pub(crate) enum Switch {
     PrefixesFirst,
     NoHeuristics,
     NoLocalSearch,
-    /// Dive even where the local search has found solutions.
+    /// Do at once what otherwise waits for a long run: dives, the false gap and the early bound.
     EagerHeuristics,
+    NoRegions,
+    /// Begin by regions on even the smallest problem.
+    EagerRegions,
     /// Share even the smallest labeling among the threads.
     EagerThreads,
     NoPoolSeeding,
     NoNewEdgeBranching,
     NoPathCosts,
+    NoEarlyBound,
     NoBigMTightening,
     /// Take no verdict from Cbc.
     NoCbc,

@@ -14,9 +14,16 @@ pub(crate) enum Technique {
     BinaryResources,
     Slope,
     ResourceSums,
+    /// The search has been on trips in place of journeys.
+    Trips,
+    OverlapCuts,
+    /// Trips that the fleet cannot drive together have been cut off.
+    TripConflicts,
     /// Exact pricing has ignored the secondary resources.
     ResourceRelaxation,
     KnapsackDp,
+    /// Exact pricing at a share of the duals has given a bound.
+    EarlyBound,
     /// Phase 1 has proved a node infeasible.
     PhaseOne,
     LazyRows,
@@ -33,6 +40,8 @@ pub(crate) enum Technique {
     PoolMip,
     /// Cbc has decided a model with no graph.
     PlainMip,
+    /// The search by regions has had a solution of the whole.
+    Regions,
     /// A search within a false gap has ended.
     FalseGap,
     Branching,

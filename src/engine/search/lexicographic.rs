@@ -7,6 +7,7 @@ use send_wrapper::SendWrapper;
 
 use super::branch_and_bound;
 use crate::control::{Budget, Status, Stop, Termination};
+use crate::engine::heuristics::solve_by_regions;
 use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
 use crate::engine::mip::solve_plain;
 use crate::engine::prover::{Draft, Prover, certificate};
@@ -24,13 +25,35 @@ pub(crate) fn solve(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<Outcome, String> {
+    solve_unless(problem, settings, stop, observer, &|| false)
+}
+
+/// The same, but before presolve it asks for a quick proof that there is no solution, unless it has found one by then.
+pub(crate) fn solve_unless(
+    problem: &Problem,
+    settings: &Settings,
+    stop: &Stop,
+    observer: &mut dyn FnMut(Event<'_>),
+    is_infeasible: &dyn Fn() -> bool,
+) -> Result<Outcome, String> {
     let runtime = Runtime::new(problem, settings, stop);
     // Workers hold the observer too, but leave it to this thread to call.
     let observer = SendWrapper::new(RefCell::new(observer));
     let observer = &|event: Event<'_>| observer.borrow_mut()(event);
     let mut progress = Progress { stage: first_stage(problem, &runtime)?, best: None, nodes: 0, drafts: Vec::new() };
+    let by_regions = solve_by_regions(problem, &runtime, &|solution| {
+        if let Some(Incumbent { objectives, .. }) = &unsearched_incumbent(problem, &progress.stage, settings, solution)
+        {
+            let bounds = &progress.stage.bounds(problem, None);
+            observer(Event { bounds, objectives, nodes: 0, open_nodes: 0, solution: Some(solution) });
+        }
+    });
+    if by_regions.is_none() && is_infeasible() {
+        return Ok(Outcome::infeasible());
+    }
     loop {
-        let start = progress.best.as_ref().map(|best| &*best.solution).or(settings.start.as_ref());
+        let start =
+            progress.best.as_ref().map(|best| &*best.solution).or(by_regions.as_ref()).or(settings.start.as_ref());
         let StageResult { search, incumbent, bound, draft } =
             solve_stage(problem, &progress.stage, start, &runtime, observer);
         progress.nodes += search.nodes;

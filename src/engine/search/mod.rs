@@ -10,13 +10,15 @@ use std::sync::Mutex;
 use self::parallel::explore_in_parallel;
 use self::solver::{HeuristicSchedule, NodeSolver, WorkerState};
 use self::tree::Tree;
+use crate::control::Termination;
 use crate::engine::heuristics::{BackgroundHeuristic, LocalSearchScheduler};
 use crate::engine::incumbent::{IncumbentStore, SearchResult};
 use crate::engine::node::Node;
 use crate::engine::prover::Prover;
-use crate::engine::runtime::Context;
+use crate::engine::runtime::{Context, Switch, Technique};
+use crate::engine::types::Justification;
 
-pub(crate) use lexicographic::solve;
+pub(crate) use lexicographic::{solve, solve_unless};
 
 /// What the nodes of one search share.
 #[derive(Clone, Copy)]
@@ -36,22 +38,38 @@ fn branch_and_bound(
 ) -> SearchResult {
     let scheduler = LocalSearchScheduler::new(context, incumbent);
     let on_tick = |work| scheduler.iter().for_each(|scheduler| scheduler.run_if_due(work));
-    let search = Search {
-        context: &Context { on_tick: &on_tick, ..*context },
-        incumbent,
-        local_search: scheduler.as_ref().map(|scheduler| scheduler as _),
-        heuristics: &Mutex::default(),
-        prover,
+    let search_on = |formulation| {
+        let search = Search {
+            context: &Context { formulation, on_tick: &on_tick, ..*context },
+            incumbent,
+            local_search: scheduler.as_ref().map(|scheduler| scheduler as _),
+            heuristics: &Mutex::default(),
+            prover,
+        };
+        match context.workers.pool() {
+            Some(pool) => explore_in_parallel(search, pool),
+            None => search.explore(&mut WorkerState::new(search.context), search.root()),
+        }
     };
-    match context.workers.pool() {
-        Some(pool) => explore_in_parallel(search, pool),
-        None => search.explore(&mut WorkerState::new(search.context), search.root()),
+    context.note(Technique::Trips, context.formulation.trips.is_some());
+    match context.formulation.trips.as_ref().map(|trips| search_on(&trips.formulation)) {
+        Some(result) if result.ending != Termination::Numerics && !result.is_unbounded => result,
+        on_trips => {
+            let result = search_on(context.formulation);
+            SearchResult { nodes: result.nodes + on_trips.map_or(0, |earlier| earlier.nodes), ..result }
+        }
     }
 }
 
 impl<'a> Search<'a> {
     fn root(self) -> Node {
-        Node { log: self.prover.map(Prover::root), ..Node::root(self.context) }
+        let Context { formulation, settings, .. } = self.context;
+        let mut root = Node { log: self.prover.map(Prover::root), ..Node::root(self.context) };
+        let may_skip_pricing = !settings.certify && !settings.relax && !self.context.has(Switch::NoPathCosts);
+        if let Some(least) = formulation.path_costs.least.filter(|_| may_skip_pricing) {
+            root.record.bound.raise(least - formulation.scale.roundoff(least), Justification::PathCosts);
+        }
+        root
     }
 
     /// Searches below a node on this thread.

@@ -112,7 +112,13 @@ impl<'a> Tree<'a> {
                 }
             }
             NodeResult::Pruned(reason) => self.prune(reason),
-            NodeResult::Undecided => self.undecided.push(record),
+            NodeResult::Undecided => {
+                // The search on journeys can do what that on trips cannot.
+                if self.context.formulation.vehicles.is_some() && self.result.is_complete() {
+                    self.result.ending = Termination::Numerics;
+                }
+                self.undecided.push(record);
+            }
             NodeResult::Stopped => {
                 self.result.ending = self.context.stop.reason().unwrap_or(Termination::Interrupted);
                 self.insert(OpenNode { record, warm: None, log: None });

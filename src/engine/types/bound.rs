@@ -16,6 +16,8 @@ pub(crate) enum Justification {
     Mip,
     /// A search of all paths within a false gap has ended, and met no solution that is still wanted.
     FalseGap,
+    /// The arcs into the sets and the fewest paths cost that much by themselves.
+    PathCosts,
 }
 
 /// It starts at minus infinity, and only `raise` changes it.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::formulation::{ClassId, Formulation, NetworkArcId, SINK, SubproblemId};
+use super::span::{Span, TimePrices};
+use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, SINK, SubproblemId};
 use crate::util::sparse::mix;
 
 /// The columns in use, with their values.
@@ -18,6 +19,8 @@ pub(crate) struct Column {
     pub cost: f64,
     /// The part of the cost that depends on resources, before it is scaled. `cost` includes it.
     pub dependent_cost: f64,
+    /// Present if the path is a trip.
+    pub span: Option<Span>,
     /// Keeps a column from entering an LP twice. A collision only keeps one out, and no bound rests on the LP's columns.
     pub hash: u64,
 }
@@ -29,6 +32,7 @@ pub(crate) struct PathRef<'a> {
     pub arcs: &'a [NetworkArcId],
     pub classes: &'a [ClassId],
     pub dependent_cost: f64,
+    pub span: Option<Span>,
 }
 
 /// A path as the classes of its inner vertices, which is all that a heuristic needs.
@@ -59,14 +63,25 @@ impl Column {
             classes: heads.filter(|&head| head != SINK).map(|head| network.class(head)).collect(),
             cost: cost + formulation.scale.dependent_cost * dependent_cost,
             dependent_cost,
+            span: None,
             hash: arcs.iter().fold(mix(subproblem.0.into()), |hash, arc| mix(hash ^ u64::from(arc.0))),
             arcs,
         })
     }
 
+    /// The path as a trip. It must have no span yet.
+    pub fn during(self, span: Span) -> Self {
+        Self { span: Some(span), hash: mix(self.hash ^ span.start.to_bits()), ..self }
+    }
+
+    pub fn at_best_time(self, network: &Network, prices: &TimePrices) -> Self {
+        let (span, _) = prices.cheapest(network.timing(&self.arcs));
+        self.during(span)
+    }
+
     pub fn path(&self) -> PathRef<'_> {
-        let Self { subproblem, dependent_cost, .. } = *self;
-        PathRef { subproblem, arcs: &self.arcs, classes: &self.classes, dependent_cost }
+        let Self { subproblem, dependent_cost, span, .. } = *self;
+        PathRef { subproblem, arcs: &self.arcs, classes: &self.classes, dependent_cost, span }
     }
 
     pub fn route(&self) -> Route {

@@ -9,6 +9,7 @@ mod ng;
 mod node_log;
 mod row;
 mod rule;
+mod span;
 mod subgraph;
 mod user_cuts;
 
@@ -21,5 +22,6 @@ pub(crate) use ng::NgSets;
 pub(crate) use node_log::{DualPoint, NodeLog, Reasoning, Reduction};
 pub(crate) use row::{ArcSum, ArcTerm, CapacityCut, Prefix, RankOneCut, Row, RowKind, RunLimit};
 pub(crate) use rule::{ResourceAtSet, Rule, RyanFosterResource, narrowed};
+pub(crate) use span::{Span, TimePrices};
 pub(crate) use subgraph::{Graphs, Subgraph};
 pub(crate) use user_cuts::variable_values;

@@ -23,6 +23,8 @@ pub(crate) enum RowKind {
     Prefix(Prefix),
     Capacity(CapacityCut),
     RankOne(RankOneCut),
+    /// Counts the trips that are under way at this time.
+    Overlap(f64),
 }
 
 impl Row {
@@ -41,7 +43,7 @@ impl Row {
 
     /// Whether the row may be dropped when it is slack.
     pub fn is_cut(&self) -> bool {
-        matches!(self.kind, RowKind::Capacity(_) | RowKind::RankOne(_))
+        matches!(self.kind, RowKind::Capacity(_) | RowKind::RankOne(_) | RowKind::Overlap(_))
     }
 }
 

@@ -16,12 +16,16 @@ fn huge_sets_and_families_are_refused() {
         "let a = 1..1000000000000;",
         "let a = inf..inf;",
         "for i in 0..inf { assert true; }",
-        "var x[1..10000, 1..10000]: int;",
-        "param p[1..100000, 1..100000, 1..100000, 1..100000]: int;",
         "param p[1..10000, 1..10000]: int = 0; let a = keys(p);",
-        "param p[1..10000, 1..10000]: int = 0; let a = sum(p[_, 1]);",
     ] {
         assert_eq!(refusal(&format!("{statement} minimize 0;"), &[]), ["this has more than 10000000 elements"]);
+    }
+    for statement in [
+        "var x[1..10000, 1..10000]: int;",
+        "param p[1..100000, 1..100000, 1..100000, 1..100000]: int;",
+        "param p[1..10000, 1..10000]: int = 0; let a = sum(p[_, 1]);",
+    ] {
+        assert_eq!(refusal(&format!("{statement} minimize 0;"), &[]), ["this has more than 30000000 members"]);
     }
 }
 

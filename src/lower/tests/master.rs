@@ -128,7 +128,7 @@ fn branching_rules() {
     assert_eq!(heads, [("x", 1), ("some", 3), ("together(p)", -1), ("consumption(load)", 1)]);
     let rules: Vec<_> = problem.branching.iter().map(|branching| &branching.rule).collect();
     let [
-        BranchingRule::Sums(x),
+        BranchingRule::Variables(x),
         BranchingRule::Sums(some),
         BranchingRule::Together(sets),
         BranchingRule::Consumption(loads),
@@ -136,8 +136,9 @@ fn branching_rules() {
     else {
         panic!("{rules:?}")
     };
-    let sums: Vec<_> = x.iter().chain(some).map(|&sum| spell(&problem, sum)).collect();
-    assert_eq!(sums, ["1 x[1]", "1 x[2]", "1 x[1] 1 k", "1 x[1] 1 x[2] 2 k"]);
+    let sums: Vec<_> = some.iter().map(|&sum| spell(&problem, sum)).collect();
+    assert_eq!(*x, 0..2);
+    assert_eq!(sums, ["1 x[1] 1 k", "1 x[1] 1 x[2] 2 k"]);
     assert_eq!(sets, &[SetId(0), SetId(1)]);
     assert_eq!(
         loads,

@@ -5,6 +5,7 @@ mod chain;
 mod dice;
 mod draft;
 mod exact;
+mod journeys;
 mod magnitudes;
 mod master;
 mod plain;
@@ -34,6 +35,8 @@ pub(crate) struct Features {
     pub scaled: bool,
     /// Numbers from 1e-6 to 1e15 and beyond in one model, and times far from 0.
     pub extreme: bool,
+    /// Only journeys of trips, in which each set must be visited and there is no other rule.
+    pub journeys: bool,
 }
 
 impl Features {
@@ -53,11 +56,14 @@ impl Features {
             ("consumption", &mut features.consumption),
             ("scaled", &mut features.scaled),
             ("extreme", &mut features.extreme),
+            ("journeys", &mut features.journeys),
         ];
         let known: Vec<_> = flags.iter().map(|flag| flag.0).collect();
         for word in list.split(',').filter(|word| !word.is_empty()) {
             assert!(word == "all" || known.contains(&word), "the feature `{word}` is not `all` or one of {known:?}");
-            flags.iter_mut().for_each(|(name, flag)| **flag |= word == *name || word == "all" && *name != "extreme");
+            flags.iter_mut().for_each(|(name, flag)| {
+                **flag |= word == *name || word == "all" && !["extreme", "journeys"].contains(name)
+            });
         }
         features
     }
@@ -74,19 +80,23 @@ pub(crate) struct Generated {
 pub(crate) fn generate(seed: u64, features: Features) -> Generated {
     let dice = &mut Dice::new(seed);
     let mut draft = Draft::new(features, Magnitudes::new(dice, features));
-    let shape = dice.weighted(&[45, 3, 22, 9, 6, 15]);
+    let shape = if features.journeys { 6 } else { dice.weighted(&[45, 3, 22, 9, 6, 15, 10]) };
     match shape {
         0 => routing::add(dice, &mut draft, Style::Varied),
         1 => routing::add(dice, &mut draft, Style::Unpacked),
         2 => routing::add(dice, &mut draft, Style::Tight),
         3 => chain::add_assignment(dice, &mut draft),
         4 => chain::add_cutting(dice, &mut draft),
-        _ => plain::add(dice, &mut draft),
+        5 => plain::add(dice, &mut draft),
+        _ => journeys::add(dice, &mut draft),
     }
-    draft
-        .kinds
-        .insert(["routing", "routing with no sets", "tight routing", "assignment", "cutting", "no graph"][shape]);
-    if !draft.graphs.is_empty() {
+    draft.kinds.insert(
+        ["routing", "routing with no sets", "tight routing", "assignment", "cutting", "no graph", "journeys of trips"]
+            [shape],
+    );
+    if features.journeys {
+        draft.constraints.extend((1..=draft.sets).map(|set| format!("visits(c[{set}]) == 1")));
+    } else if !draft.graphs.is_empty() {
         master::add(dice, &mut draft);
     }
     let text = draft.write(dice);

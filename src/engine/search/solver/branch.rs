@@ -81,10 +81,11 @@ impl NodeSolver<'_, '_> {
             let options = ColGenOptions::up_to(PricingStage::Sparse);
             let estimate = ColumnGeneration::new(incumbent, &mut master, &mut pricer.clone(), node.target(), options)
                 .estimate(&relaxation);
-            let mut trial = Trial { child: Child { node, pruned: None }, gain: gap };
+            let mut trial = Trial { child: Child { node, pruned: None, estimate: f64::INFINITY }, gain: gap };
             match estimate {
                 Ok(value) => {
-                    trial.gain = (value.unwrap_or(master.value()) - parent_value).min(gap);
+                    trial.child.estimate = value.unwrap_or(master.value());
+                    trial.gain = (trial.child.estimate - parent_value).min(gap);
                     trial.child.node.warm.master = master.snapshot();
                 }
                 // Heuristic pricing gives no bound, so only a pool's exact scan or the parent's bound can have done this.
@@ -122,7 +123,12 @@ impl NodeSolver<'_, '_> {
             *total += value;
         }
         let counts = alike.into_values().map(|(column, value)| (column, value.round() as u64));
-        self.search.incumbent.offer_columns(counts, self.master.free_values());
+        let counts: Vec<_> = counts.filter(|&(_, count)| count > 0).collect();
+        if !self.search.incumbent.offer_columns(counts.iter().copied(), self.master.free_values())
+            && self.cut_off_conflict(counts.into_iter().map(|(trip, _)| trip).collect())
+        {
+            return Ok(Step::Resolve);
+        }
         // A whole LP solution prunes nothing by itself: `verify` may have refused it, and only the bound is a proof.
         if self.needs_exact_bound() {
             return Ok(Step::Resolve);
@@ -134,7 +140,11 @@ impl NodeSolver<'_, '_> {
     }
 
     fn branch_untried(&self, branches: &[Branch]) -> Step {
-        let child = |branch| Child { node: self.node.child(self.context.formulation, branch), pruned: None };
+        let child = |branch| Child {
+            node: self.node.child(self.context.formulation, branch),
+            pruned: None,
+            estimate: f64::INFINITY,
+        };
         Step::Done(NodeResult::Branched(branches.iter().map(child).collect()))
     }
 

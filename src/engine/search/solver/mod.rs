@@ -2,12 +2,15 @@
 
 mod branch;
 mod control;
+mod false_gap;
 mod primal;
 mod reduce;
 mod separate;
+mod trips;
 
 pub(crate) use primal::HeuristicSchedule;
 
+use ordered_float::OrderedFloat;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
@@ -40,6 +43,8 @@ pub(crate) struct WorkerState<'a> {
     rng: SmallRng,
     /// What column generation has lately taken to converge, without a pool.
     round_work: Work,
+    /// How many whole solutions had trips that the fleet cannot drive.
+    conflicts: u32,
 }
 
 impl<'a> WorkerState<'a> {
@@ -50,6 +55,7 @@ impl<'a> WorkerState<'a> {
             k_paths: KPathSeparator::default(),
             rng: SmallRng::seed_from_u64(context.settings.seed),
             round_work: 0,
+            conflicts: 0,
         }
     }
 }
@@ -70,6 +76,8 @@ pub(crate) struct Child {
     pub node: Node,
     /// Strong branching may already have pruned it.
     pub pruned: Option<Justification>,
+    /// About what its relaxation is worth. Infinite if that is not known.
+    pub estimate: f64,
 }
 
 /// What follows a round.
@@ -91,6 +99,8 @@ pub(crate) struct NodeSolver<'n, 'a> {
     /// The cutoff that the LP's value has passed while the bound has not. The bound must then meet the value.
     passed_cutoff: Option<f64>,
     has_tried_mip: bool,
+    /// The LP's value before a round that has added only overlap cuts.
+    before_overlap_cuts: Option<f64>,
 }
 
 impl<'n, 'a> NodeSolver<'n, 'a> {
@@ -109,6 +119,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             rollback: None,
             passed_cutoff: None,
             has_tried_mip: false,
+            before_overlap_cuts: None,
         }
     }
 
@@ -119,9 +130,14 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             if self.context.is_short_of_memory() {
                 self.context.memory.measure();
             }
-            if let Step::Done(result) = step.unwrap_or_else(|stop| self.recover(stop)) {
+            if let Step::Done(mut result) = step.unwrap_or_else(|stop| self.recover(stop)) {
                 if let (NodeResult::Branched(children), Some((prover, log))) = (&result, self.certifying()) {
                     prover.note_children(log, children.iter().filter_map(|child| child.node.log.clone()));
+                }
+                // The last is taken first. A child that seems lost holds the bound back for no reason, and of the others
+                // the lower has the better solutions.
+                if let NodeResult::Branched(children) = &mut result {
+                    children.sort_by_key(|child| (child.estimate > self.cutoff(), OrderedFloat(-child.estimate)));
                 }
                 return result;
             }
@@ -142,7 +158,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             return Ok(Step::Resolve);
         } else if self.context.settings.relax {
             return Ok(Step::Done(NodeResult::Relaxed));
-        } else if self.add_user_cuts() {
+        } else if self.add_user_cuts() || self.add_urgent_overlap_cuts() {
             return Ok(Step::Resolve);
         }
 
@@ -223,6 +239,10 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             reports_as: node.scope.is_whole().then_some(node.record.id),
             may_stop_early: self.passed_cutoff.is_none(),
             branching_gain: node.warm.history.branching_gain.filter(|_| node.depth() > 0),
+            is_first: last_stage == PricingStage::Exact
+                && node.scope.is_whole()
+                && node.depth() == 0
+                && node.warm.history.last_pricing == 0,
             work_limit: self.rollback_limit().min(left),
         };
         let pricer = &mut self.worker.pricer;

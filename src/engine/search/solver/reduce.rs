@@ -26,7 +26,7 @@ const ENDLESS_GAP: f64 = 1e30;
 /// Fixing may take the work of this many calls of pricing.
 const FIXING_CALLS: Work = 10;
 /// Enumeration may take the work of this many rounds of column generation, and `MIN_ENUMERATION` more.
-const ENUMERATION_ROUNDS: Work = 2;
+const ENUMERATION_ROUNDS: Work = 3;
 const MIN_ENUMERATION: Work = 10 * WORK_PER_MS;
 
 /// The work that a path of a pool is expected to cost, and the most paths.
@@ -64,7 +64,9 @@ impl NodeSolver<'_, '_> {
         let Search { context, incumbent, .. } = self.search;
         let max_paths = if context.has(Switch::PoolMip) { 2000 } else { MIP_PATHS };
         // With no graph, Cbc has had its turn before the search.
-        let is_wanted = !self.has_tried_mip && self.node.log.is_none() && !context.formulation.subproblems.is_empty();
+        // Nor can it choose when a trip starts.
+        let suits = !context.formulation.subproblems.is_empty() && context.formulation.vehicles.is_none();
+        let is_wanted = !self.has_tried_mip && self.node.log.is_none() && suits;
         let Some(pool) = self.node.warm.pool.as_ref().filter(|pool| pool.len() <= max_paths && is_wanted) else {
             return Ok(());
         };

@@ -13,6 +13,9 @@ const MAX_NG: u32 = 20;
 /// No rank-1 cuts are separated while more than this share of the paths has cycles that cannot be forbidden.
 const MAX_CYCLIC: f64 = 0.2;
 
+/// The least violation of an overlap cut, in vehicles.
+const MIN_OVERLAP: f64 = 0.05;
+
 /// With more visits to a path, rank-1 cuts get memories of arcs, as those of vertices would cover most of the graph.
 const LONG_PATH: f64 = 20.0;
 
@@ -33,6 +36,7 @@ impl NodeSolver<'_, '_> {
                 || robust_cuts(context, &mut k_paths, &support),
             );
             self.worker.k_paths = k_paths;
+            cuts.extend(self.overlap_cuts(MIN_OVERLAP));
             if let Some((prover, _)) = self.certifying() {
                 cuts.retain(|cut| prover.admits(cut));
             }

@@ -184,9 +184,9 @@ impl Instance {
     }
 
     /// Reads the solution in a result JSON or a CVRPLIB `.sol` file, and checks that it keeps every rule.
-    /// The costs that the file states are ignored, so it may come from a run on other data.
+    /// The costs that the file states are ignored and its amounts are chosen anew, so it may come from a run on other data.
     pub fn read_solution(&self, name: &str, bytes: &[u8]) -> Result<Solution, Error> {
-        Ok(report::read(self.problem(), name, bytes)?.0)
+        Ok(report::read(self.problem(), name, bytes, true)?.0)
     }
 
     /// The same as [`read_solution`](Self::read_solution), but the objective and the other figures that the file
@@ -201,7 +201,7 @@ impl Instance {
     /// # Ok::<(), vrpmc::Error>(())
     /// ```
     pub fn verify(&self, name: &str, bytes: &[u8]) -> Result<Solution, Error> {
-        let (solution, claims) = report::read(self.problem(), name, bytes)?;
+        let (solution, claims) = report::read(self.problem(), name, bytes, false)?;
         claims.check(&solution).map_err(|fault| {
             Diagnostic::error(format!("the solution in {name} keeps every rule, but the file is wrong: {fault}"))
         })?;

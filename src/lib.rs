@@ -82,6 +82,6 @@ pub use control::{Status, Stop};
 pub use data::Format;
 pub use diagnostic::Diagnostic;
 pub use models::{BUNDLED, BundledModel};
-pub use report::{Outcome, Path, Solution, Variable, Visit};
+pub use report::{Choice, ChoiceKind, Outcome, Path, Solution, Variable, Visit};
 pub use separator::{Cut, Separator};
 pub use vrpmc_check::{Proof, Rejection};

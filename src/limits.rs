@@ -36,3 +36,5 @@ pub(crate) const MAX_LOWERED_BYTES: usize = 800_000_000;
 /// and a loop that makes nothing is still refused soon.
 pub(crate) const STEPS_PER_ELEMENT: u64 = 200;
 pub(crate) const BYTES_PER_ELEMENT: usize = 80;
+/// The operations in a `let` that reads resources, with those of the `let`s that it reads. Each use repeats them.
+pub(crate) const MAX_READING_SIZE: usize = 1000;

@@ -1,11 +1,13 @@
-//! The statements of a body, and the proof that what reads resources keeps dominance exact.
+//! The statements of a body.
 
 use super::expression::{apply_steps, literal_value, negate};
 use super::member::split_reference;
-use super::{Action, Checker, Comparison, Domain, Expr, ExprKind, Member, Operator, Symbol, SymbolKind, Type};
+use super::monotone::Reading;
+use super::{Action, Checker, Comparison, Domain, Expr, ExprKind, Member, Symbol, SymbolId, SymbolKind, Type};
 use crate::diagnostic::Span;
 use crate::ir::ResourceKind;
 use crate::syntax::{self, Change, ExprKind as Written};
+use rustc_hash::FxHashMap;
 
 /// What the current body has done so far.
 #[derive(Default)]
@@ -14,6 +16,10 @@ pub(super) struct BodyFacts {
     pub first_effect: Option<Span>,
     /// A `packs` that runs whatever the data.
     packs: Option<Span>,
+    /// The clocks that a `wait` has named.
+    pub waited: Vec<SymbolId>,
+    /// What each `let` reads.
+    pub readings: FxHashMap<SymbolId, Vec<Reading>>,
 }
 
 impl Checker<'_> {
@@ -28,14 +34,12 @@ impl Checker<'_> {
             self.body.first_effect.get_or_insert(span);
         }
         let is_resource = |kind| matches!(kind, SymbolKind::Resource(_));
-        if let Some((name, [])) = split_reference(target)
-            && name.text == "cost"
-            && !self.scopes.find("cost").is_some_and(|id| is_resource(self.symbol(id).kind))
-        {
+        if self.is_cost(target) {
             return self.add_cost(change, value, span);
         }
 
-        let reference = self.reference_to(target, "a resource", is_resource);
+        let is_target = |kind| is_resource(kind) || (kind == SymbolKind::Span && change == Change::Window);
+        let reference = self.reference_to(target, "a resource", is_target);
         let kind = reference.as_ref().map(|reference| self.symbol(reference.symbol).kind);
         let resource = reference.and_then(|reference| self.member(&reference));
         if change == Change::Window {
@@ -51,12 +55,26 @@ impl Checker<'_> {
                     format!("{name} is an exact resource, which takes only `+=`, `-=` and windows, with data");
                 self.report(self.error(span, message));
             }
-            _ => self.prove_monotone(&value, kind != Some(SymbolKind::Resource(ResourceKind::Stock)), &name),
+            _ => {
+                let kept = (change != Change::Assign).then_some(resource.symbol);
+                self.prove_monotone(
+                    &value,
+                    kind != Some(SymbolKind::Resource(ResourceKind::Stock)),
+                    &name,
+                    kept.as_slice(),
+                );
+            }
         }
         Some(match change {
             Change::Assign => Action::Assign { resource, value },
             _ => Action::Consume { resource, amount: value, subtracts: change == Change::Subtract },
         })
+    }
+
+    /// Whether it names the path's cost, and no resource of that name.
+    pub(super) fn is_cost(&self, target: &syntax::Expr) -> bool {
+        matches!(split_reference(target), Some((name, [])) if name.text == "cost")
+            && !self.scopes.find("cost").is_some_and(|id| matches!(self.symbol(id).kind, SymbolKind::Resource(_)))
     }
 
     fn add_cost(&mut self, change: Change, value: &syntax::Expr, span: Span) -> Option<Action> {
@@ -67,7 +85,7 @@ impl Checker<'_> {
         }
         self.master.added_cost.get_or_insert(span);
         let amount = self.amount(value, change);
-        self.prove_monotone(&amount, true, "the cost");
+        self.prove_monotone(&amount, true, "the cost", &self.body.waited.clone());
         Some(Action::Cost(amount))
     }
 
@@ -90,8 +108,8 @@ impl Checker<'_> {
         let at_least = *comparison == Comparison::AtLeast;
         let value = self.amount(value, Change::Add);
         let limit = self.typed(limit, &Type::Real, "the right side of `require`");
-        if let Some(resource) = self.wrong_way(&value, !at_least) {
-            let (name, worse, better) = self.directions(resource);
+        if let Some(resource) = self.wrong_way(&value, !at_least, &[]) {
+            let (name, worse, better) = self.directions(resource.symbol);
             let error = self.error(resource.span, format!("this `require` gets easier to meet when `{name}` {worse}"));
             self.report(error.with_help(format!(
                 "a path must never be worse off when `{name}` {better}. To wait for a value, write a window `{name} in \
@@ -99,50 +117,6 @@ impl Checker<'_> {
             )));
         }
         Some(Action::Require { value, at_least, limit })
-    }
-
-    /// Reports a resource whose getting worse would make `target` better. `rises` says that a higher value is worse.
-    fn prove_monotone(&mut self, value: &Expr, rises: bool, target: &str) {
-        if let Some(resource) = self.wrong_way(value, rises) {
-            let (name, worse, _) = self.directions(resource);
-            let message = format!("{target} would {} when `{name}` {worse}", if rises { "fall" } else { "rise" });
-            self.report(self.error(resource.span, message).with_help(
-                "a path that has used more must never gain by it: a resource enters costs and resources with a plus \
-                 sign and stocks with a minus sign, and a stock the other way round",
-            ));
-        }
-    }
-
-    /// A resource's name, and the words for its getting worse and better.
-    fn directions(&self, resource: &Member) -> (&str, &'static str, &'static str) {
-        match self.symbol(resource.symbol) {
-            Symbol { name, kind: SymbolKind::Resource(ResourceKind::Stock), .. } => (name, "falls", "rises"),
-            Symbol { name, .. } => (name, "rises", "falls"),
-        }
-    }
-
-    /// The first resource whose getting worse moves `expr` the wrong way: down if it `rises`, and else up.
-    fn wrong_way<'e>(&self, expr: &'e Expr, rises: bool) -> Option<&'e Member> {
-        if expr.ty != Type::Dependent {
-            return None;
-        }
-        match &expr.kind {
-            ExprKind::Member(member) => {
-                let is_stock = self.symbol(member.symbol).kind == SymbolKind::Resource(ResourceKind::Stock);
-                (is_stock == rises).then_some(member)
-            }
-            ExprKind::Negate(operand) => self.wrong_way(operand, !rises),
-            ExprKind::Scaled { operand, is_negative, .. } => self.wrong_way(operand, rises != *is_negative),
-            ExprKind::Arithmetic(first, steps) => self.wrong_way(first, rises).or_else(|| {
-                steps.iter().find_map(|step| self.wrong_way(&step.operand, rises == (step.operator == Operator::Add)))
-            }),
-            ExprKind::Choice(arms, last) => {
-                arms.iter().map(|(value, _)| value).chain([&**last]).find_map(|value| self.wrong_way(value, rises))
-            }
-            ExprKind::Call(_, arguments) => arguments.iter().find_map(|argument| self.wrong_way(argument, rises)),
-            ExprKind::Aggregate(_, _, value) => self.wrong_way(value, rises),
-            _ => None,
-        }
     }
 
     pub(super) fn maps(&mut self, terms: &[syntax::Expr], span: Span) -> Action {

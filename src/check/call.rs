@@ -7,7 +7,8 @@ use crate::suggest::{counted, nearest};
 use crate::syntax::{self, ExprKind as Written, Name};
 
 /// The functions that take values, each with the number of its arguments. `min` and `max` take any number.
-const FUNCTIONS: [(&str, Function, usize); 21] = [
+const FUNCTIONS: [(&str, Function, usize); 22] = [
+    ("inverse", Function::Inverse, 1),
     ("abs", Function::Abs, 1),
     ("floor", Function::Floor, 1),
     ("ceil", Function::Ceil, 1),
@@ -31,7 +32,8 @@ const FUNCTIONS: [(&str, Function, usize); 21] = [
     ("shortest_path", Function::ShortestPath, 3),
 ];
 
-const AGGREGATES: [(&str, Aggregate); 7] = [
+const AGGREGATES: [(&str, Aggregate); 8] = [
+    ("curve", Aggregate::Curve),
     ("sum", Aggregate::Sum),
     ("min", Aggregate::Min),
     ("max", Aggregate::Max),
@@ -58,6 +60,14 @@ impl Checker<'_> {
             ("min", [_, ..]) => return self.extreme(Function::Min, name, arguments, span),
             ("max", [_, ..]) => return self.extreme(Function::Max, name, arguments, span),
             ("sum", [members]) => return self.matching(members, span),
+            ("curve", [_, _, ..]) => {
+                let points = arguments.iter().map(|point| self.point(point)).collect();
+                return Expr { kind: ExprKind::Call(Function::Curve, points), ty: Type::Curve, span };
+            }
+            (text, [input]) if self.is_curve(text) => {
+                let curve = self.name(name);
+                return self.apply(curve, input, span);
+            }
             ("keys", [family]) => return self.keys(family, span),
             ("given", [value]) => return self.given(value, span),
             ("visits" | "paths", [member]) => {
@@ -76,6 +86,27 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether `name(...)` applies one of the model's curves. A name whose declaration has failed may be one.
+    fn is_curve(&self, name: &str) -> bool {
+        let symbol = self.scopes.find(name).map(|id| self.symbol(id));
+        symbol.is_some_and(|own| own.kind == SymbolKind::Let && matches!(own.ty, Type::Curve | Type::Error))
+            && function_names().all(|known| known != name)
+    }
+
+    fn point(&mut self, point: &syntax::Expr) -> Expr {
+        self.typed(point, &Type::Tuple([Type::Real, Type::Real].into()), "a point of a curve")
+    }
+
+    pub(super) fn apply(&mut self, curve: Expr, input: &syntax::Expr, span: Span) -> Expr {
+        let is_curve = curve.ty == Type::Curve;
+        let curve = self.demand(curve, is_curve, "what stands before `(`", "a curve");
+        let input = self.numeric(input, "what a curve is applied to");
+        let is_linear = input.ty == Type::Linear;
+        let input = self.demand(input, !is_linear, "what a curve is applied to", "data");
+        let ty = if curve.is_invalid() { Type::Error } else { input.ty.unite(&Type::Real).unwrap_or(Type::Error) };
+        Expr { kind: ExprKind::Apply(Box::new(curve), Box::new(input)), ty, span }
+    }
+
     /// Reports a call of an unknown function, or one in the wrong form.
     fn misused(&mut self, name: &Name, span: Span) -> Expr {
         let text = name.text.as_str();
@@ -87,6 +118,9 @@ impl Checker<'_> {
             ("sum", _) => "a generator or members, as in `sum(e for i in A)` or `sum(x[_, j])`".to_owned(),
             ("any" | "all", _) => format!("a generator, as in `{text}(c for i in A)`"),
             ("undirected" | "directed", _) => format!("a generator, as in `{text}((a, b, length) for e in edges)`"),
+            ("curve", _) => {
+                "two or more points, as in `curve((0, 0), (8, 1))` or `curve((p.x, p.y) for p in points)`".to_owned()
+            }
             ("sort", _) => "an index and a key, as in `sort(i in A by e)`".to_owned(),
             ("keys" | "given" | "visits" | "paths", _) => "1 argument".to_owned(),
             _ => {
@@ -105,6 +139,7 @@ impl Checker<'_> {
     fn function(&mut self, function: Function, name: &Name, written: &[syntax::Expr], span: Span) -> Expr {
         let what = format!("an argument of `{}`", name.text);
         let (arguments, ty) = match function {
+            Function::Inverse => (vec![self.typed(&written[0], &Type::Curve, &what)], Type::Curve),
             Function::Count => (vec![self.set(&written[0], &what)], Type::Int),
             Function::First | Function::Last => {
                 let set = self.set(&written[0], &what);
@@ -244,11 +279,13 @@ impl Checker<'_> {
         let (header, value) = self.with_header(header, |this| match aggregate {
             Aggregate::Sum => this.numeric(value, "what `sum` adds"),
             Aggregate::Any | Aggregate::All => this.condition(value),
+            Aggregate::Curve => this.point(value),
             _ => this.expression(value),
         });
         let ty = match aggregate {
             Aggregate::Min | Aggregate::Max => self.ordered(value.ty.clone(), name, span),
             Aggregate::Network { .. } => self.network_type(&value),
+            Aggregate::Curve => Type::Curve,
             _ => total_type(&value.ty),
         };
         Expr { kind: ExprKind::Aggregate(aggregate, Box::new(header), Box::new(value)), ty, span }

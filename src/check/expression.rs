@@ -31,6 +31,10 @@ impl Checker<'_> {
             Written::Subscript(..) => return self.subscripted(expr),
             Written::Field(value, name) => return self.field(value, name),
             Written::Call(name, arguments) => return self.call(name, arguments, span),
+            Written::Apply(curve, input) => {
+                let curve = self.expression(curve);
+                return self.apply(curve, input, span);
+            }
             Written::Aggregate(name, value, header) => return self.aggregate(name, value, header, span),
             Written::Sorted(name, header, key) => return self.sorted(name, header, key, span),
             Written::Tuple(items) => return self.tuple(items, span),
@@ -83,7 +87,7 @@ impl Checker<'_> {
             Type::Dependent if is_data_kind => {
                 self.error(expr.span, format!("{what} must be data, but this reads a resource")).with_help(
                     "a resource is read only on the right of `=`, `+=` and `-=` and on the left of `require`, \
-                     through `+`, `-`, `max`, `min` and scaling by data",
+                     through `+`, `-`, `max`, `min`, curves and scaling by data",
                 )
             }
             found => {
@@ -96,7 +100,8 @@ impl Checker<'_> {
                     Type::Vertex(_) if wanted.starts_with("a row") => {
                         error.with_suggestion(expr.span, &format!("{text}.at"))
                     }
-                    Type::Bool if wanted == "a number" => error.with_help("write `1 if condition else 0`"),
+                    Type::Curve if wanted == "a number" => error.with_help(format!("apply it to a number: `{text}(x)`")),
+Type::Bool if wanted == "a number" => error.with_help("write `1 if condition else 0`"),
                     Type::Row(_) | Type::Vertex(_) if wanted.starts_with("a set") => {
                         error.with_suggestion(expr.span, &format!("{{{text}}}"))
                     }
@@ -278,7 +283,7 @@ impl Checker<'_> {
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let (a, b) = (self.describe(&left.ty), self.describe(&right.ty));
         match left.ty.unite(&right.ty) {
-            None | Some(Type::Network(_)) => {
+            None | Some(Type::Network(_) | Type::Curve) => {
                 let error = self.error(span, format!("{a} cannot be compared with {b}"));
                 self.report(match (&left.ty, &right.ty) {
                     (Type::Vertex(_), Type::Row(_)) | (Type::Row(_), Type::Vertex(_)) => {

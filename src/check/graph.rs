@@ -151,9 +151,15 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn arc(&mut self, tail: &syntax::Expr, head: &syntax::Expr, written: &[syntax::Statement]) -> Action {
+    pub(super) fn arc(
+        &mut self,
+        name: Option<&syntax::Name>,
+        tail: &syntax::Expr,
+        head: &syntax::Expr,
+        written: &[syntax::Statement],
+    ) -> Action {
         let [tail, head] = [tail, head].map(|end| self.single_vertex(end, "each end of an arc"));
-        Action::Arc { tail, head, body: self.body(written) }
+        Action::Arc { name: name.map(|name| name.text.clone()), tail, head, body: self.body(written) }
     }
 
     fn single_vertex(&mut self, expr: &syntax::Expr, what: &str) -> Expr {

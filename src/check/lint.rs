@@ -48,7 +48,7 @@ fn unused_names(model: &Model, all: &[&Statement]) -> Vec<Diagnostic> {
                 error(model, *definition, format!("nothing packs `{name}`, so it is never visited"))
                     .with_help("add a `packs` statement to the body of a vertex or an arc"),
             ),
-            SymbolKind::Index | SymbolKind::Graph | SymbolKind::Constraint | SymbolKind::Branch => {}
+            SymbolKind::Index | SymbolKind::Span | SymbolKind::Graph | SymbolKind::Constraint | SymbolKind::Branch => {}
             SymbolKind::Vertex if ends.contains(&id) || symbol.is_in_vertices => {}
             _ if is_unused => warnings.push(warning(model, *definition, format!("`{name}` is never used"))),
             _ => {}

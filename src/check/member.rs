@@ -132,6 +132,12 @@ impl Checker<'_> {
                 let error = self.error(span, format!("`{}` is an exact resource, which is never read", name.text));
                 return self.reject(error.with_help(format!("a window limits it: `{text} in lower..upper;`")));
             }
+            SymbolKind::Span => {
+                let error = self.error(span, format!("`{}` is a span, which is never read", name.text));
+                return self.reject(error.with_help(format!(
+                    "its range or a window `{text} in 0..limit;` limits it, and `costing` in its declaration prices it"
+                )));
+            }
             SymbolKind::Vertex if is_bare && !index_types.is_empty() => {
                 return Expr { kind: ExprKind::Slot(id), ty: Type::set_of(ty), span };
             }

@@ -2,6 +2,7 @@
 
 mod body;
 mod call;
+mod choices;
 mod expression;
 mod graph;
 mod header;
@@ -9,6 +10,7 @@ mod lint;
 mod master;
 mod member;
 mod model;
+mod monotone;
 mod probe;
 mod scope;
 mod statement;
@@ -146,9 +148,10 @@ impl<'a> Checker<'a> {
 
 // Rules that the checker applies where the text decides them, and lowering where the data does.
 
-pub(crate) const BOTH_ENDS_HELP: &str =
-    "such a vertex holds only windows and `require`: move this to arcs, or declare the source and the sink apart";
+pub(crate) const BOTH_ENDS_HELP: &str = "such a vertex holds only windows, `require`, `wait` and `start`: move this to arcs, or declare the source and the sink apart";
 
+pub(crate) const MONOTONE_HELP: &str = "a path that has used more must never gain by it. A duration with its waiting, or \
+    the time since an event, is a `span ride of time in 0..limit;`. A cost may fall with the time after `wait time;`";
 pub(crate) const COST_HELP: &str =
     "`cost` counts against the objective, as in `minimize cost;` or `maximize prize - cost;`";
 

@@ -3,7 +3,7 @@
 use super::Type;
 use crate::diagnostic::{Source, Span};
 use crate::ir::{ResourceKind, Sense};
-pub(crate) use crate::syntax::{Comparison, Ends, Operator};
+pub(crate) use crate::syntax::{Comparison, Ends, Event, Operator};
 
 #[derive(Debug)]
 pub(crate) struct Model {
@@ -72,6 +72,7 @@ pub(crate) enum SymbolKind {
     Packing,
     Graph,
     Resource(ResourceKind),
+    Span,
     Vertex,
     Constraint,
     Branch,
@@ -90,6 +91,7 @@ impl SymbolKind {
             SymbolKind::Graph => "a graph",
             SymbolKind::Resource(ResourceKind::Stock) => "a stock",
             SymbolKind::Resource(_) => "a resource",
+            SymbolKind::Span => "a span",
             SymbolKind::Vertex => "a vertex",
             SymbolKind::Constraint => "a constraint",
             SymbolKind::Branch => "a branching rule",
@@ -151,6 +153,12 @@ pub(crate) enum Action {
         kind: ResourceKind,
         range: Interval,
     },
+    Span {
+        family: Family,
+        clock: Member,
+        range: Option<Interval>,
+        price: Option<Expr>,
+    },
     Vertex {
         family: Family,
         ends: Ends,
@@ -162,6 +170,7 @@ pub(crate) enum Action {
         vertex: Expr,
     },
     Arc {
+        name: Option<String>,
         tail: Expr,
         head: Expr,
         body: Vec<Statement>,
@@ -190,6 +199,18 @@ pub(crate) enum Action {
     /// Each is a variable's `Member`, or that `Scaled` or negated.
     Maps(Vec<Expr>),
     Packs(Member),
+    Event(Event, Member),
+    Delay {
+        span: Member,
+        amount: Expr,
+    },
+    /// `rate` is a curve, or a number for each unit.
+    Recharge {
+        stock: Member,
+        time: Option<Member>,
+        pays: bool,
+        rate: Expr,
+    },
 
     Variable {
         family: Family,
@@ -337,6 +358,8 @@ pub(crate) enum ExprKind {
     Choice(Vec<(Expr, Expr)>, Box<Expr>),
     Aggregate(Aggregate, Box<Header>, Box<Expr>),
     Call(Function, Vec<Expr>),
+    /// A curve, and the number that it is applied to.
+    Apply(Box<Expr>, Box<Expr>),
 }
 
 #[derive(Debug)]
@@ -360,6 +383,7 @@ pub(crate) enum Aggregate {
     Network {
         directed: bool,
     },
+    Curve,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -388,4 +412,7 @@ pub(crate) enum Function {
     Position,
     Shortest,
     ShortestPath,
+    /// Through the points that are its arguments.
+    Curve,
+    Inverse,
 }

@@ -101,7 +101,13 @@ impl Checker<'_> {
             Written::Resource { declared, kind, range } => self.resource(declared, *kind, range),
             Written::Vertex { declared, ends, at } => self.vertex(declared, *ends, at.as_ref(), inner),
             Written::End { ends, vertex } => self.end(*ends, vertex),
-            Written::Arc { tail, head } => self.arc(tail, head, inner),
+            Written::Arc { name, tail, head } => self.arc(name.as_ref(), tail, head, inner),
+            Written::Measure { declared, clock, range, price } => {
+                self.span(declared, clock, range.as_ref(), price.as_ref())?
+            }
+            Written::Event(event, target) => self.event(*event, target, span)?,
+            Written::Delay { span: target, amount } => self.delay(target, amount, span)?,
+            Written::Recharge { stock, takes, is_along, rate } => self.recharge(stock, takes, *is_along, rate, span)?,
             Written::Update { target, change, value } => self.update(target, *change, value, span)?,
             Written::Require(relation) => self.require(relation)?,
             Written::Maps(terms) => self.maps(terms, span),
@@ -253,10 +259,12 @@ impl Checker<'_> {
     fn definition(&mut self, declared: &Declared, value: &syntax::Expr) -> Action {
         let (family, value) = self.family(declared, SymbolKind::Let, |this| {
             let value = this.expression(value);
-            let reads_resource = value.ty == Type::Dependent;
-            let value = this.demand(value, !reads_resource, "the value of a `let`", "data");
+            let may_read = this.place.level == Level::Body && declared.header.is_none();
+            let is_right = may_read || value.ty != Type::Dependent;
+            let value = this.demand(value, is_right, "the value of a `let` with indices or outside a body", "data");
             (value.ty.clone(), value)
         });
+        self.note_readings(family.symbol, &value);
         match declared.header {
             Some(_) => Action::IndexedLet { family, value },
             None => Action::Let { symbol: family.symbol, value },

@@ -20,6 +20,7 @@ pub(crate) enum Type {
     Set(Arc<Type>),
     /// With nodes of this type.
     Network(Arc<Type>),
+    Curve,
     /// A number that reads variables, `cost`, `visits` or `paths`.
     Linear,
     /// A number that reads resources.
@@ -46,7 +47,7 @@ impl Type {
 
     /// Whether it can be an element of a set, and so an index.
     pub fn is_element(&self) -> bool {
-        self.is_data() && !matches!(self, Type::Set(_) | Type::Network(_))
+        self.is_data() && !matches!(self, Type::Set(_) | Type::Network(_) | Type::Curve)
     }
 
     /// Whether `<` works on it.
@@ -131,6 +132,7 @@ impl Type {
                 _ => "an empty set".to_owned(),
             },
             Type::Network(_) => "a network".to_owned(),
+            Type::Curve => "a curve".to_owned(),
             Type::Linear => "an expression in variables".to_owned(),
             Type::Dependent => "an expression in resources".to_owned(),
             Type::Nothing | Type::Error => "nothing".to_owned(),

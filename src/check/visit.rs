@@ -55,12 +55,21 @@ impl Action {
             Action::Arc { tail: first, head: second, .. } | Action::Require { value: first, limit: second, .. } => {
                 (None, vec![first, second])
             }
-            Action::Consume { resource, amount: value, .. } | Action::Assign { resource, value } => {
+            Action::Consume { resource, amount: value, .. }
+            | Action::Assign { resource, value }
+            | Action::Delay { span: resource, amount: value } => {
                 (None, resource.indices.iter().chain([value]).collect())
             }
             Action::Window { resource, range } => (None, resource.indices.iter().chain(range.ends()).collect()),
             Action::Maps(values) | Action::Objective { ranks: values, .. } => (None, values.iter().collect()),
-            Action::Packs(member) => (None, member.indices.iter().collect()),
+            Action::Packs(member) | Action::Event(_, member) => (None, member.indices.iter().collect()),
+            Action::Span { family, clock, range, price } => (
+                Some(&family.header),
+                clock.indices.iter().chain(range.iter().flat_map(Interval::ends)).chain(price).collect(),
+            ),
+            Action::Recharge { stock, time, rate, .. } => {
+                (None, time.iter().chain([stock]).flat_map(|member| &member.indices).chain([rate]).collect())
+            }
             Action::Variable { family, range } => {
                 (Some(&family.header), range.iter().flat_map(Interval::ends).collect())
             }
@@ -104,7 +113,7 @@ impl Expr {
             Arithmetic(first, steps) | Scaled { operand: first, factors: steps, .. } => {
                 [&**first].into_iter().chain(steps.iter().map(|step| &step.operand)).collect()
             }
-            Compare(_, left, right) | In(left, right) => vec![left, right],
+            Compare(_, left, right) | In(left, right) | Apply(left, right) => vec![left, right],
             Choice(arms, last) => {
                 arms.iter().flat_map(|(value, condition)| [value, condition]).chain([&**last]).collect()
             }

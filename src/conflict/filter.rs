@@ -8,7 +8,7 @@ use super::relax::{Frozen, resource_families};
 use super::{Conflict, Members, PathLimit, family};
 use crate::control::{Status, Stop};
 use crate::engine::Settings;
-use crate::ir::{Graph, Objective, Problem, Solution, Statement};
+use crate::ir::{Choices, Graph, Objective, Problem, Solution, Statement};
 use crate::{engine, verify};
 
 /// One trial may take this share of the time that is left.
@@ -156,8 +156,8 @@ impl Filter<'_> {
         let graphs = self.trial.graphs.clone();
         for (graph, written) in self.trial.graphs.iter_mut().zip(&graphs) {
             let frozen = Frozen::families(self.problem, written, &[family]);
-            let muted = graph.statements.iter_mut().filter(|statement| frozen.mutes(written, **statement));
-            muted.for_each(|statement| *statement = Statement::Cost(0.0));
+            graph.statements.iter_mut().for_each(|statement| *statement = frozen.lifted(written, *statement));
+            graph.choices = Choices::of(graph).expect("fewer statements break no rule");
         }
         let is_cured = self.is_feasible(rules) == Some(true);
         self.trial.graphs = graphs;

@@ -6,6 +6,7 @@
 //! - The language lets no statement gain from a worse value, dependent ones included, and rounding keeps order.
 //! - A frozen resource stays at its start, which is its best value.
 //! - An `exact` resource is frozen, or else it is a counter and is raised to its lower limits as if it were disposable.
+//! - A recharge fills its stock at once, and no span runs.
 //! - Costs and packing sets are ignored, which only admits more paths.
 //! - A limit stops a label only if `Walk` says so, and if it is missed by more than two paths differ in their rounding.
 
@@ -110,11 +111,17 @@ impl<'a> Rules<'a> {
         for (start, &statement) in (body.start..).zip(graph.body(body)) {
             let is_ignored = matches!(
                 statement,
-                Statement::Cost(_) | Statement::DependentCost(_) | Statement::Maps { .. } | Statement::Packs(_)
+                Statement::Cost(_)
+                    | Statement::DependentCost(_)
+                    | Statement::Maps { .. }
+                    | Statement::Packs(_)
+                    | Statement::Start(_)
             );
-            if !is_ignored
+            if let Statement::Recharge { stock, .. } = statement {
+                label.walk.resources[stock.index()] = graph.resource(stock).upper;
+            } else if !is_ignored
                 && !self.frozen.mutes(graph, statement)
-                && let Err(breach) = label.walk.run(Body { start, end: start + 1 }, &mut |_| {})
+                && let Err(breach) = label.walk.run(Body { start, end: start + 1 }, &mut ())
             {
                 self.judge(label, breach, spot)?;
             }
@@ -126,12 +133,12 @@ impl<'a> Rules<'a> {
         let Network { graph, scales, .. } = &*self.network;
         let (value, limit) = match breach {
             Breach::Limit { value, limit, .. } | Breach::Require { value, limit, .. } => (value, limit),
-            Breach::InfiniteCost => return Some(()),
+            Breach::Choice { .. } | Breach::Delay { .. } | Breach::InfiniteCost => return Some(()),
         };
         let concerns = |is_meant: &dyn Fn(ResourceId) -> bool| match breach {
             Breach::Limit { resource, .. } => is_meant(resource),
             Breach::Require { expr, .. } => reads(graph, expr, is_meant),
-            Breach::InfiniteCost => false,
+            Breach::Choice { .. } | Breach::Delay { .. } | Breach::InfiniteCost => false,
         };
         let excess = (value - limit).abs();
         if !excess.is_finite() {

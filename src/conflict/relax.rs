@@ -23,6 +23,17 @@ impl Frozen {
         Self(graph.resources.iter().map(|resource| families.contains(&family(&problem.names[resource.name]))).collect())
     }
 
+    /// A statement as it is without the limits of the frozen resources.
+    pub fn lifted(&self, graph: &Graph, statement: Statement) -> Statement {
+        match statement {
+            _ if self.mutes(graph, statement) => Statement::Cost(0.0),
+            Statement::Recharge { stock, time: Some(time), .. } if self.0[time.index()] => {
+                Statement::Assign { resource: stock, value: graph.resource(stock).upper }
+            }
+            _ => statement,
+        }
+    }
+
     /// Whether a statement does nothing but change or limit frozen resources.
     pub fn mutes(&self, graph: &Graph, statement: Statement) -> bool {
         let is_frozen = |resource: &ResourceId| self.0[resource.index()];
@@ -31,6 +42,10 @@ impl Frozen {
             | Statement::Assign { resource, .. }
             | Statement::Update { resource, .. }
             | Statement::Window { resource, .. } => is_frozen(&resource),
+            Statement::Wait(resource) | Statement::Recharge { stock: resource, .. } => is_frozen(&resource),
+            Statement::Start(span) | Statement::Stop(span) | Statement::Delay { span, .. } => {
+                is_frozen(&span) || graph.resource(span).span.is_some_and(|own| is_frozen(&own.clock))
+            }
             Statement::Require { value, .. } => {
                 let mut read = Vec::new();
                 resources_read(graph, value, &mut read);

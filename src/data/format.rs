@@ -62,6 +62,12 @@ formats! {
     GvrpAb "gvrp-ab" gvrp_ab,
     /// Electric routing with time windows.
     Evrptw "evrptw" evrptw,
+    /// Electric routing with nonlinear charging, in the XML of Montoya and others.
+    Evrpnl "evrpnl" evrpnl,
+    /// Time-dependent routing, in the JSON of Lera-Romero and others.
+    Tdvrptw "tdvrptw" tdvrptw,
+    /// Periodic routing with intermediate facilities, in GeoJSON.
+    Pvrpif "pvrpif" pvrpif,
     /// Arc routing with intermediate facilities.
     Clarpif "clarpif" clarpif,
     /// Capacitated arc routing.

@@ -109,6 +109,15 @@ fn by_keyword(text: Scanner) -> Option<Format> {
     if first.starts_with('[') {
         return Some(Format::Json);
     }
+    let has_keys = |keys: [&str; 2]| keys.iter().all(|key| text.rest().contains(&format!("\"{key}\"")));
+    match first.chars().next() {
+        Some('<') if text.rest().contains("<instance") => return Some(Format::Evrpnl),
+        Some('{') if has_keys(["cluster_speeds", "end_depot"]) && !has_keys(["sites", "depot"]) => {
+            return Some(Format::Tdvrptw);
+        }
+        Some('{') if has_keys(["FeatureCollection", "planningHorizon"]) => return Some(Format::Pvrpif),
+        _ => {}
+    }
     let mut has_header = false;
     for line in text.lines() {
         // Even after a comment or a code fence, since the JSON reader can say what is wrong with it.

@@ -2,6 +2,7 @@
 //! builds it from the IR.
 
 mod binaries;
+mod choices;
 mod classes;
 mod extension;
 mod index;
@@ -18,6 +19,7 @@ use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
 use crate::util::lists::Lists;
 
 pub(crate) use binaries::{BinaryResources, Bits, Flip};
+pub(crate) use choices::{Leeway, Scheme, schedule};
 pub(crate) use classes::VertexClasses;
 pub(crate) use extension::{ResourceDependency, ResourceExtension};
 pub(crate) use index::{ClassId, NetworkArcId, RowId, SubproblemId};

@@ -1,13 +1,14 @@
 //! A graph as the engine sees it: bodies folded into arcs, and packing sets on vertices only.
 
 use super::binaries::BinaryResources;
+use super::choices::Scheme;
 use super::extension::{ResourceDependency, ResourceExtension};
 use super::index::{ClassId, NetworkArcId};
 use super::program::Instruction;
 use super::resource_model::Slope;
 use super::symmetry::Symmetry;
 use crate::control::Budget;
-use crate::ir::{ArcId, ResourceId};
+use crate::ir::{ArcId, Curve, ResourceId};
 use crate::util::lists::Lists;
 
 pub(crate) const SOURCE: usize = 0;
@@ -38,6 +39,9 @@ pub(crate) struct Network {
     pub symmetry: Option<Symmetry>,
     pub binaries: Option<BinaryResources>,
     pub slope: Option<Slope>,
+    pub choices: Option<Box<Scheme>>,
+    /// Those that programs apply.
+    pub curves: Vec<Curve>,
     pub is_acyclic: bool,
     /// By vertex: whether `Role::Visits` counts it. Empty if there is no such resource.
     pub is_counted: Vec<bool>,
@@ -91,7 +95,9 @@ pub(crate) struct Arcs {
     pub dependencies: Lists<ResourceDependency>,
     /// Where a program is not empty it is the truth, and resource extensions and dependencies are a relaxation of it.
     pub programs: Lists<Instruction>,
-    /// The least that the program pays.
+    /// A range of the steps of `Network::choices`. Empty if there are none.
+    pub steps: Vec<[u32; 2]>,
+    /// The least that the program and the choices pay.
     pub min_dependent_costs: Vec<f64>,
     /// The model's arcs that this one stands for: none, one or a chain.
     pub origins: Lists<ArcId>,
@@ -112,6 +118,7 @@ pub(crate) struct ArcParts<'a> {
     pub extensions: &'a [ResourceExtension],
     pub dependencies: &'a [ResourceDependency],
     pub program: &'a [Instruction],
+    pub steps: Option<[u32; 2]>,
     pub min_dependent_cost: f64,
     pub origins: &'a [ArcId],
     pub stops: &'a [u32],
@@ -142,6 +149,7 @@ impl Arcs {
         retain(&mut self.lengths, is_kept, budget)?;
         retain(&mut self.tie_breaks, is_kept, budget)?;
         retain(&mut self.extensions, is_kept, budget)?;
+        retain(&mut self.steps, is_kept, budget)?;
         retain(&mut self.min_dependent_costs, is_kept, budget)?;
         self.dependencies.retain(is_kept);
         self.programs.retain(is_kept);
@@ -161,6 +169,7 @@ impl Arcs {
         self.extensions.extend_from_slice(arc.extensions);
         self.dependencies.push_slice(arc.dependencies);
         self.programs.push_slice(arc.program);
+        self.steps.extend(arc.steps);
         self.min_dependent_costs.push(arc.min_dependent_cost);
         self.origins.push_slice(arc.origins);
         self.stops.push_slice(arc.stops);

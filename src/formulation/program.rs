@@ -1,6 +1,7 @@
 //! Flat code for the bodies that resource extensions and dependencies can only bound from below.
 
 use super::extension::ResourceExtension;
+use crate::ir::Curve;
 
 /// An instruction for a stack machine whose top is held in a register.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,6 +10,8 @@ pub(crate) enum Instruction {
     Constant(f64),
     Load(u32),
     Scale(f64),
+    /// Applies one of `Network::curves`.
+    Curve(u32),
     Add,
     Max,
     Min,
@@ -31,7 +34,7 @@ impl Instruction {
 
 /// Runs a program on `values`. Gives the cost that it adds, or `None` if it is infeasible.
 #[inline]
-pub(crate) fn run(program: &[Instruction], values: &mut [f64]) -> Option<f64> {
+pub(crate) fn run(program: &[Instruction], curves: &[Curve], values: &mut [f64]) -> Option<f64> {
     let mut stack = smallvec::SmallVec::<[f64; 8]>::new();
     let mut top = 0.0_f64;
     let mut cost = 0.0;
@@ -47,6 +50,7 @@ pub(crate) fn run(program: &[Instruction], values: &mut [f64]) -> Option<f64> {
             Instruction::Constant(value) => stack.push(std::mem::replace(&mut top, value)),
             Instruction::Load(resource) => stack.push(std::mem::replace(&mut top, values[resource as usize])),
             Instruction::Scale(factor) => top *= factor,
+            Instruction::Curve(curve) => top = curves[curve as usize].at(top),
             Instruction::Add => top += stack.pop()?,
             Instruction::Max => top = top.max(stack.pop()?),
             Instruction::Min => top = top.min(stack.pop()?),

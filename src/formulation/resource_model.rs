@@ -5,7 +5,7 @@
 //! Every extension is monotone: lower values at an arc's tail never give higher ones at its head, nor a higher cost. A
 //! backward value is minus the highest forward value with which the rest of the path is feasible.
 
-use ResourceModel::{Coupled, General, LinearCost, Separable};
+use ResourceModel::{Coupled, General, LinearCost, Separable, TradeOff};
 
 use super::extension::ResourceExtension;
 use super::network::Network;
@@ -19,7 +19,9 @@ pub(crate) enum ResourceModel {
     Coupled,
     /// The resources are separable, but costs are linear in one of them. See `Slope`.
     LinearCost,
-    /// Some arcs run a program.
+    /// Choices trade one quantity against another, and no arc runs a program. See `Scheme`.
+    TradeOff,
+    /// Some arcs run a program, or labels hold open spans.
     General,
 }
 
@@ -27,7 +29,7 @@ impl ResourceModel {
     /// Whether backward labels are exact, as bidirectional labeling needs. Otherwise they are completion bounds.
     pub fn has_backward_extension(self) -> bool {
         match self {
-            Separable | Coupled | LinearCost => true,
+            Separable | Coupled | LinearCost | TradeOff => true,
             General => false,
         }
     }
@@ -36,7 +38,7 @@ impl ResourceModel {
     pub fn has_dependent_costs(self) -> bool {
         match self {
             Separable | Coupled => false,
-            LinearCost | General => true,
+            LinearCost | TradeOff | General => true,
         }
     }
 
@@ -45,7 +47,7 @@ impl ResourceModel {
     pub fn is_separable(self) -> bool {
         match self {
             Separable => true,
-            Coupled | LinearCost | General => false,
+            Coupled | LinearCost | TradeOff | General => false,
         }
     }
 }
@@ -91,6 +93,8 @@ impl Network {
     #[inline]
     pub fn resource_model(&self) -> ResourceModel {
         match (self.arcs.programs.items(), self.arcs.dependencies.items()) {
+            ([], _) if self.choices.as_ref().is_some_and(|scheme| scheme.is_two_way()) => TradeOff,
+            _ if self.choices.is_some() => General,
             ([], []) => Separable,
             ([], _) => Coupled,
             _ if self.slope.is_some() => LinearCost,
@@ -118,7 +122,7 @@ impl Network {
     }
 
     /// Takes forward values over an arc. Gives what its program pays, or `None` if the arc is infeasible.
-    /// A path that reaches the sink this way is feasible.
+    /// Without choices, a path that reaches the sink this way is feasible.
     #[inline]
     pub fn extend(&self, arc: usize, from: &[f64], to: &mut [f64]) -> Option<f64> {
         for ((extension, &value), new) in self.extensions(arc).iter().zip(from).zip(to.iter_mut()) {
@@ -146,16 +150,20 @@ impl Network {
                 *new = value;
             }
         }
-        super::program::run(program, to)
+        super::program::run(program, &self.curves, to)
     }
 
-    /// What the programs of a source-to-sink path pay, or `None` if it is infeasible.
+    /// What the programs and the choices of a source-to-sink path pay, or `None` if it is infeasible.
     pub fn replay(&self, arcs: &[impl Copy + Into<u32>]) -> Option<f64> {
         let mut from: smallvec::SmallVec<[f64; 8]> = self.resources.iter().map(|resource| resource.start).collect();
         let mut to = from.clone();
         let mut paid = 0.0;
+        let mut leeway = self.choices.as_ref().map(|scheme| scheme.start(true));
         for &arc in arcs {
             paid += self.extend(arc.into() as usize, &from, &mut to)?;
+            if let Some(leeway) = &mut leeway {
+                paid += self.extend_leeway(arc.into() as usize, true, leeway, &mut to)?;
+            }
             std::mem::swap(&mut from, &mut to);
         }
         Some(paid)

@@ -50,7 +50,7 @@ pub fn data(input: &[u8]) {
     let Some(end) = input.iter().position(|&byte| byte == b'\n') else { return };
     let (name, bytes) = (&*String::from_utf8_lossy(&input[..end]), &input[end + 1..]);
     match name.split_once('.').unwrap_or((name, "")) {
-        ("result", _) => match report::read(&PROBLEM, name, bytes) {
+        ("result", _) => match report::read(&PROBLEM, name, bytes, false) {
             Ok((solution, claims)) => drop(claims.check(&solution)),
             Err(error) => check_places(&[error]),
         },

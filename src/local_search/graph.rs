@@ -38,7 +38,7 @@ pub(super) struct Graph<'a, const R: usize> {
     pub prize_surplus: f64,
     /// The share of the steering which counts when solutions are compared.
     tie_break: f64,
-    /// Whether some resources have no slot. The others are then only a relaxation, and a route must be replayed.
+    /// Whether some resources have no slot, or paths make choices. The slots are then only a relaxation, and a route must be replayed.
     pub is_partial: bool,
     void: f64,
     /// The resources that have a slot, with that slot.
@@ -99,7 +99,7 @@ impl<'a, const R: usize> Graph<'a, R> {
             is_steered,
             prize_surplus: surplus,
             tie_break,
-            is_partial: slots.iter().any(|&slot| slot != NONE && slot as usize >= R),
+            is_partial: network.choices.is_some() || slots.iter().any(|&slot| slot != NONE && slot as usize >= R),
             void,
             legs,
             costs,
@@ -336,6 +336,7 @@ impl<'a, const R: usize> Graph<'a, R> {
                     stack.push(std::mem::replace(&mut top, slot_of(resource).map_or(0.0, |slot| values[slot])));
                 }
                 Instruction::Scale(factor) => top *= factor,
+                Instruction::Curve(curve) => top = self.network().curves[curve as usize].at(top),
                 _ => {
                     let operand = std::mem::replace(&mut top, stack.pop().unwrap_or_default());
                     match instruction {

@@ -36,7 +36,7 @@ fn verified(problem: &Problem, formulation: &Formulation, plan: &Plan) -> f64 {
             .unwrap();
         counts[graph.index()] += 1;
         let arcs = arcs.iter().flat_map(|&arc| &subproblem.network.arcs.origins[arc as usize]).copied().collect();
-        solution.paths.push(Path { graph, arcs, count: 1 });
+        solution.paths.push(Path::new(graph, arcs, 1));
     }
     solution.free_values = formulation.free.iter().map(|free| free.id).zip(plan.free.iter().copied()).collect();
     let value = verify::check(problem, &solution).unwrap_or_else(|rule| panic!("{rule}: {plan:?}"))[0];

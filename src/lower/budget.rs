@@ -58,12 +58,13 @@ impl Drop for Lease {
 }
 
 pub(super) fn graph_bytes(graph: &Graph) -> usize {
-    let Graph { resources, vertices, arcs, statements, expressions, .. } = graph;
+    let Graph { resources, vertices, arcs, statements, expressions, curves, .. } = graph;
     size_of_val(&resources[..])
         + size_of_val(&vertices[..])
         + size_of_val(&arcs[..])
         + size_of_val(&statements[..])
         + size_of_val(&expressions[..])
+        + size_of_val(&curves[..])
 }
 
 impl Lowerer<'_> {

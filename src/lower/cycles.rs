@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::fault::Eval;
-use crate::ir::{ArcId, Body, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement, VariableId};
+use crate::ir::{ArcId, Body, Curve, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement, VariableId};
 
 /// A cycle that breaks the rule.
 pub(super) struct Cycle {
@@ -179,6 +179,7 @@ impl<'g> Ranges<'g> {
                 (resource, sign(resource) * value + self.least_of_resource(resource, -sign(resource)))
             }
             Statement::Update { resource, value } => (resource, self.least_beyond(value, resource, sign(resource))),
+            Statement::Recharge { stock, .. } => (stock, f64::NEG_INFINITY),
             _ => return None,
         })
     }
@@ -197,7 +198,12 @@ impl<'g> Ranges<'g> {
             Expr::Scale(factor, operand) => factor.abs() * self.least(operand, sign * factor.signum()),
             Expr::Max(a, b) => extreme(self.least(a, sign), self.least(b, sign), sign),
             Expr::Min(a, b) => extreme(self.least(a, sign), self.least(b, sign), -sign),
+            Expr::Curve(curve, input) => self.least_over(&self.graph.curve(curve).times(sign), input),
         }
+    }
+
+    fn least_over(&self, curve: &Curve, input: ExprId) -> f64 {
+        curve.least(self.least(input, 1.0), -self.least(input, -1.0))
     }
 
     /// A lower bound on `sign * (expr - resource)`.
@@ -205,6 +211,9 @@ impl<'g> Ranges<'g> {
         let beyond = |operand| self.least_beyond(operand, resource, sign);
         match self.graph.expressions[expr.index()] {
             Expr::Resource(read) if read == resource => 0.0,
+            Expr::Curve(curve, input) if self.graph.expressions[input.index()] == Expr::Resource(resource) => {
+                self.least_over(&self.graph.curve(curve).plus(&Curve::line(-1.0, 0.0)).times(sign), input)
+            }
             Expr::Add(a, b) => (beyond(a) + self.least(b, sign)).max(self.least(a, sign) + beyond(b)),
             Expr::Max(a, b) => extreme(beyond(a), beyond(b), sign),
             Expr::Min(a, b) => extreme(beyond(a), beyond(b), -sign),

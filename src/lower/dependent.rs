@@ -1,12 +1,16 @@
-//! Fills in the data of expressions that read resources, and checks the signs that the checker had to assume.
+//! Fills in the data of expressions that read resources.
+
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::Lowerer;
-use super::fault::Eval;
+use super::fault::{Eval, Fault};
+use super::value::Value;
 use crate::check::{Aggregate, Expr, ExprKind, Function, Operator, Step, Type};
 use crate::diagnostic::Span;
 use crate::ir::{self, ExprId, ResourceId};
+use crate::limits::MAX_READING_SIZE;
 use crate::number::Exact;
 
 #[derive(Clone, Copy)]
@@ -16,8 +20,34 @@ pub(super) enum Node {
     Expr(ExprId),
 }
 
+/// The value of a `let` that reads resources.
+pub(super) struct Dependent {
+    node: Node,
+    reading: Reading,
+}
+
+/// What the expression at hand has read so far.
+#[derive(Clone, Default)]
+pub(super) struct Reading {
+    /// Each resource, and if a `let` has read it, how often the body had changed it by then.
+    pub reads: SmallVec<[(ResourceId, Option<usize>); 4]>,
+    pub has_curves: bool,
+    /// The first factor that has another sign than it is written with. It is the likely cause if the net signs are wrong.
+    pub wrong_factor: Option<Box<Fault>>,
+    pub marks: Marks,
+    /// The operations that `let`s have brought in.
+    borrowed: usize,
+}
+
+/// The lengths of the graph's arrays before the expression.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Marks {
+    pub expressions: usize,
+    pub curves: usize,
+}
+
 #[derive(Clone, Copy, PartialEq)]
-enum Join {
+pub(super) enum Join {
     Add,
     Max,
     Min,
@@ -42,8 +72,32 @@ impl<'m> Lowerer<'m> {
         ExprId::new(self.graph.ir.expressions.len() - 1)
     }
 
+    /// The value of a whole expression. `Draft::reading` then says what it reads.
     #[inline]
-    pub(super) fn dependent(&mut self, expr: &'m Expr) -> Eval<Node> {
+    pub(super) fn whole_reading(&mut self, expr: &'m Expr) -> Eval<Node> {
+        if matches!(expr.ty, Type::Dependent) {
+            let marks = Marks { expressions: self.graph.ir.expressions.len(), curves: self.graph.ir.curves.len() };
+            self.graph.reading = Reading { marks, ..Reading::default() };
+        }
+        self.dependent(expr)
+    }
+
+    pub(super) fn named_reading(&mut self, expr: &'m Expr) -> Eval<Rc<Dependent>> {
+        let node = self.whole_reading(expr)?;
+        let mut reading = std::mem::take(&mut self.graph.reading);
+        reading.borrowed += self.graph.ir.expressions.len() - reading.marks.expressions;
+        if reading.borrowed > MAX_READING_SIZE {
+            let message = format!("a `let` that reads resources has at most {MAX_READING_SIZE} operations");
+            return Err(self.too_large(expr.span, message));
+        }
+        for (resource, changes) in &mut reading.reads {
+            changes.get_or_insert_with(|| self.changes(*resource, self.graph.ir.statements.len()));
+        }
+        Ok(Rc::new(Dependent { node, reading }))
+    }
+
+    #[inline]
+    fn dependent(&mut self, expr: &'m Expr) -> Eval<Node> {
         if matches!(expr.ty, Type::Dependent) { self.reading(expr) } else { self.number(expr).map(Node::Constant) }
     }
 
@@ -52,8 +106,32 @@ impl<'m> Lowerer<'m> {
         self.budget.steps += 2;
         let operands = match &expr.kind {
             ExprKind::Member(member) => {
-                let resource = ResourceId::new(self.index_of(member)?);
+                let resource = self.resource_id(member)?;
+                self.graph.reading.reads.push((resource, None));
                 return Ok(Node::Expr(self.add_node(ir::Expr::Resource(resource))));
+            }
+            ExprKind::Slot(_) => {
+                let Value::Dependent(named) = self.stored(expr)? else {
+                    unreachable!("the checker has found a reading")
+                };
+                self.tick(named.reading.borrowed, span)?;
+                let own = &mut self.graph.reading;
+                own.reads.extend_from_slice(&named.reading.reads);
+                own.has_curves |= named.reading.has_curves;
+                own.borrowed += named.reading.borrowed;
+                own.wrong_factor = own.wrong_factor.take().or_else(|| named.reading.wrong_factor.clone());
+                return Ok(named.node);
+            }
+            ExprKind::Apply(curve, input) => {
+                let curve = self.curve(curve)?;
+                return Ok(match self.dependent(input)? {
+                    Node::Constant(input) => Node::Constant(self.curve_at(&curve.0, input, span)?),
+                    Node::Expr(input) => {
+                        self.graph.reading.has_curves = true;
+                        let curve = self.add_curve(curve.0.clone(), span)?;
+                        Node::Expr(self.add_node(ir::Expr::Curve(curve, input)))
+                    }
+                });
             }
             ExprKind::Negate(operand) => {
                 let node = self.dependent(operand)?;
@@ -61,10 +139,11 @@ impl<'m> Lowerer<'m> {
             }
             ExprKind::Scaled { operand, factors, is_negative } => {
                 let factor = self.factor(1.0, factors, span)?;
-                if factor != 0.0 && (factor < 0.0) != *is_negative {
+                if factor != 0.0 && (factor < 0.0) != *is_negative && self.graph.reading.wrong_factor.is_none() {
                     let sign = if *is_negative { "positive" } else { "negative" };
                     let message = format!("this factor of a resource must not be {sign}, but it is {}", Exact(factor));
-                    return Err(self.fail(span, message).with_help("a path that has used more must never gain by it"));
+                    self.graph.reading.wrong_factor =
+                        Some(self.fail(span, message).with_help("a path that has used more must never gain by it"));
                 }
                 let node = self.dependent(operand)?;
                 return self.scale(node, factor, span);
@@ -81,12 +160,12 @@ impl<'m> Lowerer<'m> {
                 }
                 operands
             }
-            ExprKind::Call(function, arguments) => {
+            ExprKind::Call(function @ (Function::Max | Function::Min), arguments) => {
                 let mut operands = Operands::new(if *function == Function::Max { Join::Max } else { Join::Min });
                 arguments.iter().try_for_each(|argument| self.add_operand(&mut operands, argument, 1.0))?;
                 operands
             }
-            ExprKind::Aggregate(aggregate, header, value) => {
+            ExprKind::Aggregate(aggregate @ (Aggregate::Max | Aggregate::Min | Aggregate::Sum), header, value) => {
                 let mut operands = Operands::new(match aggregate {
                     Aggregate::Max => Join::Max,
                     Aggregate::Min => Join::Min,
@@ -159,7 +238,7 @@ impl<'m> Lowerer<'m> {
     }
 
     /// A balanced tree, so that a long sum is not a deep one.
-    fn join_halves(&mut self, join: Join, nodes: &[ExprId]) -> ExprId {
+    pub(super) fn join_halves(&mut self, join: Join, nodes: &[ExprId]) -> ExprId {
         if let [single] = nodes {
             return *single;
         }

@@ -9,12 +9,13 @@ use crate::check::{Aggregate, Comparison, Expr, ExprKind, Header, Operator, Symb
 use crate::diagnostic::Span;
 
 impl<'m> Lowerer<'m> {
-    /// The value of an expression of any type but `Dependent`.
     pub(super) fn value(&mut self, expr: &'m Expr) -> Eval<Value> {
         Ok(match expr.ty {
             Type::Set(_) => Value::Set(self.set(expr)?),
             Type::Network(_) => Value::Network(self.network(expr)?),
             Type::Linear => Value::Linear(self.linear(expr)?),
+            Type::Curve => Value::Curve(self.curve(expr)?),
+            Type::Dependent => Value::Dependent(self.named_reading(expr)?),
             _ => Value::Atom(self.atom(expr)?),
         })
     }
@@ -119,6 +120,10 @@ impl<'m> Lowerer<'m> {
                 self.atom(chosen)?
             }
             ExprKind::Aggregate(aggregate, header, value) => self.aggregate(*aggregate, header, value, expr)?,
+            ExprKind::Apply(curve, input) => {
+                let (curve, input) = (self.curve(curve)?, self.number(input)?);
+                Atom::from_number(self.curve_at(&curve.0, input, span)?)
+            }
             ExprKind::Call(function, arguments) => self.call(*function, arguments, expr)?,
             _ => unreachable!("the checker gives this no single value"),
         })

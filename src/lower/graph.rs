@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::budget::graph_bytes;
+use super::dependent::Reading;
 use super::fault::{Eval, Fault};
 use super::value::{Atom, Set, Value};
 use super::{Lowerer, cycles};
 use crate::check::{self, Ends, Expr, Family, Interval, Statement, SymbolId, Type};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::ir::{self, ArcId, Body, GraphId, Quantity, ResourceId, ResourceKind, VertexId};
+use crate::ir::{self, ArcId, Body, GraphId, NameId, Quantity, ResourceId, ResourceKind, VertexId};
 use crate::limits::MAX_ARCS;
 use crate::number::Exact;
 use crate::suggest::excerpt;
@@ -21,6 +22,16 @@ pub(super) struct Draft {
     origins: Vec<Origin>,
     /// The statements of the arcs, each with the first arc of a run that it has declared.
     arc_spans: Vec<(ArcId, Span)>,
+    /// Those of them that have a name.
+    arc_names: Vec<(Span, NameId)>,
+    /// By statement, if the model has choices.
+    pub statement_spans: Vec<Span>,
+    /// The spans that no `start` names, with their declarations.
+    pub whole_spans: Vec<(ResourceId, Span)>,
+    pub curve_bytes: usize,
+    /// Where the statements of the current body begin.
+    pub body_start: usize,
+    pub reading: Reading,
     /// The source and the sink, with the places that name them.
     ends: [Option<(VertexId, Span)>; 2],
     paths: Option<Span>,
@@ -45,7 +56,11 @@ const END_NAMES: [&str; 2] = ["source", "sink"];
 
 impl Draft {
     pub fn bytes(&self) -> usize {
-        graph_bytes(&self.ir) + size_of_val(&self.origins[..]) + size_of_val(&self.arc_spans[..])
+        graph_bytes(&self.ir)
+            + size_of_val(&self.origins[..])
+            + size_of_val(&self.arc_spans[..])
+            + size_of_val(&self.statement_spans[..])
+            + self.curve_bytes
     }
 
     fn add_arc(&mut self, arc: ir::Arc, span: Span) {
@@ -64,10 +79,10 @@ impl Draft {
         matches!(self.ends, [Some((source, _)), Some((sink, _))] if source != sink && (head == source || tail == sink))
     }
 
-    /// Drops the useless arcs that came before the ends were named, with their statements.
-    fn drop_useless_arcs(&mut self) {
+    /// Drops the useless arcs that came before the ends were named, with their statements. Says whether there were any.
+    fn drop_useless_arcs(&mut self) -> bool {
         if !self.ir.arcs.iter().any(|arc| self.is_useless(arc.tail, arc.head)) {
-            return;
+            return false;
         }
         let arcs = self.ir.arcs.iter().zip(0..).filter(|(arc, _)| !self.is_useless(arc.tail, arc.head));
         let kept: Vec<_> = arcs.map(|(&arc, id)| (arc, self.arc_span(ArcId(id)))).collect();
@@ -80,6 +95,13 @@ impl Draft {
             statements.extend_from_slice(&all[body.start as usize..body.end as usize]);
             *body = Body { start, end: statements.len() as u32 };
         }
+        true
+    }
+
+    fn name_arcs(&mut self) {
+        let name = |span| self.arc_names.iter().find(|named| named.0 == span).map(|named| named.1);
+        let runs = self.arc_spans.iter().filter(|_| !self.arc_names.is_empty());
+        self.ir.arc_names = runs.map(|&(arc, span)| (arc, name(span))).collect();
     }
 
     /// Where the graph declares an arc that is a whole path, and packs and maps nothing.
@@ -120,7 +142,11 @@ impl<'m> Lowerer<'m> {
             return Err(fault.with_help(check::BOTH_ENDS_HELP));
         }
         (self.graph.ir.source, self.graph.ir.sink) = (source, sink);
-        self.graph.drop_useless_arcs();
+        self.finish_choices()?;
+        if self.graph.drop_useless_arcs() {
+            self.graph.ir.choices = ir::Choices::of(&self.graph.ir).expect("fewer statements break no rule");
+        }
+        self.graph.name_arcs();
         self.empty_paths.push(self.graph.empty_path());
 
         let mut graph = std::mem::take(&mut self.graph.ir);
@@ -130,7 +156,7 @@ impl<'m> Lowerer<'m> {
         }
         graph.arcs.shrink_to_fit();
         graph.statements.shrink_to_fit();
-        self.budget.kept += graph_bytes(&graph);
+        self.budget.kept += graph_bytes(&graph) + self.graph.curve_bytes;
         self.graph = Draft { earlier_arcs: self.graph.earlier_arcs + graph.arcs.len(), ..Draft::default() };
         self.problem.graphs.push(graph);
         Ok(())
@@ -199,7 +225,7 @@ impl<'m> Lowerer<'m> {
                 GraphId::new(this.problem.graphs.len()),
                 ResourceId::new(resources.len()),
             ));
-            resources.push(ir::Resource { name, kind, lower, upper, in_family: !key.is_empty() });
+            resources.push(ir::Resource { name, kind, lower, upper, in_family: !key.is_empty(), span: None });
             Ok(())
         })
     }
@@ -218,7 +244,7 @@ impl<'m> Lowerer<'m> {
         self.graph.all = None;
         let outcome = self.add_vertices(family, ends, at);
         if outcome.is_err() {
-            *self.entity_mut(*symbol) = Default::default();
+            self.forget(family);
             self.graph.origins.truncate(first);
             self.graph.ir.vertices.truncate(first);
         }
@@ -274,7 +300,13 @@ impl<'m> Lowerer<'m> {
         Ok(())
     }
 
-    pub(super) fn arc(&mut self, tail: &'m Expr, head: &'m Expr, body: &'m [Statement], span: Span) -> Eval<()> {
+    pub(super) fn arc(
+        &mut self,
+        name: Option<&str>,
+        [tail, head]: [&'m Expr; 2],
+        body: &'m [Statement],
+        span: Span,
+    ) -> Eval<()> {
         let (tail, head) = (VertexId::new(self.atom(tail)?.position()), VertexId::new(self.atom(head)?.position()));
         if self.graph.is_useless(tail, head) {
             return Ok(());
@@ -283,6 +315,9 @@ impl<'m> Lowerer<'m> {
             return Err(self.too_large(span, format!("the model has more than {MAX_ARCS} arcs")));
         }
         let body = self.body(body)?;
+        if let Some(name) = name.filter(|_| self.graph.arc_names.iter().all(|named| named.0 != span)) {
+            self.graph.arc_names.push((span, self.problem.names.add(name)));
+        }
         self.graph.add_arc(ir::Arc { tail, head, body }, span);
         self.budget.elements += 1;
         Ok(())
@@ -290,7 +325,7 @@ impl<'m> Lowerer<'m> {
 
     fn body(&mut self, statements: &'m [Statement]) -> Eval<Body> {
         let start = self.graph.ir.statements.len() as u32;
-        (self.graph.effect, self.graph.packs) = (None, None);
+        (self.graph.effect, self.graph.packs, self.graph.body_start) = (None, None, start as usize);
         self.run(statements)?;
         Ok(Body { start, end: self.graph.ir.statements.len() as u32 })
     }

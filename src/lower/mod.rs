@@ -2,6 +2,8 @@
 
 mod body;
 mod budget;
+mod choices;
+mod curve;
 mod cycles;
 mod dependent;
 mod entries;
@@ -14,6 +16,7 @@ mod label;
 mod master;
 mod members;
 mod missing;
+mod monotone;
 mod network;
 mod param;
 mod sets;
@@ -114,6 +117,8 @@ struct Lowerer<'m> {
     tuples: IndexSet<Key, FxBuildHasher>,
     problem: Problem,
     graph: graph::Draft,
+    /// The spans that some `start` names. `None` if the model leaves nothing to choose.
+    started: Option<Vec<SymbolId>>,
     /// For each graph, where it declares an arc that is a whole path and does nothing.
     empty_paths: Vec<Option<Span>>,
     resources: Vec<(SymbolId, GraphId, ResourceId)>,
@@ -143,6 +148,7 @@ impl<'m> Lowerer<'m> {
             tuples: IndexSet::default(),
             problem: Problem::default(),
             graph: graph::Draft::default(),
+            started: choices::started_spans(model),
             empty_paths: Vec::new(),
             resources: Vec::new(),
             spelling: String::new(),
@@ -204,14 +210,22 @@ impl<'m> Lowerer<'m> {
             }
             Action::Graph { family, statements } => self.graph(family, statements),
             Action::Paths(range) => self.paths(range, span),
-            Action::Resource { family, kind, range } => self.resource(family, *kind, range),
+            Action::Resource { family, kind, range } => {
+                self.resource(family, *kind, range).inspect_err(|_| self.forget(family))
+            }
             Action::Vertex { family, ends, at, body } => self.vertex(family, *ends, at.as_ref(), body),
             Action::End { ends, vertex } => self.end(*ends, vertex),
-            Action::Arc { tail, head, body } => self.arc(tail, head, body, span),
+            Action::Arc { name, tail, head, body } => self.arc(name.as_deref(), [tail, head], body, span),
+            Action::Span { family, clock, range, price } => {
+                self.span(family, clock, range.as_ref(), price.as_ref()).inspect_err(|_| self.forget(family))
+            }
+            Action::Event(event, member) => self.event(*event, member, span),
+            Action::Delay { span: member, amount } => self.delay(member, amount, span),
+            Action::Recharge { stock, time, pays, rate } => self.recharge(stock, time.as_ref(), *pays, rate, span),
             Action::Consume { resource, amount, .. } => self.consume(resource, amount, span),
             Action::Assign { resource, value } => self.assign(resource, value, span),
-            Action::Window { resource, range } => self.window(resource, range),
-            Action::Require { value, at_least, limit } => self.require(value, *at_least, limit),
+            Action::Window { resource, range } => self.window(resource, range, span),
+            Action::Require { value, at_least, limit } => self.require(value, *at_least, limit, span),
             Action::Cost(amount) => self.add_cost(amount, span),
             Action::Maps(terms) => terms.iter().try_for_each(|term| self.maps(term, span)),
             Action::Packs(member) => self.packs(member, span),
@@ -221,6 +235,11 @@ impl<'m> Lowerer<'m> {
             Action::Constraint { family, left, comparison, right } => self.constraint(family, left, *comparison, right),
             Action::Branch { rule, priority } => self.branch(rule, priority.as_ref()),
         }
+    }
+
+    /// Lets all that reads a family fail silently.
+    fn forget(&mut self, family: &Family) {
+        *self.entity_mut(family.symbol) = Entity::default();
     }
 
     fn indexed_let(&mut self, family: &'m Family, value: &'m Expr) -> Eval<()> {

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::Lease;
+use super::dependent::Dependent;
 use super::network::Network;
-use crate::ir::Term;
+use crate::ir::{Curve, Term};
 
 /// A number, a truth value, or the position of a row, a vertex, a text or a tuple. Equal values are equal atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +64,8 @@ pub(super) enum Value {
     Set(Rc<Set>),
     Network(Rc<Network>),
     Linear(Rc<Linear>),
+    Curve(Rc<(Curve, Lease)>),
+    Dependent(Rc<Dependent>),
 }
 
 /// The value of a `let` in variables.

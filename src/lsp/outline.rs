@@ -64,7 +64,10 @@ fn heading(statement: &Statement) -> Option<(Span, &'static str, Icon)> {
         Graph(declared) => (declared.name.span, "graph", Icon::Namespace),
         Resource { declared, .. } => (declared.name.span, "resource", Icon::Property),
         Vertex { declared, .. } => (declared.name.span, "vertex", Icon::EnumMember),
-        Arc { tail, head } => (tail.span.to(head.span), "arc", Icon::Operator),
+        Measure { declared, .. } => (declared.name.span, "span", Icon::Property),
+        Arc { name, tail, head } => {
+            (name.as_ref().map_or(tail.span.to(head.span), |name| name.span), "arc", Icon::Operator)
+        }
         Variable { declared, .. } => (declared.name.span, "variable", Icon::Variable),
         Packing { declared, .. } => (declared.name.span, "packing", Icon::Interface),
         Objective { .. } => {

@@ -79,7 +79,7 @@ fn classify(document: &Document, tokens: &[Token], position: usize) -> Option<(&
         SymbolKind::Column { .. } => ("property", 0),
         SymbolKind::Param | SymbolKind::Let => ("variable", READONLY),
         SymbolKind::Index => ("parameter", 0),
-        SymbolKind::Variable { .. } | SymbolKind::Resource(_) => ("variable", 0),
+        SymbolKind::Variable { .. } | SymbolKind::Resource(_) | SymbolKind::Span => ("variable", 0),
         SymbolKind::Packing => ("interface", 0),
         SymbolKind::Graph => ("namespace", 0),
         SymbolKind::Vertex => ("enumMember", 0),

@@ -5,8 +5,8 @@ use smallvec::smallvec;
 use super::forms::{Form, Sum, Sums};
 use super::widening::Widening;
 use crate::formulation::{Instruction, NetworkResource, ResourceDependency, ResourceExtension, Role};
-use crate::ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
-use crate::tolerance::DERIVED_LIMIT;
+use crate::ir::{Curve, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
+use crate::tolerance::{DERIVED_LIMIT, TRADE_OFF};
 
 /// Stands in for an infinite consumption, which a later refill could not undo without a NaN.
 const HUGE: f64 = 1e100;
@@ -59,6 +59,7 @@ impl<'a> Folder<'a> {
         let mut widening = Widening::new(graph);
         for (position, resource) in graph.resources.iter().enumerate() {
             let signs: &[f64] = match resource.kind {
+                _ if resource.span.is_some() => &[],
                 ResourceKind::Disposable => &[1.0],
                 ResourceKind::Stock => &[-1.0],
                 ResourceKind::Exact => &[1.0, -1.0],
@@ -174,6 +175,12 @@ impl<'a> Folder<'a> {
                 self.program.push(Instruction::AddCost);
                 self.is_lossy = true;
             }
+            // Choices have steps of their own. Without any, no span runs.
+            Statement::Wait(_)
+            | Statement::Start(_)
+            | Statement::Stop(_)
+            | Statement::Delay { .. }
+            | Statement::Recharge { .. } => {}
             Statement::Cost(_) | Statement::Maps { .. } | Statement::Packs(_) => {}
         }
     }
@@ -213,7 +220,7 @@ impl<'a> Folder<'a> {
         }
     }
 
-    fn slots_of(&self, resource: ResourceId) -> std::ops::Range<usize> {
+    pub fn slots_of(&self, resource: ResourceId) -> std::ops::Range<usize> {
         self.first_slot[resource.index()] as usize..self.first_slot[resource.index() + 1] as usize
     }
 
@@ -282,6 +289,15 @@ impl<'a> Folder<'a> {
                 self.is_lossy |= !form.terms.is_empty();
                 Form::constant(form.floor * factor.abs())
             }
+            Expr::Curve(id, operand) => {
+                let curve = self.graph.curve(id);
+                let inner = sign * curve.direction().expect("lowering has proved the expression monotone");
+                let input = self.evaluate(operand, inner);
+                let turn = |sign: f64| (sign < 0.0).then_some(Instruction::Scale(sign));
+                self.program.extend(turn(inner).into_iter().chain([Instruction::Curve(id.0)]).chain(turn(sign)));
+                self.is_lossy = true;
+                self.below_curve(&curve.after(&Curve::line(inner, 0.0)).times(sign), input)
+            }
             Expr::Add(a, b) => {
                 let a = self.evaluate(a, sign);
                 let b = self.evaluate(b, sign);
@@ -305,6 +321,17 @@ impl<'a> Folder<'a> {
                 Form { floor: a.floor.min(b.floor), terms: shared.collect() }
             }
         }
+    }
+
+    /// A form that is never above a rising curve of `input`: that plus the least that the curve adds.
+    fn below_curve(&self, curve: &Curve, input: Form) -> Form {
+        let limit =
+            |&(slot, gain): &(u32, f64)| self.limits.get(slot as usize).map_or(f64::INFINITY, |limit| limit + gain);
+        let highest = input.terms.iter().map(limit).fold(input.floor, f64::max);
+        let gain = curve.plus(&Curve::line(-1.0, 0.0)).least(input.floor, highest);
+        let gain = if gain.abs() <= TRADE_OFF * input.floor.abs() { 0.0 } else { gain };
+        let terms = input.terms.iter().filter(|_| gain.is_finite()).map(|&(slot, own)| (slot, own + gain));
+        Form { floor: curve.at(input.floor), terms: terms.collect() }
     }
 
     pub fn is_feasible(&self) -> bool {

@@ -7,6 +7,8 @@ use crate::ir::{Branching, Problem};
 /// The text of `check --explain`.
 pub(crate) fn explain(problem: &Problem) -> String {
     let mut lines = Vec::new();
+    let reduced = crate::ir::reduce(problem);
+    let problem = reduced.as_ref().unwrap_or(problem);
     let formulation = presolve(problem, &LexicographicStage::default(), Techniques::default());
     for subproblem in &formulation.subproblems {
         explain_subproblem(problem, subproblem, &formulation, &mut lines);
@@ -79,6 +81,10 @@ fn labeling_form(network: &Network) -> &'static str {
         ResourceModel::Separable => "two-way",
         ResourceModel::Coupled => "two-way, with dependent updates of the max-plus kind",
         ResourceModel::LinearCost => "two-way, with a cost that is linear in one resource",
+        ResourceModel::TradeOff => "two-way, with labels that hold a trade-off function",
+        ResourceModel::General if network.choices.as_ref().is_some_and(|scheme| !scheme.is_two_way()) => {
+            "forward with completion bounds, with labels that hold the open spans"
+        }
         ResourceModel::General => "forward with completion bounds, as the dependent updates have no backward form",
     }
 }

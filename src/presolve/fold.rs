@@ -6,12 +6,17 @@ use super::body::Folder;
 use super::forms::Sum;
 use super::objective::Prices;
 use crate::control::Budget;
-use crate::formulation::{ArcParts, Arcs, Network, ResourceDependency, ResourceExtension, SINK, SOURCE, VertexClasses};
+use crate::formulation::{
+    ArcParts, Arcs, Network, NetworkResource, ResourceDependency, ResourceExtension, SINK, SOURCE, Scheme,
+    VertexClasses,
+};
 use crate::ir::{ArcId, Body, Graph, GraphId, Problem, Statement, VertexId};
 use crate::util::sparse::merge_terms;
 
 /// What folding holds for each resource, besides the arcs.
 const BYTES_PER_RESOURCE: usize = 400;
+/// About what the steps of choices take.
+const BYTES_PER_STATEMENT: usize = 64;
 
 /// Gives the stops of all graphs their classes: vertices of one name share one.
 pub(super) struct ClassTable<'a> {
@@ -81,15 +86,19 @@ fn fold_with<'a>(
     let graph = problem.graph(id);
     budget.reserve(BYTES_PER_RESOURCE * graph.resources.len()).ok_or(Halt::Spent)?;
     let own_sets = vertex_sets(graph);
+    let folder = Folder::new(graph, sums);
+    let mut choices = Scheme::new(graph, 1.0).map(Box::new);
+    choices.iter_mut().for_each(|scheme| scheme.slots = scheme.resources().map(|id| Some(folder.slots_of(id?).start)));
     let mut builder = Builder {
         graph,
+        choices,
         prices,
         budget,
         path_price: prices.graphs[id.index()],
         classes: vec![table.classes().terminal(); 2],
         vertex_classes: table.classes(),
         arcs: Arcs::default(),
-        folder: Folder::new(graph, sums),
+        folder,
         extensions: Vec::new(),
         dependencies: Vec::new(),
         maps: Vec::new(),
@@ -144,8 +153,17 @@ fn fold_with<'a>(
     for (&class, &gain) in builder.classes.iter().zip(&builder.gains) {
         table.gains[class as usize] = table.gains[class as usize].max(gain);
     }
-    let resources = builder.folder.resources();
-    let mut network = Network { classes: builder.classes, resources, ..Network::default() };
+    let mut resources = builder.folder.resources();
+    if let Some(scheme) = &builder.choices {
+        for (slot, id) in scheme.slots.into_iter().flatten().zip(scheme.resources().into_iter().flatten()) {
+            let end = scheme.range_of(graph.resource(id))[1];
+            resources[slot] = NetworkResource { end, slack: Some(0.0), is_programmed: false, ..resources[slot] };
+        }
+    }
+    let has_programs = !builder.arcs.programs.items().is_empty();
+    let curves = if has_programs { graph.curves.clone() } else { Vec::new() };
+    let mut network =
+        Network { classes: builder.classes, resources, choices: builder.choices, curves, ..Network::default() };
     network.set_arcs(builder.arcs, budget).ok_or(Halt::Spent)?;
     Ok(network)
 }
@@ -175,6 +193,7 @@ struct Builder<'a, 'b> {
     vertex_classes: VertexClasses,
     arcs: Arcs,
     folder: Folder<'a>,
+    choices: Option<Box<Scheme>>,
     extensions: Vec<ResourceExtension>,
     dependencies: Vec<ResourceDependency>,
     maps: Vec<(u32, f64)>,
@@ -212,6 +231,17 @@ impl Builder<'_, '_> {
         self.gains[head as usize] = self.gains[head as usize].max(gain);
         self.extensions.clear();
         self.extensions.extend(self.folder.extensions());
+        let mut steps = None;
+        if let Some(scheme) = &mut self.choices {
+            self.budget.reserve(BYTES_PER_STATEMENT * statements).ok_or(Halt::Spent)?;
+            let Some(own) = scheme.add_arc(self.graph, bodies, head as usize == SINK) else { return Ok(()) };
+            for (slot, extension) in
+                scheme.slots.into_iter().zip(scheme.relaxation(own, [f64::NEG_INFINITY, f64::INFINITY]))
+            {
+                slot.into_iter().for_each(|slot| self.extensions[slot] = extension);
+            }
+            steps = Some(own);
+        }
         self.dependencies.clear();
         self.dependencies.extend(self.folder.dependencies());
         merge_terms(&mut self.maps);
@@ -228,6 +258,7 @@ impl Builder<'_, '_> {
             extensions: &self.extensions,
             dependencies: &self.dependencies,
             program: self.folder.program(),
+            steps,
             min_dependent_cost: self.folder.min_dependent_cost(),
             origins: origin.as_slice(),
             stops: &[],
@@ -248,6 +279,7 @@ impl Builder<'_, '_> {
                     self.maps.extend(self.prices.cost_variable.map(|variable| (variable, amount)))
                 }
                 Statement::Maps { variable, factor } => self.maps.push((variable.0, factor)),
+                _ if self.graph.choices.is_some_and(|choices| choices.owns(self.graph, statement)) => {}
                 _ => self.folder.run(statement),
             }
         }

@@ -4,6 +4,7 @@ mod big_m;
 mod binaries;
 mod body;
 mod capacity;
+mod choices;
 mod contract;
 mod cycles;
 mod divisors;
@@ -73,6 +74,7 @@ pub(crate) fn presolve_until(
         budget.reserve(BYTES_PER_NETWORK)?;
         let mut network = fold::fold(problem, graph, &prices, !techniques.no_sums, &mut class_table, budget)?;
         tighten(&mut network, budget)?;
+        choices::narrow(&mut network, budget)?;
         networks.push(network);
     }
     let classes = class_table.classes();
@@ -154,7 +156,7 @@ fn prepare(
         network.binaries = Some(binaries::describe(network, pairs.len(), budget)?);
     }
     budget.reserve(if network.resource_model().has_dependent_costs() { 16 * network.arc_count() } else { 0 })?;
-    network.slope = slope::detect(network).filter(|_| !techniques.no_slope);
+    network.slope = slope::detect(network).filter(|_| !techniques.no_slope && network.choices.is_none());
     network.main_suffices =
         network.resource_model().is_separable() && resources::main_bounds_all_cycles(network, budget)?;
     network.is_repeatable = repeatable_arcs(network, classes, table, budget)?;

@@ -176,6 +176,11 @@ pub(super) fn reorder(network: &mut Network, order: &[usize], budget: &Budget<'_
         .flat_map(|dependency| [&mut dependency.from, &mut dependency.to]);
     let programmed = network.arcs.programs.items_mut().iter_mut().filter_map(|instruction| instruction.resource_mut());
     linked.chain(programmed).for_each(|resource| *resource = positions[*resource as usize]);
+    network
+        .choices
+        .iter_mut()
+        .flat_map(|scheme| scheme.slots.iter_mut().flatten())
+        .for_each(|slot| *slot = positions[*slot] as usize);
     network.windows.clear();
     Some(())
 }

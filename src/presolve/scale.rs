@@ -41,7 +41,10 @@ impl Scale {
         let networks: Vec<&Network> = subproblems.iter().map(|subproblem| &subproblem.network).collect();
         let arc_costs = || networks.iter().flat_map(|network| network.arcs.costs.iter().copied());
         let free_costs: Vec<f64> = free.iter().map(|variable| variable.cost).collect();
-        let pays = |network: &&Network| network.arcs.programs.items().contains(&Instruction::AddCost);
+        let pays = |network: &&Network| {
+            network.arcs.programs.items().contains(&Instruction::AddCost)
+                || network.choices.as_ref().is_some_and(|scheme| scheme.pays())
+        };
         let has_dependent_costs = prices.cost != 0.0 && networks.iter().any(pays);
         let is_discrete = !has_dependent_costs && free.iter().all(|variable| variable.integer || variable.cost == 0.0);
         let step =

@@ -57,7 +57,11 @@ fn dependent_cost(program: &[Instruction], resource: usize, lowest: f64) -> Opti
                 stack.push((a.0 + b.0, a.1 + b.1));
             }
             Instruction::AddCost => paid = stack.pop().map(|top| (paid.0 + top.0, paid.1 + top.1))?,
-            Instruction::Max | Instruction::Min | Instruction::Store(_) | Instruction::Require(_) => return None,
+            Instruction::Curve(_)
+            | Instruction::Max
+            | Instruction::Min
+            | Instruction::Store(_)
+            | Instruction::Require(_) => return None,
         }
     }
     Some(paid)

@@ -140,6 +140,12 @@ impl<'a> Widening<'a> {
                 let Numbers { are_whole, size } = self.numbers(operand, sign * factor.signum(), updated);
                 Numbers { are_whole: are_whole && is_whole(factor), size: factor.abs() * size }
             }
+            Expr::Curve(curve, operand) => {
+                let curve = self.graph.curve(curve);
+                let input = self.numbers(operand, sign * curve.direction().unwrap_or(1.0), updated);
+                let size = curve.points().iter().fold(0.0, |size: f64, point| size.max(-sign * point[1]));
+                Numbers { are_whole: false, size: size + input.size }
+            }
             Expr::Add(a, b) | Expr::Max(a, b) | Expr::Min(a, b) => {
                 let [a, b] = [a, b].map(|operand| self.numbers(operand, sign, updated));
                 Numbers { are_whole: a.are_whole && b.are_whole, size: a.size + b.size }
@@ -151,7 +157,7 @@ impl<'a> Widening<'a> {
         match self.graph.expressions[expr.index()] {
             Expr::Constant(_) => {}
             Expr::Resource(resource) => visit(&mut self.facts[resource.index()]),
-            Expr::Scale(_, operand) => self.for_read(operand, visit),
+            Expr::Scale(_, operand) | Expr::Curve(_, operand) => self.for_read(operand, visit),
             Expr::Add(a, b) | Expr::Max(a, b) | Expr::Min(a, b) => {
                 self.for_read(a, visit);
                 self.for_read(b, visit);

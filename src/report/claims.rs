@@ -20,8 +20,15 @@ pub(crate) struct Claims {
 #[derive(Debug)]
 pub(super) struct PathClaims {
     pub cost: Option<f64>,
-    /// For each stop.
-    pub resources: Vec<Vec<(String, f64)>>,
+    pub departure: Option<f64>,
+    pub stops: Vec<StopClaims>,
+}
+
+#[derive(Debug)]
+pub(super) struct StopClaims {
+    pub arrival: Vec<(String, f64)>,
+    pub waiting: Vec<(String, f64)>,
+    pub resources: Vec<(String, f64)>,
 }
 
 impl Claims {
@@ -34,10 +41,25 @@ impl Claims {
             if let Some(cost) = claims.cost {
                 compare(&format!("the cost of path {number}"), cost, path.cost, 0.0)?;
             }
-            for (resources, stop) in claims.resources.iter().zip(&path.stops) {
-                for (name, claimed) in resources {
-                    let value = stop.resources.iter().find(|(known, _)| known == name).map_or(0.0, |found| found.1);
-                    compare(&format!("`{name}` at `{}` on path {number}", stop.vertex), *claimed, value, 0.0)?;
+            if let Some((claimed, departure)) = claims.departure.zip(path.departure) {
+                compare(&format!("the departure of path {number}"), claimed, departure, 0.0)?;
+            }
+            for (claims, stop) in claims.stops.iter().zip(&path.stops) {
+                let kinds = [
+                    ("", &claims.resources, &stop.resources),
+                    ("the arrival value of ", &claims.arrival, &stop.arrival),
+                    ("the waiting of ", &claims.waiting, &stop.waiting),
+                ];
+                for (what, claims, values) in kinds {
+                    for (name, claimed) in claims {
+                        let value = values.iter().find(|(known, _)| known == name).map_or(0.0, |found| found.1);
+                        compare(
+                            &format!("{what}`{name}` at `{}` on path {number}", stop.vertex),
+                            *claimed,
+                            value,
+                            0.0,
+                        )?;
+                    }
                 }
             }
         }

@@ -7,12 +7,12 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::arcs::ArcFinder;
-use super::claims::{Claims, PathClaims};
-use super::{Outcome, Path, Visit};
+use super::claims::{Claims, PathClaims, StopClaims};
+use super::{ChoiceKind, Outcome, Path, Visit};
 use crate::control::Termination;
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::ir::{self, GraphId, NameId, Problem, VariableId, VertexId};
-use crate::suggest::{excerpt, nearest};
+use crate::suggest::{excerpt, list, nearest};
 
 const FORMAT: u64 = 1;
 
@@ -78,7 +78,8 @@ fn lines(items: impl IntoIterator<Item = String>, depth: usize) -> String {
 fn path(path: &Path) -> String {
     let stops = lines(path.stops.iter().map(|visit| stop(visit).to_string()), 3);
     let (graph, cost) = (json!(path.graph), figure(path.cost));
-    format!("{{\"graph\": {graph}, \"count\": {}, \"cost\": {cost}, \"stops\": [{stops}]}}", path.count)
+    let departure = path.departure.map(|time| format!("\"departure\": {}, ", figure(time))).unwrap_or_default();
+    format!("{{\"graph\": {graph}, \"count\": {}, \"cost\": {cost}, {departure}\"stops\": [{stops}]}}", path.count)
 }
 
 fn stop(visit: &Visit) -> Value {
@@ -87,10 +88,25 @@ fn stop(visit: &Visit) -> Value {
         _ => json!(id),
     });
     let mut stop = json!({"vertex": visit.vertex, "at": at});
+    let values = |values: &[(String, f64)]| Value::from_iter(values.iter().map(|(name, value)| (name, figure(*value))));
     if let Some(arc) = visit.arc {
         stop["arc"] = json!(arc);
     }
-    stop["resources"] = Value::from_iter(visit.resources.iter().map(|(name, value)| (name, figure(*value))));
+    if let Some(name) = &visit.via {
+        stop["via"] = json!(name);
+    }
+    if visit.arc.is_some() {
+        stop["arrival"] = values(&visit.arrival);
+    }
+    if !visit.waiting.is_empty() {
+        stop["waiting"] = values(&visit.waiting);
+    }
+    if !visit.choices.is_empty() {
+        stop["choices"] = Value::from_iter(
+            visit.choices.iter().map(|own| json!({own.kind.name(): own.resource, "amount": figure(own.amount)})),
+        );
+    }
+    stop["resources"] = values(&visit.resources);
     if !visit.refills.is_empty() {
         stop["refills"] = json!(visit.refills);
     }
@@ -123,6 +139,7 @@ struct PathEntry {
     graph: String,
     count: Option<f64>,
     cost: Option<f64>,
+    departure: Option<f64>,
     stops: Vec<StopEntry>,
 }
 
@@ -131,7 +148,19 @@ struct PathEntry {
 struct StopEntry {
     vertex: String,
     arc: Option<usize>,
+    via: Option<String>,
+    arrival: Option<Map<String, Value>>,
+    waiting: Option<Map<String, Value>>,
+    choices: Option<Vec<ChoiceEntry>>,
     resources: Option<Map<String, Value>>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a choice: an object with `wait` or `recharge`, and `amount`")]
+struct ChoiceEntry {
+    wait: Option<String>,
+    recharge: Option<String>,
+    amount: f64,
 }
 
 pub(super) fn is_result(text: &str) -> bool {
@@ -197,11 +226,11 @@ fn resolve(problem: &Problem, file: &ResultFile) -> Result<(ir::Solution, Claims
     Ok((solution, claims))
 }
 
-fn resolve_path(
+fn resolve_path<'a>(
     problem: &Problem,
     graphs: &NameIndex,
     finder: &ArcFinder,
-    entry: &PathEntry,
+    entry: &'a PathEntry,
 ) -> Result<(ir::Path, PathClaims), Diagnostic> {
     let graph = GraphId::new(graphs.find(&entry.graph)?);
     let count = entry.count.unwrap_or(1.0);
@@ -213,18 +242,89 @@ fn resolve_path(
     let mut arcs = Vec::new();
     for [from, to] in entry.stops.windows(2).map(|pair| [&pair[0], &pair[1]]) {
         let (tail, head) = (VertexId::new(vertices.find(&from.vertex)?), VertexId::new(vertices.find(&to.vertex)?));
-        let arc = finder.between(graph, tail, head).nth(to.arc.unwrap_or(0)).ok_or_else(|| {
+        let name_of = |arc| problem.graph(graph).arc_name(arc).map(|name| &problem.names[name]);
+        let is_meant = |&(number, arc): &(usize, ir::ArcId)| {
+            to.arc.is_none_or(|own| own == number) && to.via.as_deref().is_none_or(|via| name_of(arc) == Some(via))
+        };
+        let (_, arc) = finder.between(graph, tail, head).enumerate().find(is_meant).ok_or_else(|| {
             let ends = format!("from `{}` to `{}`", from.vertex, to.vertex);
-            Diagnostic::error(match finder.between(graph, tail, head).count() {
-                0 => format!("there is no arc {ends}"),
-                count => format!("`arc` is {}, but the last arc {ends} is number {}", to.arc.unwrap_or(0), count - 1),
+            Diagnostic::error(match (finder.between(graph, tail, head).count(), &to.via) {
+                (0, _) => format!("there is no arc {ends}"),
+                (count, Some(via)) if to.arc.is_none_or(|own| own < count) => {
+                    format!("`via` is `{}`, but the arc {ends} is not", excerpt(via))
+                }
+                (count, _) => {
+                    format!("`arc` is {}, but the last arc {ends} is number {}", to.arc.unwrap_or(0), count - 1)
+                }
             })
         })?;
         arcs.push(arc);
     }
-    let values: Vec<_> = entry.stops.iter().map(|stop| numbers(&stop.resources)).collect::<Result<_, _>>()?;
-    values.iter().flatten().try_for_each(|(name, _)| resources.find(name).map(drop))?;
-    Ok((ir::Path { graph, arcs, count: count as u64 }, PathClaims { cost: entry.cost, resources: values }))
+    let own = problem.graph(graph);
+    let states_choices = entry.stops.iter().any(|stop| stop.choices.is_some());
+    // A result from before its model had choices gives the values of the helper resources that stood for them.
+    let helped = own.choices.filter(|_| !states_choices && entry.stops.iter().all(|stop| stop.arrival.is_none()));
+    let values = |object| {
+        let mut values = numbers(object)?;
+        if let Some(choices) = helped {
+            values
+                .retain(|(name, _)| resources.find(name).is_ok_and(|id| !choices.decide(own, ir::ResourceId::new(id))));
+        }
+        values.iter().try_for_each(|(name, _)| resources.find(name).map(drop)).map(|()| values)
+    };
+    let claims = |stop: &'a StopEntry| {
+        Ok(StopClaims {
+            arrival: values(&stop.arrival)?,
+            waiting: values(&stop.waiting)?,
+            resources: values(&stop.resources)?,
+        })
+    };
+    let stops = entry.stops.iter().map(claims).collect::<Result<_, Diagnostic>>()?;
+    let choices = if states_choices { stated_choices(problem, own, &arcs, &entry.stops)? } else { Vec::new() };
+    Ok((
+        ir::Path { graph, arcs, count: count as u64, choices },
+        PathClaims { cost: entry.cost, departure: entry.departure, stops },
+    ))
+}
+
+/// The amounts of a path in order. A stop that states none chooses nothing.
+fn stated_choices(
+    problem: &Problem,
+    graph: &ir::Graph,
+    arcs: &[ir::ArcId],
+    stops: &[StopEntry],
+) -> Result<Vec<f64>, Diagnostic> {
+    let bodies = arcs.iter().map(|&arc| [graph.arc(arc).body, graph.vertex(graph.arc(arc).head).body]);
+    let mut amounts = Vec::new();
+    for (stop, bodies) in
+        stops.iter().zip([[ir::Body::default(), graph.vertex(graph.source).body]].into_iter().chain(bodies))
+    {
+        let open = bodies.iter().flat_map(|&body| graph.body(body)).filter(|statement| statement.is_choice());
+        let resource = graph.choices.map(|choices| &problem.names[graph.resource(choices.traded()).name]);
+        let open: Vec<_> = open.map(|&statement| ChoiceKind::of(statement)).collect();
+        let fits = |(entry, kind): (&ChoiceEntry, &ChoiceKind)| {
+            let named = [&entry.wait, &entry.recharge].map(Option::as_deref);
+            named == if *kind == ChoiceKind::Wait { [resource, None] } else { [None, resource] }
+        };
+        match &stop.choices {
+            None => amounts.extend(open.iter().map(|_| 0.0)),
+            Some(stated) if stated.len() == open.len() && stated.iter().zip(&open).all(fits) => {
+                amounts.extend(stated.iter().map(|entry| entry.amount))
+            }
+            Some(_) => {
+                let open: Vec<_> = open
+                    .iter()
+                    .map(|kind| format!("a {} of `{}`", kind.name(), resource.unwrap_or_default()))
+                    .collect();
+                let open = if open.is_empty() { "nothing".to_owned() } else { list(open, "and") };
+                return Err(Diagnostic::error(format!(
+                    "the `choices` at `{}` do not fit the model, which has {open} to choose there",
+                    stop.vertex
+                )));
+            }
+        }
+    }
+    Ok(amounts)
 }
 
 /// The fields of an object of numbers, without those that are `null`.

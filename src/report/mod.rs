@@ -7,6 +7,7 @@ mod html;
 mod json;
 mod outcome;
 mod reason;
+mod schedule;
 mod sol;
 mod solution;
 mod text;
@@ -17,7 +18,7 @@ pub(crate) use html::write_html;
 pub use outcome::Outcome;
 pub(crate) use outcome::gap;
 pub(crate) use sol::{SolNumbers, write_sol};
-pub use solution::{Path, Solution, Variable, Visit};
+pub use solution::{Choice, ChoiceKind, Path, Solution, Variable, Visit};
 pub(crate) use text::{describe_size, percent, ranked};
 pub(crate) use verdict::read_verdict;
 
@@ -49,13 +50,24 @@ impl Form {
 }
 
 /// Reads the result JSON or a CVRPLIB `.sol`, and replays its solution. The file's own figures come back unchecked.
-pub(crate) fn read(problem: &Problem, name: &str, bytes: &[u8]) -> Result<(Solution, Claims), Diagnostic> {
+/// A path that states no choices gets the best ones, and with `chooses_anew` each path does.
+pub(crate) fn read(
+    problem: &Problem,
+    name: &str,
+    bytes: &[u8],
+    chooses_anew: bool,
+) -> Result<(Solution, Claims), Diagnostic> {
     let source = Source::new(name, crate::text::decode(name, bytes)?.into_owned());
-    let (solution, claims) = match source.text().trim_start().chars().next() {
+    let (mut solution, claims) = match source.text().trim_start().chars().next() {
         None => return Err(Diagnostic::error(format!("{name} is empty"))),
         Some('{') => json::read(problem, &source)?,
         Some(_) => sol::read(problem, &source)?,
     };
+    solution
+        .paths
+        .iter_mut()
+        .filter(|path| chooses_anew || path.choices.is_empty())
+        .for_each(|path| crate::formulation::schedule(problem, path));
     let solution = Solution::new(problem, solution)
         .map_err(|violation| Diagnostic::error(format!("the solution in {name} is not valid: {violation}")))?;
     Ok((solution, claims))

@@ -162,7 +162,7 @@ impl RouteReader<'_> {
             here = graph.arc(arc).head;
         }
         arcs.push(self.only_arc(id, here, |head| head == graph.sink, line, "the end of the route")?);
-        Ok(Some(ir::Path { graph: id, arcs, count: 1 }))
+        Ok(Some(ir::Path::new(id, arcs, 1)))
     }
 
     /// `label` is `Route #3`.

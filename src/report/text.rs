@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::schedule::write_schedule;
 use super::{Outcome, Path, Solution, Visit, gap};
 use crate::control::{Status, Termination};
 use crate::ir::Problem;
@@ -86,8 +87,17 @@ impl fmt::Display for Solution {
         for (number, path) in (1..).zip(self.paths()) {
             let copies = (path.count != 1).then(|| format!("{} times", path.count));
             let cost = has_costs.then(|| format!("cost {}", Number(path.cost)));
-            writeln!(f, "Path {number}: {}{}", path.graph, in_brackets(copies.into_iter().chain(cost)))?;
-            if is_selection(path) {
+            let departure =
+                path.departure.filter(|_| path.has_choices).map(|time| format!("departure {}", Number(time)));
+            writeln!(
+                f,
+                "Path {number}: {}{}",
+                path.graph,
+                in_brackets(copies.into_iter().chain(cost).chain(departure))
+            )?;
+            if path.has_choices {
+                write_schedule(f, path)?;
+            } else if is_selection(path) {
                 write_list(f, "  ", ",", path.stops.iter().flat_map(|stop| stop.packs.iter().cloned()))?;
             } else {
                 write_list(f, "  ", " ->", path.stops.iter().map(label))?;
@@ -111,23 +121,29 @@ pub(super) fn is_selection(path: &Path) -> bool {
 }
 
 /// The row's id where that tells the stop, else the vertex's name.
-fn label(stop: &Visit) -> String {
+pub(super) fn place(stop: &Visit) -> String {
     let id = stop.at.as_deref().map(|id| {
         let is_plain = !id.is_empty() && id.chars().all(|c| c.is_ascii_alphanumeric() || "_.-".contains(c));
         if is_plain { id.to_owned() } else { serde_json::Value::from(id).to_string() }
     });
     let indices = stop.vertex.split_once('[').and_then(|(_, rest)| rest.strip_suffix(']'));
-    let name = match (id, indices) {
+    match (id, indices) {
         (Some(id), None) => id,
         (Some(id), Some(indices)) if id == indices => id,
         (Some(id), Some(_)) => format!("{} at {id}", stop.vertex),
         (None, _) => stop.vertex.clone(),
-    };
-    let arc = stop.arc.filter(|&arc| arc > 0).map(|arc| format!("by arc {arc}"));
+    }
+}
+
+/// The stop with how it is reached, and what it gives back.
+fn label(stop: &Visit) -> String {
+    let numbered = stop.arc.filter(|&arc| arc > 0).map(|arc| format!("by arc {arc}"));
+    let arc = stop.via.as_ref().map(|name| format!("by {name}")).or(numbered);
     let (stocks, resources): (Vec<_>, Vec<_>) =
         stop.refills.iter().partition(|name| stop.refilled_stocks.contains(name));
     let changes = [("lowers", resources), ("refills", stocks)].into_iter().filter(|(_, names)| !names.is_empty());
-    name + &in_brackets(arc.into_iter().chain(changes.map(|(verb, names)| format!("{verb} {}", list(names, "and")))))
+    place(stop)
+        + &in_brackets(arc.into_iter().chain(changes.map(|(verb, names)| format!("{verb} {}", list(names, "and")))))
 }
 
 /// Writes `items` after `prefix`, with further lines indented as far.

@@ -84,7 +84,7 @@ impl Cursor {
 
     /// `text`, which goes on a little past the cursor, with its last statement and its blocks brought to an end.
     pub fn finish(&self, mut text: String) -> String {
-        const ENDINGS: [(Rule, &str); 14] = [
+        const ENDINGS: [(Rule, &str); 19] = [
             (Rule::semicolon, ";"),
             (Rule::close_paren, ")"),
             (Rule::close_bracket, "]"),
@@ -97,6 +97,11 @@ impl Cursor {
             (Rule::equals, " ="),
             (Rule::kw_else, " else"),
             (Rule::kw_in, " in"),
+            (Rule::kw_of, " of"),
+            (Rule::kw_by, " by"),
+            (Rule::kw_taking, " taking"),
+            (Rule::kw_at, " at"),
+            (Rule::target, " _"),
             (Rule::name, " _"),
             (Rule::pattern, " _"),
         ];
@@ -127,7 +132,7 @@ fn slot(expected: &[Rule], statement: &[Token]) -> Slot {
     let (first, last) = (statement[0].text, statement[statement.len() - 1].text);
     if last == "." {
         Slot::Field
-    } else if expected.contains(&Rule::operand) || expected.contains(&Rule::number) {
+    } else if [Rule::operand, Rule::number, Rule::target].iter().any(|rule| expected.contains(rule)) {
         Slot::Value
     } else if expected.contains(&Rule::type_name) {
         if ["var", "mapped"].contains(&first) && statement.len() > 2 { Slot::VariableType } else { Slot::DataType }

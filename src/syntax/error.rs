@@ -81,7 +81,7 @@ fn expectations(rules: &[Rule], is_start: bool) -> Vec<String> {
                 continue;
             }
             Rule::infix | Rule::dot | Rule::open_bracket | Rule::open_paren | Rule::kw_if if follows_value => continue,
-            Rule::name | Rule::pattern => "a name",
+            Rule::name | Rule::pattern | Rule::target => "a name",
             Rule::type_name => "a type",
             Rule::text => "a message in quotes",
             Rule::semicolon => "`;`",
@@ -159,6 +159,9 @@ fn shape(keyword: &str) -> Option<&'static str> {
         "exact" => "exact resource aboard in 0..1;",
         "vertex" => "vertex visit[i in customers] at i { ... }",
         "source" | "sink" => "source sink vertex home at depot;",
+        "span" => "span shift of time in 0..max_shift costing wage;",
+        "delay" => "delay trip by i.loading;",
+        "recharge" => "recharge battery taking time along filling[s];",
         "arc" => "arc u -> v { ... }",
         "var" => "var open[depots]: bool;",
         "mapped" => "mapped var x[sites, sites]: int;",

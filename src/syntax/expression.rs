@@ -161,6 +161,9 @@ impl Builder {
         let span = value.span.to(suffix.span());
         let kind = match suffix.rule() {
             Rule::field => ExprKind::Field(Box::new(value), suffix.child(Rule::name).to_name()),
+            Rule::applied => {
+                ExprKind::Apply(Box::new(value), Box::new(self.expression(&suffix.child(Rule::expression))?))
+            }
             _ => ExprKind::Subscript(Box::new(value), self.expressions(suffix)?),
         };
         Ok(Expr { kind, span })

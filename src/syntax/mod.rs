@@ -17,7 +17,7 @@ pub(crate) use tokens::{Token, lacks_name, scan, words};
 pub(crate) use tree::*;
 
 /// The words that start a statement.
-pub(crate) const STATEMENT_KEYWORDS: [&str; 26] = [
+pub(crate) const STATEMENT_KEYWORDS: [&str; 32] = [
     "table",
     "param",
     "let",
@@ -44,4 +44,10 @@ pub(crate) const STATEMENT_KEYWORDS: [&str; 26] = [
     "maximize",
     "constraint",
     "branch",
+    "span",
+    "wait",
+    "start",
+    "stop",
+    "delay",
+    "recharge",
 ];

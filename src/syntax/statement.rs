@@ -17,6 +17,14 @@ pub(super) fn build(node: &Node) -> Built<StatementKind> {
     };
     let value = || builder.expression(&node.child(Rule::expression));
     let optional = || builder.expressions(node).map(|mut values| values.pop());
+    let member = |node: &Node| {
+        let family = builder.primary(&node.child(Rule::name))?;
+        match node.find(Rule::subscript) {
+            Some(subscript) => builder.suffixed(family, &subscript),
+            None => Ok(family),
+        }
+    };
+    let target = || member(&node.child(Rule::target));
     let ends = || Ends { source: node.has(Rule::kw_source), sink: node.has(Rule::kw_sink) };
 
     Ok(match node.rule() {
@@ -41,17 +49,24 @@ pub(super) fn build(node: &Node) -> Built<StatementKind> {
             };
             StatementKind::Resource { declared: declared()?, kind, range: value()? }
         }
+        Rule::measure => {
+            let price = node.find(Rule::price).map(|clause| builder.expression(&clause.child(Rule::expression)));
+            StatementKind::Measure {
+                declared: declared()?,
+                clock: target()?,
+                range: optional()?,
+                price: price.transpose()?,
+            }
+        }
         Rule::vertex => StatementKind::Vertex { declared: declared()?, ends: ends(), at: optional()? },
         Rule::end => StatementKind::End { ends: ends(), vertex: value()? },
         Rule::arc => {
             let mut vertices = builder.expressions(node)?;
-            StatementKind::Arc { tail: vertices.remove(0), head: vertices.remove(0) }
+            let name = node.find(Rule::arc_name).map(|name| name.to_name());
+            StatementKind::Arc { name, tail: vertices.remove(0), head: vertices.remove(0) }
         }
         Rule::update => {
-            let mut target = builder.primary(&node.child(Rule::name))?;
-            if let Some(subscript) = node.find(Rule::subscript) {
-                target = builder.suffixed(target, &subscript)?;
-            }
+            let target = member(node)?;
             let change = node.children().find_map(|child| match child.rule() {
                 Rule::plus_equals => Some(Change::Add),
                 Rule::minus_equals => Some(Change::Subtract),
@@ -63,6 +78,14 @@ pub(super) fn build(node: &Node) -> Built<StatementKind> {
         Rule::require => StatementKind::Require(value()?),
         Rule::maps => StatementKind::Maps(builder.expressions(node)?),
         Rule::packs => StatementKind::Packs(value()?),
+        Rule::event if node.has(Rule::kw_wait) => StatementKind::Event(Event::Wait, target()?),
+        Rule::event if node.has(Rule::kw_start) => StatementKind::Event(Event::Start, target()?),
+        Rule::event => StatementKind::Event(Event::Stop, target()?),
+        Rule::delay => StatementKind::Delay { span: target()?, amount: value()? },
+        Rule::recharge => {
+            let takes = node.all(Rule::target).skip(1).map(|own| member(&own)).collect::<Built<_>>()?;
+            StatementKind::Recharge { stock: target()?, takes, is_along: node.has(Rule::kw_along), rate: value()? }
+        }
         Rule::variable => {
             let mapped = node.has(Rule::kw_mapped);
             StatementKind::Variable { declared: declared()?, mapped, ty: ty(), range: optional()? }

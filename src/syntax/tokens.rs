@@ -77,10 +77,11 @@ fn text_length(rest: &str) -> usize {
 
 /// Whether a broken statement is a declaration that has lost its name, as `param : int;` is.
 pub(crate) fn lacks_name(statement: &str) -> bool {
-    const DECLARING: [&str; 9] = ["table", "param", "let", "graph", "resource", "stock", "vertex", "var", "packing"];
+    const DECLARING: [&str; 10] =
+        ["span", "table", "param", "let", "graph", "resource", "stock", "vertex", "var", "packing"];
     let mut tokens = scan(statement).skip_while(|token| ["source", "sink", "mapped", "exact"].contains(&token.text));
     let Some(first) = tokens.next() else { return false };
-    let is_name = |token: Token| token.is_word() && !["in", "at"].contains(&token.text);
+    let is_name = |token: Token| token.is_word() && !["in", "at", "of"].contains(&token.text);
     first.text == ":" || (DECLARING.contains(&first.text) && !tokens.next().is_some_and(is_name))
 }
 

@@ -68,6 +68,13 @@ pub(crate) enum StatementKind {
         kind: ResourceKind,
         range: Expr,
     },
+    /// `span name of clock in range costing price;`
+    Measure {
+        declared: Declared,
+        clock: Expr,
+        range: Option<Expr>,
+        price: Option<Expr>,
+    },
     Vertex {
         declared: Declared,
         ends: Ends,
@@ -79,6 +86,7 @@ pub(crate) enum StatementKind {
         vertex: Expr,
     },
     Arc {
+        name: Option<Name>,
         tail: Expr,
         head: Expr,
     },
@@ -90,6 +98,18 @@ pub(crate) enum StatementKind {
     Require(Expr),
     Maps(Vec<Expr>),
     Packs(Expr),
+    Event(Event, Expr),
+    Delay {
+        span: Expr,
+        amount: Expr,
+    },
+    /// With `is_along`, the rate is a curve.
+    Recharge {
+        stock: Expr,
+        takes: Vec<Expr>,
+        is_along: bool,
+        rate: Expr,
+    },
     Variable {
         declared: Declared,
         mapped: bool,
@@ -134,8 +154,10 @@ impl StatementKind {
             Table(_) | Param { .. } | Graph(_) | Variable { .. } | Packing { .. } => Some(Level::Model),
             Objective { .. } | Constraint { .. } | Branch { .. } => Some(Level::Model),
             Column { .. } => Some(Level::Table),
-            Paths(_) | Resource { .. } | Vertex { .. } | End { .. } | Arc { .. } => Some(Level::Graph),
-            Update { .. } | Require(_) | Maps(_) | Packs(_) => Some(Level::Body),
+            Paths(_) | Resource { .. } | Measure { .. } | Vertex { .. } | End { .. } | Arc { .. } => Some(Level::Graph),
+            Update { .. } | Require(_) | Maps(_) | Packs(_) | Event(..) | Delay { .. } | Recharge { .. } => {
+                Some(Level::Body)
+            }
         }
     }
 
@@ -147,7 +169,10 @@ impl StatementKind {
             Param { declared, .. } | Let { declared, .. } | Graph(declared) | Resource { declared, .. } => {
                 Some(&declared.name)
             }
-            Vertex { declared, .. } | Variable { declared, .. } | Packing { declared, .. } => Some(&declared.name),
+            Measure { declared, .. }
+            | Vertex { declared, .. }
+            | Variable { declared, .. }
+            | Packing { declared, .. } => Some(&declared.name),
             _ => None,
         }
     }
@@ -200,6 +225,14 @@ pub(crate) enum Change {
     Window,
 }
 
+/// What happens to a clock or a span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Event {
+    Wait,
+    Start,
+    Stop,
+}
+
 #[derive(Debug)]
 pub(crate) enum BranchRule {
     Variable(Name),
@@ -230,6 +263,8 @@ pub(crate) enum ExprKind {
     Aggregate(Name, Box<Expr>, Box<Header>),
     /// `name(i in A by e)`.
     Sorted(Name, Box<Header>, Box<Expr>),
+    /// `curves[k](x)` or `inverse(f)(x)`. A plain `f(x)` is a `Call`.
+    Apply(Box<Expr>, Box<Expr>),
     Subscript(Box<Expr>, Vec<Expr>),
     Field(Box<Expr>, Name),
     Negate(Box<Expr>),

@@ -193,7 +193,7 @@ mod tests {
                    arc s -> t {{ time += 0.1; time += 0.2; }} }}
                  maximize paths(g);"
             ));
-            let paths = vec![Path { graph: GraphId(0), arcs: vec![ArcId(0)], count: 1 }];
+            let paths = vec![Path::new(GraphId(0), vec![ArcId(0)], 1)];
             Auditor::new(&problem).check(&Solution { paths, free_values: Vec::new() }).is_ok()
         };
         assert!(is_on_time("0.3") && !is_on_time("0.2999999999"));

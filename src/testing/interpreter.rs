@@ -61,6 +61,7 @@ impl<'a> Interpreter<'a> {
                 Statement::Cost(_) => cost += number,
                 Statement::DependentCost(amount) => cost += self.evaluate(amount, levels),
                 Statement::Maps { .. } | Statement::Packs(_) => {}
+                _ => unreachable!("a model with choices goes to the grid"),
             }
         }
         cost.is_finite().then_some(cost)
@@ -88,6 +89,7 @@ impl<'a> Interpreter<'a> {
             Expr::Scale(_, operand) => self.constants[expr.index()] * value(operand),
             Expr::Max(a, b) => value(a).max(value(b)),
             Expr::Min(a, b) => value(a).min(value(b)),
+            Expr::Curve(..) => unreachable!("a model with curves goes to the grid"),
         }
     }
 }

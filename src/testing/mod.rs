@@ -5,6 +5,7 @@ mod audit;
 pub(crate) mod brute_force;
 mod case;
 mod census;
+mod choices;
 mod damage;
 pub(crate) mod generator;
 mod header;

@@ -16,6 +16,7 @@ use std::{env, fs, thread};
 
 use super::agreement::{Examination, HANGS, examine};
 use super::census::Census;
+use super::choices;
 use super::generator::{Features, generate};
 use super::header::Header;
 use super::trial::Trial;
@@ -64,6 +65,11 @@ fn features() -> Features {
     env::var("VRPMC_FEATURES").map_or(Features::widest(), |list| Features::parse(&list))
 }
 
+/// Models with curves and choices have a generator and an oracle of their own.
+fn has_choices() -> bool {
+    env::var("VRPMC_FEATURES").is_ok_and(|list| list == "choices")
+}
+
 fn trials(seed: u64) -> Vec<Trial> {
     if number("VRPMC_CERTIFY", 0) == 0 { Trial::drawn(seed) } else { Trial::certified(seed) }
 }
@@ -103,7 +109,8 @@ fn supervise(mut seeds: Range<u64>, census: &Mutex<Census>) {
 
 fn work(seeds: Range<u64>) {
     for seed in seeds {
-        let Examination { mut marks, header } = examine(seed, features(), trials(seed));
+        let Examination { mut marks, header } =
+            if has_choices() { choices::examine(seed) } else { examine(seed, features(), trials(seed)) };
         if !header.fault.is_empty() {
             save(seed, &header);
             marks.push(FAILED.into());
@@ -119,6 +126,7 @@ fn work(seeds: Range<u64>) {
 fn save(seed: u64, header: &Header) {
     eprintln!("seed {seed}: {}", header.fault);
     fs::create_dir_all(folder()).unwrap();
-    let text = format!("{header}\n{}", generate(seed, features()).text);
+    let model = if has_choices() { choices::small_model(seed).1 } else { generate(seed, features()).text };
+    let text = format!("{header}\n{model}");
     fs::write(folder().join(format!("seed_{seed}.vrpm")), text).unwrap();
 }

@@ -5,7 +5,7 @@ use crate::testing::problem;
 use crate::verify::{check, totals, trace};
 
 fn path(arcs: &[u32], count: u64) -> Path {
-    Path { graph: GraphId(0), arcs: arcs.iter().copied().map(ArcId).collect(), count }
+    Path::new(GraphId(0), arcs.iter().copied().map(ArcId).collect(), count)
 }
 
 /// The resources and the cost after one arc with this body, or the broken rule.

@@ -16,7 +16,7 @@ crate::test_problem!(Problem {
     ],
 });
 
-fn generate(random: &mut Random) -> Json {
+pub fn generate(random: &mut Random) -> Json {
     let sites = random.sites(7..=7);
     let sites = random.windows(sites, 110);
     let requests = [1, 3, 5].map(|site| {
@@ -33,9 +33,17 @@ fn generate(random: &mut Random) -> Json {
 
 fn optimum(data: &Instance) -> f64 {
     let (distances, timetable, depot) = (data.distances(unrounded), Timetable::new(data), data.depot());
-    let (demand, requests) = (data.column("requests", "demand"), data.rows("requests").len());
     let durations = data.durations(&distances);
-    // Job `r` picks request `r` up, and job `requests + r` delivers it.
+    best_routes(data, |_, stops| {
+        let is_on_time = timetable.tour(&durations, depot, stops, timetable.ready[depot]).is_some();
+        cost_if(is_on_time, data.number_or("vehicle_cost", 0.0) + distances.tour(depot, stops))
+    })
+}
+
+/// `cost` gets the jobs and the sites of each route that delivers what it has picked up, within its capacity. Job `r`
+/// picks request `r` up, and job `requests + r` delivers it.
+pub fn best_routes(data: &Instance, cost: impl Fn(&[usize], &[usize]) -> f64) -> f64 {
+    let (demand, requests) = (data.column("requests", "demand"), data.rows("requests").len());
     let site_of = [data.sites_in("requests", "pickup"), data.sites_in("requests", "delivery")].concat();
     let routes = Covers::of_orders(&Vec::from_iter(0..2 * requests), |jobs| {
         let mut aboard = Vec::new();
@@ -51,9 +59,7 @@ fn optimum(data: &Instance) -> f64 {
                 return INFEASIBLE;
             }
         }
-        let stops: Vec<usize> = jobs.iter().map(|&job| site_of[job]).collect();
-        let is_on_time = timetable.tour(&durations, depot, &stops, timetable.ready[depot]).is_some();
-        cost_if(aboard.is_empty() && is_on_time, data.number_or("vehicle_cost", 0.0) + distances.tour(depot, &stops))
+        if aboard.is_empty() { cost(jobs, &Vec::from_iter(jobs.iter().map(|&job| site_of[job]))) } else { INFEASIBLE }
     });
     routes.up_to(data.number_or("vehicles", AMPLE)).all()
 }

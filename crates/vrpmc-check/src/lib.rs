@@ -12,12 +12,14 @@ pub mod cuts;
 mod fault;
 pub mod format;
 mod labeling;
+mod leeway;
 pub mod legs;
 pub mod links;
 pub mod network;
 pub mod node;
 pub mod number;
 mod paths;
+mod polyline;
 mod pool;
 pub mod prices;
 mod proof;
@@ -68,6 +70,8 @@ impl std::error::Error for Rejection {}
 
 /// What the certificate proves of the problem.
 pub fn check(problem: &Problem, certificate: impl BufRead, limits: &Limits) -> Result<Proof, Rejection> {
+    let reduced = vrpmc_ir::reduce(problem);
+    let problem = reduced.as_ref().unwrap_or(problem);
     let mut reader =
         Reader { problem, limits, solution: None, claim: None, proof: Proof::default(), state: State::New };
     let mut last = 0;

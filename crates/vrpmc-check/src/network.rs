@@ -5,9 +5,10 @@ use vrpmc_ir::{Graph, Problem, Quantity, SetId, Statement};
 
 use crate::fault::{Checked, Limits, ensure, named};
 use crate::format;
+use crate::leeway::{Leeway, Rules};
 use crate::legs::{Leg, cover_chains, open_by};
 use crate::links::{END, Links, START};
-use crate::number::Interval;
+use crate::number::{Interval, add_down};
 use crate::resources::{Extension, Levels, is_separable};
 use crate::rows::{Rows, Terms};
 use crate::windows::tighten;
@@ -16,6 +17,7 @@ pub struct Network<'a> {
     graph: &'a Graph,
     pub levels: Levels<'a>,
     pub is_separable: bool,
+    pub(crate) choices: Option<Rules<'a>>,
     /// By node.
     pub sets: Vec<Option<SetId>>,
     /// By node: its set, or a higher number.
@@ -49,6 +51,7 @@ impl<'a> Network<'a> {
             min_paths = min_paths.saturating_add(own.min_paths);
             max_paths = max_paths.zip(own.max_paths).and_then(|(sum, own)| sum.checked_add(own));
         }
+
         let is_separable = is_separable(graph);
         ensure(is_separable || !listed.contracted, "only a separable graph can be contracted")?;
         let links = Links::new(graph);
@@ -93,6 +96,7 @@ impl<'a> Network<'a> {
             graph,
             levels,
             is_separable,
+            choices: Rules::new(graph),
             sets,
             classes,
             legs,
@@ -122,16 +126,30 @@ impl<'a> Network<'a> {
     }
 
     pub fn has_dependent_cost(&self) -> bool {
-        self.graph.statements.iter().any(|statement| matches!(statement, Statement::DependentCost(_)))
+        self.choices.as_ref().is_some_and(Rules::pays)
+            || self.graph.statements.iter().any(|statement| matches!(statement, Statement::DependentCost(_)))
     }
 
     /// Takes the levels forward over a leg, and gives the least that it pays beyond its constant cost.
     pub fn cross(&self, leg: &Leg, levels: &mut [f64]) -> Option<f64> {
+        self.run(leg, levels, |_| true)
+    }
+
+    /// The same with the choices, of which the levels alone are a relaxation.
+    pub(crate) fn cross_with(&self, leg: &Leg, levels: &mut [f64], leeway: &mut Leeway) -> Option<f64> {
+        let Some(rules) = &self.choices else { return self.cross(leg, levels) };
+        let paid = self.run(leg, levels, |&own| !(matches!(own, Statement::DependentCost(_)) && rules.owns(own)))?;
+        Some(add_down(paid, rules.cross(&self.levels, leg, leeway)?))
+    }
+
+    fn run(&self, leg: &Leg, levels: &mut [f64], is_run: impl Fn(&Statement) -> bool) -> Option<f64> {
         let extensions = leg.extensions.as_ref()?;
         let mut paid = 0.0;
         let mut done = 0;
         if !self.is_separable {
-            paid = self.levels.run(leg.bodies.iter().flat_map(|&body| self.graph.body(body)).copied(), levels)?;
+            paid = self
+                .levels
+                .run(leg.bodies.iter().flat_map(|&body| self.graph.body(body)).copied().filter(is_run), levels)?;
             done = self.levels.signed.len();
             levels
                 .iter()

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::fault::{Checked, ensure};
 use crate::format::{Memory, NgSet};
+use crate::leeway::Leeway;
 use crate::links::{END, START};
 use crate::network::Network;
 use crate::number::Units;
@@ -21,6 +22,7 @@ pub struct Label {
     /// Its place in the trie of priced prefixes, or 0 once it has left that.
     pub prefix: u32,
     pub levels: Vec<f64>,
+    pub leeway: Leeway,
     /// The rank-1 cuts whose state is not 0, with their states.
     pub states: Vec<(u32, u8)>,
 }
@@ -149,10 +151,20 @@ impl<'a> Pricing<'a> {
     /// The node at which a direction starts, and its label there.
     pub fn origin(&self, direction: usize) -> (usize, Label) {
         let levels = self.network.start.clone();
+        let leeway = self.network.choices.as_ref().map(|rules| rules.start(&self.network.levels)).unwrap_or_default();
         match direction {
-            0 => (START, Label { levels, prefix: u32::from(!self.trie.is_empty()), ..Label::default() }),
+            0 => (START, Label { levels, leeway, prefix: u32::from(!self.trie.is_empty()), ..Label::default() }),
             _ => (END, Label { levels: vec![f64::NEG_INFINITY; levels.len()], ..Label::default() }),
         }
+    }
+
+    /// Whether the choices of a rival that costs so much let it take a label's place.
+    pub fn has_leeway_for(&self, rival: &Label, cost: Units, label: &Label) -> bool {
+        self.network.choices.as_ref().is_none_or(|rules| {
+            rules
+                .handicap(&rival.leeway, &label.leeway)
+                .is_some_and(|more| cost <= label.cost + self.prices.of_payment(-more))
+        })
     }
 
     pub fn cuts(&self) -> usize {
@@ -185,7 +197,8 @@ impl<'a> Pricing<'a> {
             }
         } else {
             let leg = &self.network.legs[own.leg as usize];
-            let Some(paid) = self.network.cross(leg, &mut to.levels) else { return false };
+            to.leeway.clone_from(&from.leeway);
+            let Some(paid) = self.network.cross_with(leg, &mut to.levels, &mut to.leeway) else { return false };
             to.cost = to.cost + self.prices.of_payment(paid);
         }
         to.is_marked = from.is_marked || own.is_marked;

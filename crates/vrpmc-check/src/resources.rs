@@ -5,9 +5,10 @@
 
 use rustc_hash::FxHashSet;
 use vrpmc_ir::verify::signed_resource;
-use vrpmc_ir::{Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
+use vrpmc_ir::{Curve, Expr, ExprId, Graph, ResourceId, ResourceKind, Statement};
 
 use crate::number::{Interval, add_down, add_up};
+use crate::polyline::between;
 
 /// A level `x` of at most `max_input` becomes `max(lower, x + consumption)`. A refill consumes minus infinity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,19 +103,20 @@ impl<'a> Levels<'a> {
     }
 
     /// The levels that a statement changes or limits by itself.
-    fn touched(&self, statement: Statement) -> std::ops::Range<usize> {
+    pub fn touched(&self, statement: Statement) -> std::ops::Range<usize> {
         match statement {
             Statement::Consume { resource, .. }
             | Statement::Assign { resource, .. }
             | Statement::Update { resource, .. }
+            | Statement::Recharge { stock: resource, .. }
             | Statement::Window { resource, .. } => self.of(resource),
             Statement::Require { value, .. } => signed_resource(self.graph, value).map_or(0..0, |own| self.of(own.0)),
             _ => 0..0,
         }
     }
 
-    /// What a statement does to a level that it touches. An update counts as a refill, which is a relaxation.
-    fn extension(&self, statement: Statement, level: usize) -> Option<Extension> {
+    /// What a statement does to a level that it touches. An update and a recharge count as refills, which is a relaxation.
+    pub fn extension(&self, statement: Statement, level: usize) -> Option<Extension> {
         let (id, sign) = self.signed[level];
         let window = |lower: f64, upper: f64| {
             let (floor, ceiling) = if sign > 0.0 { (lower, upper) } else { (-upper, -lower) };
@@ -127,7 +129,7 @@ impl<'a> Levels<'a> {
                 Extension { consumption: Interval::of(sign * amount).low.min(f64::MAX), ..Extension::NOTHING }
             }
             Statement::Assign { value, .. } => Extension { lower: Interval::of(sign * value).low, ..refill },
-            Statement::Update { .. } => refill,
+            Statement::Update { .. } | Statement::Recharge { .. } => refill,
             Statement::Window { lower, upper, .. } => window(lower, upper)?,
             Statement::Require { value, limit } if signed_resource(self.graph, value) == Some((id, sign)) => {
                 Extension { max_input: Interval::of(limit).high, ..Extension::NOTHING }
@@ -136,6 +138,11 @@ impl<'a> Levels<'a> {
         };
         let range = &self.graph.resources[id.index()];
         own.then(window(range.lower, range.upper)?)
+    }
+
+    /// What its range does to a resource that is not exact.
+    pub fn range(&self, resource: ResourceId) -> Option<Extension> {
+        self.extension(Statement::Cost(0.0), self.of(resource).start)
     }
 
     /// Adds a statement to the end of one extension for each level.
@@ -187,15 +194,38 @@ impl<'a> Levels<'a> {
             Expr::Scale(factor, operand) => Interval::of(factor) * of(operand),
             Expr::Max(a, b) => max(of(a), of(b)),
             Expr::Min(a, b) => -max(-of(a), -of(b)),
+            Expr::Curve(curve, operand) => image(self.graph.curve(curve), of(operand)),
         }
     }
 }
 
+/// An interval that holds the curve's values on an interval.
+fn image(curve: &Curve, Interval { low, high }: Interval) -> Interval {
+    let points = curve.points();
+    let at = |x: f64| {
+        let next = points.partition_point(|point| point[0] <= x);
+
+        let is_inside = (1..points.len()).contains(&next);
+        let value = if is_inside {
+            between(points[next - 1], points[next], 0, x)
+        } else {
+            let [x0, y0] = points[next.saturating_sub(1)].map(Interval::exact);
+            let far = Interval { low: x.min(f64::MAX), high: x.max(f64::MIN) };
+            y0 + Interval::of(curve.end_slopes()[usize::from(next > 0)]) * (far + -x0)
+        };
+        // The points are rounded themselves.
+        Interval::of(value.low).hull(Interval::of(value.high))
+    };
+    let inside = points.iter().filter(|point| low < point[0] && point[0] < high).map(|point| Interval::of(point[1]));
+    inside.fold(at(low).hull(at(high)), Interval::hull)
+}
+
 /// Whether one extension for each level says all that the graph's bodies do.
 pub fn is_separable(graph: &Graph) -> bool {
-    graph.statements.iter().all(|statement| match *statement {
-        Statement::Update { .. } | Statement::DependentCost(_) => false,
-        Statement::Require { value, .. } => signed_resource(graph, value).is_some(),
-        _ => true,
-    })
+    graph.choices.is_none()
+        && graph.statements.iter().all(|statement| match *statement {
+            Statement::Update { .. } | Statement::DependentCost(_) => false,
+            Statement::Require { value, .. } => signed_resource(graph, value).is_some(),
+            _ => true,
+        })
 }

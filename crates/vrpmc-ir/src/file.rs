@@ -7,7 +7,7 @@ use std::io;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::{Body, Expr, Graph, Problem, Quantity, Statement, Sum};
+use crate::{Body, Choices, Expr, Graph, Problem, Quantity, ResourceId, ResourceKind, Statement, Sum};
 
 pub const VERSION: u64 = 1;
 
@@ -52,6 +52,7 @@ pub fn read(bytes: &[u8]) -> Result<Problem, String> {
     packing_sets.iter_mut().enumerate().for_each(|(at, own)| own.name = names.add(format_args!("set {at}")));
     constraints.iter_mut().enumerate().for_each(|(at, own)| own.name = names.add(format_args!("constraint {at}")));
     for (position, graph) in graphs.iter_mut().enumerate() {
+        graph.choices = Choices::of(graph).map_err(|fault| format!("graph {position}: {}", fault.message))?;
         graph.name = names.add(format_args!("graph {position}"));
         graph.vertices.iter_mut().enumerate().for_each(|(at, own)| own.name = names.add(format_args!("vertex {at}")));
         for (at, resource) in graph.resources.iter_mut().enumerate() {
@@ -87,9 +88,10 @@ fn is_valid(problem: &Problem, graph: &Graph) -> bool {
     let mut extents: Vec<[u64; 2]> = Vec::new();
     for &expr in &graph.expressions {
         let operands = match expr {
-            Expr::Resource(resource) if resource.index() >= graph.resources.len() => return false,
+            Expr::Resource(id) if graph.resources.get(id.index()).is_none_or(|own| own.span.is_some()) => return false,
             Expr::Constant(_) | Expr::Resource(_) => vec![],
-            Expr::Scale(_, a) => vec![a],
+            Expr::Curve(curve, _) if curve.index() >= graph.curves.len() => return false,
+            Expr::Scale(_, a) | Expr::Curve(_, a) => vec![a],
             Expr::Add(a, b) | Expr::Max(a, b) | Expr::Min(a, b) => vec![a, b],
         };
         let extent = operands.iter().try_fold([1, 1], |[depth, size]: [u64; 2], operand| {
@@ -101,11 +103,27 @@ fn is_valid(problem: &Problem, graph: &Graph) -> bool {
         }
     }
     let resources = graph.resources.len();
+    let is_of_kind = |id: ResourceId, kind| {
+        graph.resources.get(id.index()).is_some_and(|own| own.kind == kind && own.span.is_none())
+    };
+    let is_clock = |id| is_of_kind(id, ResourceKind::Disposable);
+    let is_span = |id: ResourceId| graph.resources.get(id.index()).is_some_and(|own| own.span.is_some());
     let is_statement = |statement: &Statement| match *statement {
-        Statement::Consume { resource, .. }
-        | Statement::Assign { resource, .. }
-        | Statement::Window { resource, .. } => resource.index() < resources,
-        Statement::Update { resource, value } => resource.index() < resources && value.index() < extents.len(),
+        Statement::Consume { resource, .. } | Statement::Assign { resource, .. } => {
+            resource.index() < resources && !is_span(resource)
+        }
+        Statement::Window { resource, .. } => resource.index() < resources,
+        Statement::Update { resource, value } => {
+            resource.index() < resources && !is_span(resource) && value.index() < extents.len()
+        }
+        Statement::Wait(clock) => is_clock(clock),
+        Statement::Start(span) | Statement::Stop(span) => is_span(span),
+        Statement::Delay { span, amount } => is_span(span) && amount >= 0.0,
+        Statement::Recharge { stock, curve, time, .. } => {
+            is_of_kind(stock, ResourceKind::Stock)
+                && time.is_none_or(is_clock)
+                && graph.curves.get(curve.index()).is_some_and(|curve| curve.direction() == Some(1.0))
+        }
         Statement::Require { value, .. } | Statement::DependentCost(value) => value.index() < extents.len(),
         Statement::Cost(_) => true,
         Statement::Maps { variable, .. } => problem.variables.get(variable.index()).is_some_and(|own| own.mapped),
@@ -117,6 +135,12 @@ fn is_valid(problem: &Problem, graph: &Graph) -> bool {
     let mut ends = graph.arcs.iter().flat_map(|arc| [arc.tail, arc.head]).chain([graph.source, graph.sink]);
     ends.all(|vertex| vertex.index() < graph.vertices.len())
         && graph.vertices.iter().map(|vertex| vertex.body).chain(graph.arcs.iter().map(|arc| arc.body)).all(is_body)
+        && graph.curves.iter().all(crate::Curve::is_valid)
+        && graph.resources.iter().all(|own| {
+            own.span.is_none_or(|span| {
+                is_clock(span.clock) && span.price >= 0.0 && own.lower == 0.0 && own.kind == ResourceKind::Disposable
+            })
+        })
         && graph.statements.iter().all(is_statement)
         && graph.resources.iter().all(|resource| resource.start().is_finite() && resource.lower <= resource.upper)
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::file::extended;
-use super::{ArcId, ExprId, NameId, PlaceId, ResourceId, SetId, VariableId, VertexId};
+use super::{ArcId, Choices, Curve, CurveId, ExprId, NameId, PlaceId, ResourceId, SetId, VariableId, VertexId};
 
 /// One graph, or one member of a family of graphs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -23,6 +23,14 @@ pub struct Graph {
     pub statements: Vec<Statement>,
     /// The nodes of all expressions that read resources. Operands come before their node.
     pub expressions: Vec<Expr>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub curves: Vec<Curve>,
+    /// What `Choices::of` gives for the rest.
+    #[serde(skip)]
+    pub choices: Option<Choices>,
+    /// Runs of arcs with one name or none, each by its first arc. Empty if no arc has a name.
+    #[serde(skip)]
+    pub arc_names: Vec<(ArcId, Option<NameId>)>,
 }
 
 impl Graph {
@@ -38,15 +46,54 @@ impl Graph {
         &self.vertices[vertex.index()]
     }
 
+    pub fn resource(&self, resource: ResourceId) -> &Resource {
+        &self.resources[resource.index()]
+    }
+
+    pub fn curve(&self, curve: CurveId) -> &Curve {
+        &self.curves[curve.index()]
+    }
+
+    pub fn arc_name(&self, arc: ArcId) -> Option<NameId> {
+        self.arc_names[..self.arc_names.partition_point(|run| run.0 <= arc)].last()?.1
+    }
+
+    /// The resource and the limits of a window, or of a `require` on a resource's own value.
+    pub fn window(&self, statement: Statement) -> Option<(ResourceId, f64, f64)> {
+        match statement {
+            Statement::Window { resource, lower, upper } => Some((resource, lower, upper)),
+            Statement::Require { value, limit } => match crate::verify::signed_resource(self, value)? {
+                (resource, 1.0) => Some((resource, f64::NEG_INFINITY, limit)),
+                (resource, _) => Some((resource, -limit, f64::INFINITY)),
+            },
+            _ => None,
+        }
+    }
+
+    /// An expression that reads one resource, as a function of what `input` turns into that resource.
+    pub fn as_curve(&self, expr: ExprId, input: &Curve) -> Curve {
+        let of = |operand| self.as_curve(operand, input);
+        match self.expressions[expr.index()] {
+            Expr::Constant(value) => Curve::line(0.0, value),
+            Expr::Resource(_) => input.clone(),
+            Expr::Add(a, b) => of(a).plus(&of(b)),
+            Expr::Scale(factor, operand) => of(operand).times(factor),
+            Expr::Max(a, b) => of(a).max(&of(b)),
+            Expr::Min(a, b) => of(a).min(&of(b)),
+            Expr::Curve(curve, operand) => self.curve(curve).after(&of(operand)),
+        }
+    }
+
     /// Whether both have the same resources, vertices and arcs, with the same bodies.
     pub fn is_copy_of(&self, other: &Self) -> bool {
-        let range = |resource: &Resource| (resource.kind, resource.lower, resource.upper);
+        let range = |resource: &Resource| (resource.kind, resource.lower, resource.upper, resource.span);
         (self.source, self.sink) == (other.source, other.sink)
             && self.resources.iter().map(range).eq(other.resources.iter().map(range))
             && self.vertices.iter().map(|vertex| vertex.body).eq(other.vertices.iter().map(|vertex| vertex.body))
             && self.arcs == other.arcs
             && self.statements == other.statements
             && self.expressions == other.expressions
+            && self.curves == other.curves
     }
 
     pub fn packed_set(&self, body: Body) -> Option<SetId> {
@@ -75,6 +122,17 @@ pub struct Resource {
     /// A member of a family: results leave out its zeros.
     #[serde(skip)]
     pub in_family: bool,
+    /// Present if it is a span, which is disposable and starts at zero. No expression reads it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub span: Option<Measure>,
+}
+
+/// While a span runs, it is how far its clock has moved since its `Start`. Otherwise it has no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Measure {
+    pub clock: ResourceId,
+    /// What each unit of it adds to the cost. It is not negative.
+    pub price: f64,
 }
 
 impl Resource {
@@ -105,7 +163,7 @@ pub struct Vertex {
     pub name: NameId,
     #[serde(skip)]
     pub at: Option<PlaceId>,
-    /// Holds only `Window` and `Require` if the vertex is both source and sink.
+    /// Holds only `Window`, `Require`, `Wait` and `Start` if the vertex is both source and sink.
     pub body: Body,
 }
 
@@ -167,6 +225,32 @@ pub enum Statement {
     },
     /// At most one in a body.
     Packs(SetId),
+    /// Adds a chosen amount to a resource.
+    Wait(ResourceId),
+    /// Stops a span, waits for a chosen amount, and starts the span from zero. The windows that its clock has passed on
+    /// this arc and at this vertex must still hold with that wait, unless a `Wait` has come after them.
+    Start(ResourceId),
+    Stop(ResourceId),
+    /// Takes up so much of the wait at the span's last `Start`. It is not negative.
+    Delay {
+        span: ResourceId,
+        amount: f64,
+    },
+    /// Adds a chosen amount to a stock. What the curve rises by between the two levels goes to `time`, and to the cost
+    /// if it `pays`. The curve never falls.
+    Recharge {
+        stock: ResourceId,
+        curve: CurveId,
+        time: Option<ResourceId>,
+        pays: bool,
+    },
+}
+
+impl Statement {
+    /// Whether a path states an amount each time that it runs this.
+    pub fn is_choice(self) -> bool {
+        matches!(self, Self::Wait(_) | Self::Start(_) | Self::Recharge { .. })
+    }
 }
 
 /// A node of an expression over the current values of resources, stocks as the model sees them.
@@ -180,4 +264,5 @@ pub enum Expr {
     Scale(f64, ExprId),
     Max(ExprId, ExprId),
     Min(ExprId, ExprId),
+    Curve(CurveId, ExprId),
 }

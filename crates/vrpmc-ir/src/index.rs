@@ -60,3 +60,7 @@ index_type!(
     /// A name in `Problem::names`.
     NameId
 );
+index_type!(
+    /// A position in `Graph::curves`.
+    CurveId
+);

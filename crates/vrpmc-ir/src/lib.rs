@@ -6,21 +6,27 @@
 
 #![forbid(unsafe_code)]
 
+mod choices;
+mod curve;
 pub mod file;
 mod graph;
 mod index;
 mod names;
 pub mod number;
+mod reduce;
 pub mod rounded;
 pub mod tolerance;
 pub mod verify;
 
 use serde::{Deserialize, Serialize};
 
+pub use choices::{Choices, Latest, Unsupported};
+pub use curve::{Curve, interpolate};
 use file::extended;
 pub use graph::*;
 pub use index::*;
 pub use names::Names;
+pub use reduce::reduce;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Problem {
@@ -175,9 +181,19 @@ pub struct Solution {
     pub free_values: Vec<(VariableId, f64)>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Path {
     pub graph: GraphId,
     pub arcs: Vec<ArcId>,
     pub count: u64,
+    /// The amount for each `Wait`, `Start` and `Recharge` that it runs, in order. Those left out at the end are zero.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<f64>,
+}
+
+impl Path {
+    /// A path that chooses nothing.
+    pub fn new(graph: GraphId, arcs: Vec<ArcId>, count: u64) -> Self {
+        Self { graph, arcs, count, choices: Vec::new() }
+    }
 }

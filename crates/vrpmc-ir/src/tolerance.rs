@@ -24,6 +24,14 @@ pub fn rounding(number: f64) -> f64 {
     if number.is_finite() && (number.fract() != 0.0 || number.abs() >= EXACT) { ROUNDING * number.abs() } else { 0.0 }
 }
 
+/// The round-off in a resource that a choice decides, at a limit. It goes by the way there, and not by the range. The
+/// engine widens each such limit by this.
+pub fn of_choice(start: f64, limit: f64) -> f64 {
+    if limit.is_finite() { 1e-12 * (limit - start).abs() + 16.0 * ROUNDING * limit.abs().max(start.abs()) } else { 0.0 }
+}
+/// `verify` lets such a limit be missed by so many times that, since a result file rounds the amounts.
+pub const STATED_CHOICE: f64 = 100.0;
+
 /// Costs that cancel round a cycle on paper may miss zero by this share.
 pub const CYCLE_COST: f64 = 1e-12;
 
@@ -118,6 +126,8 @@ pub const PRICING_THRESHOLD: f64 = -1e-9;
 /// A label dominates one that is cheaper by this, so that a cycle of no cost ends whatever the round-off.
 pub const DOMINANCE: f64 = 1e-11;
 
+/// Two trade-offs that differ by this share of their numbers are the same.
+pub const TRADE_OFF: f64 = 4.0 * ROUNDING;
 /// A smaller penalty of a rank-1 cut is left out of pricing, which only lowers reduced costs.
 pub const MIN_PENALTY: f64 = 1e-9;
 

@@ -5,9 +5,9 @@ if exists('b:current_syntax')
 endif
 
 let s:statements = 'table param let assert graph paths resource stock exact source sink vertex arc require maps packs'
-      \ . ' var mapped packing minimize maximize constraint branch'
+      \ . ' var mapped packing minimize maximize constraint branch span wait start stop delay recharge'
 let s:controls = 'for if else'
-let s:clauses = 'at by per then priority'
+let s:clauses = 'at by per then priority of costing taking along'
 let s:operators = 'and or not in div mod'
 
 function! s:AnyOf(words) abort
@@ -21,7 +21,7 @@ syntax match vrpmConstant /\v<%(inf|true|false|vertices|cost)>/
 syntax match vrpmType /\v%(:\s*)@8<=<%(int|real|bool|text)>/
 syntax match vrpmFunction /\v<\K\k*\ze\(/
 execute 'syntax match vrpmStatement /\v%(%(^|[;{}]|<%(source|sink|mapped|exact))\s*)@80<='
-      \ . s:AnyOf(s:statements) . '%(\(|\s*%([:.]|[-+]?\=))@!/'
+      \ . s:AnyOf(s:statements) . '%(\(|\s*%([:.[]|[-+]?\=))@!/'
 execute 'syntax match vrpmControl /\v' . s:AnyOf(s:controls) . '/'
 execute 'syntax match vrpmWordOperator /\v' . s:AnyOf(s:operators) . '/'
 execute 'syntax match vrpmClause /\v%(%(\k|[])])\s+|^\s*)@80<=' . s:AnyOf(s:clauses)

@@ -18,16 +18,20 @@ graph g { paths 0..1; exact resource r in 0..1; stock f in 0..1;
   source sink vertex v at first(t) { require f >= 0; }
   for i in t { if i.on { arc v -> v { maps x; packs c[i]; } } else {} }
 }
+graph h { resource n in 0..1; span s of n costing 1;
+  vertex w { wait n; start s; delay s by 1; stop s; recharge f taking n along e; }
+}
 minimize paths(g) then x; maximize x; constraint k: x <= 1;
 branch together(c) priority 2; branch consumption(r);`;
 
-/** The class of a token, in a model whose only name that is spelt like a keyword is `consumption`. */
+/** The class of a token, in a model whose only names that are spelt like keywords are `consumption` and `start`. */
 function expected(/** @type {string} */ token, /** @type {string} */ before, /** @type {string} */ after) {
   if (token.startsWith("#")) return "comment";
   if (token.startsWith('"')) return "text";
   if (/^\d/.test(token)) return "number";
   if (/[^.]\.$/.test(before) || !/^[\p{L}_]/u.test(token)) return "plain";
   if (token === "consumption") return before.endsWith("branch ") ? "keyword" : "plain";
+  if (token === "start") return /[;{] $|^ *$/.test(before) ? "keyword" : "plain";
   if (after.startsWith("(") && token !== "together") return "function";
   if (KEYWORDS.includes(token)) return "keyword";
   return before.endsWith(": ") && ["int", "real", "bool", "text"].includes(token) ? "type" : "plain";

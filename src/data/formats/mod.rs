@@ -6,6 +6,7 @@ pub mod clarpif;
 pub mod cordeau;
 pub mod ctop;
 pub mod drones;
+pub mod evrpnl;
 pub mod evrptw;
 pub mod gap;
 pub mod gvrp_ab;
@@ -14,14 +15,17 @@ pub mod hfvrp;
 pub mod json;
 pub mod li_lim;
 pub mod lrp;
+pub mod pvrpif;
 pub mod ropke_cordeau;
 pub mod solomon;
+pub mod tdvrptw;
 pub mod top;
 pub mod vbp;
 pub mod vpp;
 pub mod vrplib;
 
 mod distances;
+mod members;
 mod requests;
 pub mod stations;
 

@@ -56,7 +56,7 @@ impl<'a> Restriction<'a> {
     pub fn narrow(&self, paths: &[Path], free_values: &[(VariableId, f64)]) -> Option<Solution> {
         let path = |path: &Path| {
             let arc = |arc| self.arcs[path.graph.index()].binary_search(arc).ok().map(ArcId::new);
-            Some(Path { arcs: path.arcs.iter().map(arc).collect::<Option<_>>()?, ..*path })
+            Some(Path { arcs: path.arcs.iter().map(arc).collect::<Option<_>>()?, ..path.clone() })
         };
         let value = |(variable, value): &(VariableId, f64)| {
             Some((VariableId::new(self.variables.get_index_of(variable)?), *value))
@@ -71,7 +71,7 @@ impl<'a> Restriction<'a> {
     pub fn widen(&self, solution: &Solution) -> Solution {
         let path = |path: &Path| Path {
             arcs: path.arcs.iter().map(|arc| self.arcs[path.graph.index()][arc.index()]).collect(),
-            ..*path
+            ..path.clone()
         };
         let values = solution.free_values.iter().map(|&(variable, value)| (self.variables[variable.index()], value));
         Solution { paths: solution.paths.iter().map(path).collect(), free_values: values.collect() }
@@ -139,6 +139,8 @@ impl<'a> Restriction<'a> {
             name: self.name(whole.name),
             resources: whole.resources.clone(),
             expressions: whole.expressions.clone(),
+            curves: whole.curves.clone(),
+            choices: whole.choices,
             ..Graph::default()
         };
         graph.resources.iter_mut().for_each(|resource| resource.name = self.name(resource.name));

@@ -5,7 +5,7 @@ use ordered_float::OrderedFloat;
 use super::schedule::{Schedule, schedule};
 use crate::engine::runtime::Context;
 use crate::engine::types::Column;
-use crate::formulation::Trips;
+use crate::formulation::{self, Trips};
 use crate::ir::{Graph, GraphId, Path, Problem, Solution};
 use crate::tolerance::TIDY_VALUE;
 
@@ -44,13 +44,14 @@ pub(super) fn solution_of<'c>(
                 let count = left.min(*quota);
                 left -= count;
                 *quota -= count;
-                solution.paths.extend((count > 0).then(|| Path { graph, arcs: arcs.clone().collect(), count }));
+                solution.paths.extend((count > 0).then(|| Path::new(graph, arcs.clone().collect(), count)));
             }
             if left > 0 {
                 return None;
             }
         }
     }
+    solution.paths.iter_mut().for_each(|path| formulation::schedule(context.problem, path));
     for (variable, &value) in formulation.free.iter().zip(free) {
         let is_whole = variable.integer || (value - value.round()).abs() < TIDY_VALUE;
         let value = if is_whole { value.round() } else { value }.max(variable.lower).min(variable.upper);

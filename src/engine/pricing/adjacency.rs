@@ -6,7 +6,7 @@ use ordered_float::OrderedFloat;
 
 use super::arc_groups::{ArcGroups, SINGLES};
 use super::cut_states::CutStateLayout;
-use super::label::{BinaryWord, Label, Shape};
+use super::label::{BinaryWord, Label, LeewaySlot, Shape};
 use super::layout::Layout;
 use crate::formulation::{BinaryResources, Bits, ClassId, Network, ResourceExtension, SINK, SOURCE};
 use crate::util::bits::ones;
@@ -222,9 +222,18 @@ impl<'a> Adjacency<'a> {
         let (mut values, states) = S::zeros(self.starts.len(), words);
         values.as_mut().copy_from_slice(&self.starts);
         let last = self.network.binaries.as_ref().filter(|_| self.direction == Direction::Backward);
+        let mut leeway = S::Leeway::default();
+        let is_forward = self.direction == Direction::Forward;
+        let scheme = self
+            .network
+            .choices
+            .as_ref()
+            .filter(|_| is_forward || self.network.resource_model().has_backward_extension());
+        leeway.get_mut().zip(scheme).into_iter().for_each(|(own, scheme)| *own = scheme.start(is_forward));
         Label {
             cost: 0.0,
             values,
+            leeway,
             ng: 0,
             binaries: S::BinaryResources::new(last.map_or(0, |binaries| binaries.last)),
             states,
@@ -261,7 +270,7 @@ impl<'a> Adjacency<'a> {
                     return false;
                 }
             }
-            match self.cross_dependent(step.arc as usize, old, new) {
+            match self.cross_dependent(step.arc as usize, from, new, &mut to.leeway) {
                 Some(paid) => to.cost += self.dependent_cost * paid,
                 None => return false,
             }
@@ -291,12 +300,25 @@ impl<'a> Adjacency<'a> {
                 .all(|binary| main <= deadlines[binary])
     }
 
-    /// Completes the values of a label that has crossed an arc, and gives its dependent cost.
+    /// Completes the values and the leeway of a label that has crossed an arc, and gives its dependent cost.
     #[inline]
-    pub fn cross_dependent(&self, arc: usize, old: &[f64], new: &mut [f64]) -> Option<f64> {
-        match self.direction {
-            Direction::Forward => self.network.finish_forward(arc, old, new),
-            Direction::Backward => Some(self.network.finish_backward(arc, old, new)),
+    pub fn cross_dependent<S: Shape>(
+        &self,
+        arc: usize,
+        from: &Label<S>,
+        new: &mut [f64],
+        leeway: &mut S::Leeway,
+    ) -> Option<f64> {
+        let paid = match self.direction {
+            Direction::Forward => self.network.finish_forward(arc, from.values.as_ref(), new)?,
+            Direction::Backward => self.network.finish_backward(arc, from.values.as_ref(), new),
+        };
+        leeway.clone_from(&from.leeway);
+        match leeway.get_mut() {
+            Some(leeway) => {
+                Some(paid + self.network.extend_leeway(arc, self.direction == Direction::Forward, leeway, new)?)
+            }
+            None => Some(paid),
         }
     }
 }

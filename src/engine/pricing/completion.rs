@@ -14,7 +14,7 @@ use crate::formulation::Symmetry;
 const LEVELS: usize = 64;
 
 pub(super) struct Completion<'a, S: Shape> {
-    pub store: &'a Store<S>,
+    pub store: &'a Store<'a, S>,
     symmetry: Option<&'a Symmetry>,
     /// By vertex of the store: the lowest main value, and the levels in one unit.
     scales: Vec<(f64, f64)>,
@@ -24,7 +24,7 @@ pub(super) struct Completion<'a, S: Shape> {
 
 impl<'a, S: Shape> Completion<'a, S> {
     /// With a mirror, the store holds forward labels that stand for their reverses.
-    pub fn new(store: &'a Store<S>, symmetry: Option<&'a Symmetry>) -> Self {
+    pub fn new(store: &'a Store<'a, S>, symmetry: Option<&'a Symmetry>) -> Self {
         let mut least = vec![f64::INFINITY; store.vertex_count() * LEVELS];
         let mut scales = Vec::with_capacity(store.vertex_count());
         for (vertex, least) in least.chunks_exact_mut(LEVELS).enumerate() {

@@ -26,7 +26,7 @@ pub(super) struct LabelPair {
 pub(super) struct Concatenation<'a, S: Shape> {
     pub adjacency: &'a Adjacency<'a>,
     pub cut_states: &'a CutStateLayout<'a>,
-    pub forward: &'a Store<S>,
+    pub forward: &'a Store<'a, S>,
     pub backward: &'a Completion<'a, S>,
     /// Minus infinity joins on every arc.
     pub midpoint: f64,

@@ -153,9 +153,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                     std::iter::successors(Some(identity.rival), |&rival| Some(half.identities[rival as usize].rival));
                 let is_dominated = rivals.take_while(|&rival| rival != 0).any(|rival| {
                     let Identity { true_cost, robust_cost, .. } = half.identities[rival as usize];
-                    true_cost <= identity.true_cost + DOMINANCE
+                    let limit = identity.true_cost + DOMINANCE;
+                    true_cost <= limit
                         && (!request.keeps_a_twin || robust_cost <= identity.robust_cost + TABLE_COST)
-                        && store.labels[rival as usize].uses_no_more_than(&label)
+                        && store.labels[rival as usize]
+                            .handicap(&label, store.choices)
+                            .is_some_and(|more| true_cost + request.dependent_cost * more <= limit)
                         && vertices[rival as usize] == step.head
                         && timing.is_none_or(|own| {
                             let rival = half.timings[rival as usize];
@@ -234,7 +237,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
     fn extended(&self, identity: Identity, adjacency: &Adjacency<'_>, from: &Label<S>, step: &Step) -> Identity {
         let (mut cost, signature) = self.terms.summaries[step.edge as usize];
         if S::IS_GENERAL && adjacency.network.resource_model().has_dependent_costs() {
-            let paid = adjacency.cross_dependent(step.arc as usize, from.values.as_ref(), from.values.clone().as_mut());
+            let paid = adjacency.cross_dependent(
+                step.arc as usize,
+                from,
+                from.values.clone().as_mut(),
+                &mut Default::default(),
+            );
             cost += self.request.dependent_cost * paid.unwrap_or(0.0);
         }
         Identity {
@@ -324,11 +332,12 @@ impl<'a, S: Shape> Enumeration<'a, S> {
                 let first = self.extended(forward.identities[front], adjacency, &store.labels[front], step);
                 let second = backward.identities[back];
                 let mut true_cost = first.true_cost + second.true_cost;
-                if S::IS_GENERAL && adjacency.network.coupling_cost().is_some() {
+                if S::IS_GENERAL && (adjacency.network.coupling_cost().is_some() || store.choices.is_some()) {
                     let mut crossed = store.labels[front].clone();
                     let others = &backward.side.store;
                     adjacency.cross(&store.labels[front], pair.step as usize, step, &mut crossed);
-                    true_cost += self.request.dependent_cost * others.coupling_cost(&others.labels[back], &crossed);
+                    true_cost += self.request.dependent_cost
+                        * others.coupling_cost(&others.labels[back], &crossed).unwrap_or(0.0);
                 }
                 let key = first.key.wrapping_add(second.key) & self.request.hash_mask;
                 let rival = positions.get(&key).copied();

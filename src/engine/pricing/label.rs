@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::formulation::{Bits, dominates};
+use crate::formulation::{Bits, Leeway, Scheme, dominates};
 
 /// A label's binary resources, which take no room in the shapes that have none.
 pub(super) trait BinaryWord: Copy + Send + Sync {
@@ -28,11 +28,35 @@ impl BinaryWord for Bits {
     }
 }
 
+/// A label's leeway, which takes no room in the shapes that have none.
+pub(super) trait LeewaySlot: Clone + Default + Send + Sync {
+    fn get(&self) -> Option<&Leeway> {
+        None
+    }
+    fn get_mut(&mut self) -> Option<&mut Leeway> {
+        None
+    }
+}
+
+impl LeewaySlot for () {}
+
+impl LeewaySlot for Leeway {
+    #[inline(always)]
+    fn get(&self) -> Option<&Leeway> {
+        Some(self)
+    }
+    #[inline(always)]
+    fn get_mut(&mut self) -> Option<&mut Leeway> {
+        Some(self)
+    }
+}
+
 /// How many resources and words of cut states a label has.
 pub(super) trait Shape: 'static {
     type Values: AsRef<[f64]> + AsMut<[f64]> + Clone + Send + Sync;
     type States: AsRef<[u64]> + AsMut<[u64]> + Clone + Send + Sync;
     type BinaryResources: BinaryWord;
+    type Leeway: LeewaySlot;
     /// Whether arcs may have dependencies, programs and binary resources.
     const IS_GENERAL: bool;
 
@@ -45,6 +69,7 @@ impl<const RESOURCES: usize, const WORDS: usize> Shape for Fixed<RESOURCES, WORD
     type Values = [f64; RESOURCES];
     type States = [u64; WORDS];
     type BinaryResources = ();
+    type Leeway = ();
     const IS_GENERAL: bool = false;
 
     fn zeros(_: usize, _: usize) -> (Self::Values, Self::States) {
@@ -84,6 +109,7 @@ impl Bounded {
 impl Shape for Bounded {
     type Values = Few<f64, { Self::RESOURCES }>;
     type States = Few<u64, { Self::WORDS }>;
+    type Leeway = ();
     type BinaryResources = Bits;
     const IS_GENERAL: bool = true;
 
@@ -92,10 +118,12 @@ impl Shape for Bounded {
     }
 }
 
-pub(super) struct General;
+/// Any number of resources and words, and a leeway if `L` is one.
+pub(super) struct General<L>(L);
 
-impl Shape for General {
-    type Values = SmallVec<[f64; 5]>;
+impl<L: LeewaySlot + 'static> Shape for General<L> {
+    type Leeway = L;
+    type Values = SmallVec<[f64; 6]>;
     type States = SmallVec<[u64; 4]>;
     type BinaryResources = Bits;
     const IS_GENERAL: bool = true;
@@ -113,6 +141,7 @@ pub(super) struct Label<S: Shape> {
     pub binaries: S::BinaryResources,
     pub ng: u64,
     pub states: S::States,
+    pub leeway: S::Leeway,
     /// The steps from its vertex along which no other label dominates it, as bits of the `ArcGroups`.
     pub needed: u64,
     /// The label that this one extends, and the step from it. Label 0 is the start and has neither.
@@ -123,7 +152,7 @@ pub(super) struct Label<S: Shape> {
 impl<S: Shape> Clone for Label<S> {
     #[inline(always)]
     fn clone(&self) -> Self {
-        Self { values: self.values.clone(), states: self.states.clone(), ..*self }
+        Self { values: self.values.clone(), states: self.states.clone(), leeway: self.leeway.clone(), ..*self }
     }
 }
 
@@ -144,8 +173,14 @@ impl<S: Shape> Label<S> {
         self.states.as_ref().first().map_or(0, |&word| word as u32)
     }
 
+    /// If every way on from `other` is open to this label: the most that its choices then pay more.
     #[inline(always)]
-    pub fn uses_no_more_than(&self, other: &Self) -> bool {
-        self.binaries.bits() == other.binaries.bits() && dominates(self.values.as_ref(), other.values.as_ref())
+    pub fn handicap(&self, other: &Self, choices: Option<&Scheme>) -> Option<f64> {
+        (self.binaries.bits() == other.binaries.bits() && dominates(self.values.as_ref(), other.values.as_ref()))
+            .then_some(())?;
+        match (self.leeway.get(), other.leeway.get(), choices) {
+            (Some(own), Some(other), Some(scheme)) => scheme.handicap(own, other),
+            _ => Some(0.0),
+        }
     }
 }

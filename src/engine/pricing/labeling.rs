@@ -7,11 +7,12 @@ use super::completion::Completion;
 use super::cut_states::CutStateLayout;
 use super::kernel::LANES;
 use super::knapsack::KnapsackDp;
-use super::label::{Label, Shape};
+use super::label::{Label, LeewaySlot, Shape};
 use super::queue::{PendingExtension, Queue};
 use super::store::{Dominance, Store};
 use crate::control::Work;
 use crate::engine::runtime::{Abort, WorkMeter};
+use crate::formulation::Leeway;
 
 /// A new extension meets this many of the cheapest labels at once, which stops most, and the rest in its turn.
 const FIRST_LOOK: usize = 2 * LANES;
@@ -25,6 +26,8 @@ pub(super) struct Labeling<'a, S: Shape> {
     pub dominance: Dominance,
     /// How many labels may dominate a new one together, each along some of its steps.
     pub max_dominators: usize,
+    /// See `Store::trims_away`.
+    pub by_parts: bool,
     /// The most labels that a vertex gets from one bucket. Fewer than all lose paths.
     pub beam: u32,
     /// Labels go no higher on the main resource.
@@ -68,7 +71,7 @@ impl Share {
 
 impl<S: Shape> Labeling<'_, S> {
     /// Extends the store's labels to main values above `done`, and the new ones as far as they go.
-    pub fn grow(&self, store: &mut Store<S>, done: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
+    pub fn grow(&self, store: &mut Store<'_, S>, done: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let whole = Share { part: 0, parts: 1 };
         let mut worklist = Worklist::new(Queue::new(self.adjacency), whole, store.vertex_count());
         let start = meter.work;
@@ -92,7 +95,7 @@ impl<S: Shape> Labeling<'_, S> {
     #[inline(never)]
     pub fn admit_up_to(
         &self,
-        store: &mut Store<S>,
+        store: &mut Store<'_, S>,
         horizon: usize,
         Worklist { queue, wave, admitted, .. }: &mut Worklist,
         meter: &mut WorkMeter<'_>,
@@ -118,7 +121,7 @@ impl<S: Shape> Labeling<'_, S> {
     #[inline(never)]
     pub fn offer_all(
         &self,
-        store: &Store<S>,
+        store: &Store<'_, S>,
         (labels, done): (Range<usize>, f64),
         worklist: &mut Worklist,
         meter: &mut WorkMeter<'_>,
@@ -139,7 +142,7 @@ impl<S: Shape> Labeling<'_, S> {
     #[inline(always)]
     fn admit(
         &self,
-        store: &Store<S>,
+        store: &Store<'_, S>,
         extension: PendingExtension,
         label: &mut Label<S>,
         meter: &mut WorkMeter<'_>,
@@ -149,7 +152,13 @@ impl<S: Shape> Labeling<'_, S> {
         let crossed = self.completion.map(|_| label.clone());
         arrive(self.cut_states, step, label);
         let place = (step.head as usize, step.class as usize, usize::MAX);
-        if store.dominates(place, label, self.dominance, self.cut_states, meter) {
+        let is_dominated = match label.leeway.get() {
+            Some(Leeway::TradeOff(..)) if self.by_parts && self.dominance == Dominance::Exact => {
+                store.trims_away((place.0, place.1), label, self.cut_states, meter)
+            }
+            _ => store.dominates(place, label, self.dominance, self.cut_states, meter),
+        };
+        if is_dominated {
             return None;
         }
         label.needed = match self.dominance {
@@ -179,7 +188,7 @@ impl<S: Shape> Labeling<'_, S> {
     #[inline(always)]
     fn offer(
         &self,
-        store: &Store<S>,
+        store: &Store<'_, S>,
         (vertex, parent): (usize, usize),
         done: f64,
         scratch: &mut Label<S>,

@@ -17,8 +17,8 @@ const EPOCH: usize = 4;
 
 /// Aligned so that two parts share no cache line.
 #[repr(align(128))]
-struct Part<S: Shape> {
-    store: Store<S>,
+struct Part<'a, S: Shape> {
+    store: Store<'a, S>,
     worklist: Worklist,
 }
 
@@ -31,7 +31,7 @@ impl<S: Shape> Labeling<'_, S> {
     /// Goes on from `queue`, to which the extensions of the `pending` labels are yet to be added.
     pub fn grow_in_parallel(
         &self,
-        store: &mut Store<S>,
+        store: &mut Store<'_, S>,
         mut queue: Queue,
         mut pending: (Range<usize>, f64),
         meter: &mut WorkMeter<'_>,
@@ -48,7 +48,7 @@ impl<S: Shape> Labeling<'_, S> {
             store.hand_over(&mut part.store, share);
             part
         };
-        let mut parts: Vec<Part<S>> = (0..count).map(part).collect();
+        let mut parts: Vec<Part<'_, S>> = (0..count).map(part).collect();
         store.labels = Vec::new();
 
         let mut posts: Vec<Vec<Label<S>>> = vec![Vec::new(); count];
@@ -73,7 +73,7 @@ impl<S: Shape> Labeling<'_, S> {
     /// Takes in what all parts have posted, and gives the part's own new labels.
     fn epoch(
         &self,
-        Part { store, worklist }: &mut Part<S>,
+        Part { store, worklist }: &mut Part<'_, S>,
         posts: &[Vec<Label<S>>],
         pending: (Range<usize>, f64),
         horizon: usize,

@@ -17,7 +17,7 @@ use super::store::{Dominance, Store};
 use super::terms::EdgeTerms;
 use crate::control::Work;
 use crate::engine::runtime::{Abort, WorkMeter};
-use crate::formulation::SubproblemId;
+use crate::formulation::{Leeway, SubproblemId};
 use crate::util::lists::Lists;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,8 @@ pub(super) struct Plan {
     pub max_dominators: usize,
     /// See `Labeling::beam`.
     pub beam: u32,
+    /// Whether several labels may dominate a trade-off together, each on a part of it.
+    pub by_parts: bool,
     /// Ignore all resources but the main one. The paths found are then a relaxation.
     pub only_main: bool,
     /// Forward labels go up to this main value, and backward ones down to it. Infinity labels forward only.
@@ -83,6 +85,7 @@ pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, knapsack: Option<Knapsack
         layout.starts().count(),
         layout.cut_states.words,
     ) {
+        _ if network.choices.is_some() => of_shape::<General<Leeway>>,
         (true, 1, 0) => of_shape::<Fixed<1, 0>>,
         (true, 1, 1) => of_shape::<Fixed<1, 1>>,
         (true, 1, 2) => of_shape::<Fixed<1, 2>>,
@@ -90,7 +93,7 @@ pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, knapsack: Option<Knapsack
         (true, 2, 1) => of_shape::<Fixed<2, 1>>,
         (true, 2, 2) => of_shape::<Fixed<2, 2>>,
         (_, ..=Bounded::RESOURCES, ..=Bounded::WORDS) => of_shape::<Bounded>,
-        _ => of_shape::<General>,
+        _ => of_shape::<General<()>>,
     };
     open(layout, plan, knapsack)
 }
@@ -98,7 +101,7 @@ pub(super) fn open<'a>(layout: Layout<'a>, plan: Plan, knapsack: Option<Knapsack
 /// The steps and the labels of one direction.
 pub(super) struct Side<'a, S: Shape> {
     pub adjacency: Adjacency<'a>,
-    pub store: Store<S>,
+    pub store: Store<'a, S>,
 }
 
 pub(super) struct Labels<'a, S: Shape> {
@@ -114,7 +117,7 @@ pub(super) struct Labels<'a, S: Shape> {
     /// By edge, once `useful_arcs` has run.
     pub is_useful: Vec<bool>,
     /// The stores of both sides as pricing left them, once `useful_arcs` has grown those.
-    halves: Vec<Store<S>>,
+    halves: Vec<Store<'a, S>>,
 }
 
 impl<'a, S: Shape> Labels<'a, S> {
@@ -241,12 +244,23 @@ impl<'a> Growth<'_, 'a> {
         completion: Option<(&Completion<'_, S>, f64)>,
         meter: &mut WorkMeter<'_>,
     ) -> Result<(), Abort> {
-        let Plan { dominance, max_dominators, beam, shared_work, .. } = self.plan;
+        let Plan { dominance, max_dominators, by_parts, beam, shared_work, .. } = self.plan;
         let knapsack = self.knapsack;
         let adjacency = &side.adjacency;
         let cut_states = &self.layout.cut_states;
-        Labeling { adjacency, cut_states, dominance, max_dominators, beam, limit, completion, knapsack, shared_work }
-            .grow(&mut side.store, done, meter)
+        Labeling {
+            adjacency,
+            cut_states,
+            dominance,
+            max_dominators,
+            by_parts,
+            beam,
+            limit,
+            completion,
+            knapsack,
+            shared_work,
+        }
+        .grow(&mut side.store, done, meter)
     }
 }
 

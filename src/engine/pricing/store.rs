@@ -8,10 +8,10 @@ use super::adjacency::{Adjacency, Direction};
 use super::cut_states::CutStateLayout;
 use super::front::{Entry, Front};
 use super::kernel::{Kernel, LANES, Probe, cost_limit};
-use super::label::{BinaryWord, Label, Shape};
+use super::label::{BinaryWord, Label, LeewaySlot, Shape};
 use super::labeling::Share;
 use crate::engine::runtime::WorkMeter;
-use crate::formulation::{Bits, CouplingCost, can_concatenate};
+use crate::formulation::{Bits, CouplingCost, Scheme, can_concatenate};
 use crate::tolerance::DOMINANCE;
 use crate::util::bits::ones;
 
@@ -25,7 +25,7 @@ pub(super) enum Dominance {
 
 /// Aligned so that the two directions share no cache line.
 #[repr(align(128))]
-pub(super) struct Store<S: Shape> {
+pub(super) struct Store<'a, S: Shape> {
     pub labels: Vec<Label<S>>,
     /// By vertex, for the labels with no binary resource on. The other labels have a front for each vertex and value of the binary resources.
     fronts: Vec<Front>,
@@ -34,12 +34,13 @@ pub(super) struct Store<S: Shape> {
     keyed_at: Vec<Vec<u32>>,
     kernel: Kernel,
     coupling: Option<CouplingCost>,
+    pub choices: Option<&'a Scheme>,
     /// The reduced cost of one unit of dependent cost.
     dependent_cost: f64,
     direction: Direction,
 }
 
-impl<S: Shape> Clone for Store<S> {
+impl<S: Shape> Clone for Store<'_, S> {
     fn clone(&self) -> Self {
         let keyed = self.keyed.clone();
         let keyed_at = self.keyed_at.clone();
@@ -47,9 +48,9 @@ impl<S: Shape> Clone for Store<S> {
     }
 }
 
-impl<S: Shape> Store<S> {
+impl<'a, S: Shape> Store<'a, S> {
     /// A store with the starting label.
-    pub fn new(adjacency: &Adjacency<'_>, cut_states: &CutStateLayout<'_>, kernel: Kernel) -> Self {
+    pub fn new(adjacency: &Adjacency<'a>, cut_states: &CutStateLayout<'_>, kernel: Kernel) -> Self {
         let vertices = adjacency.vertex_count();
         let mut store = Self {
             labels: Vec::new(),
@@ -58,6 +59,7 @@ impl<S: Shape> Store<S> {
             keyed_at: vec![Vec::new(); vertices],
             kernel,
             coupling: adjacency.network.coupling_cost(),
+            choices: adjacency.network.choices.as_deref(),
             dependent_cost: adjacency.dependent_cost,
             direction: adjacency.direction,
         };
@@ -142,12 +144,27 @@ impl<S: Shape> Store<S> {
         }
     }
 
-    /// What the programs of a path pay beyond what one of these labels and one of the other direction know.
+    /// What a path pays beyond what one of these labels and one of the other direction know, unless their leeways clash.
     #[inline(always)]
-    pub fn coupling_cost(&self, own: &Label<S>, other: &Label<S>) -> f64 {
-        let Some(coupling) = self.coupling.as_ref().filter(|_| S::IS_GENERAL) else { return 0.0 };
+    pub fn coupling_cost(&self, own: &Label<S>, other: &Label<S>) -> Option<f64> {
+        if let (Some(own), Some(other), Some(scheme)) = (own.leeway.get(), other.leeway.get(), self.choices) {
+            return scheme.join(own, other);
+        }
+        let Some(coupling) = self.coupling.as_ref().filter(|_| S::IS_GENERAL) else { return Some(0.0) };
         let (forward, backward) = if self.direction == Direction::Forward { (own, other) } else { (other, own) };
-        coupling.between(forward.values.as_ref(), backward.values.as_ref())
+        Some(coupling.between(forward.values.as_ref(), backward.values.as_ref()))
+    }
+
+    /// What is left of `limit` once the rival has paid for all that it may cost more than `label`, if it uses no more.
+    #[inline(always)]
+    fn lead(&self, rival: &Label<S>, label: &Label<S>, limit: f64) -> Option<f64> {
+        let lead = Some(limit - rival.cost).filter(|&lead| lead >= 0.0)?;
+        let handicap = rival.handicap(label, self.choices)?;
+        if handicap == 0.0 {
+            Some(lead)
+        } else {
+            Some(lead - self.dependent_cost * handicap).filter(|&lead| lead >= 0.0)
+        }
     }
 
     /// Enters all labels but the start into the fronts of their `vertices`. The most expensive go first, so none has to move.
@@ -214,18 +231,66 @@ impl<S: Shape> Store<S> {
         self.search((self.front_for(vertex, label), class, depth), &probe, cut_states, meter, |_, rival| {
             let dominates = match dominance {
                 Dominance::MainResource => true,
-                Dominance::Resources => rival.uses_no_more_than(label),
+                Dominance::Resources => rival.handicap(label, self.choices).is_some(),
                 Dominance::Exact => {
                     let higher =
                         rival.states.as_ref().iter().zip(label.states.as_ref()).map(|(rival, own)| rival & !own);
-                    rival.cost <= limit
-                        && rival.ng & !label.ng == 0
-                        && rival.uses_no_more_than(label)
-                        && cut_states.charge(class, higher, limit - rival.cost).is_some()
+                    rival.ng & !label.ng == 0
+                        && self
+                            .lead(rival, label, limit)
+                            .is_some_and(|lead| cut_states.charge(class, higher, lead).is_some())
                 }
             };
             if dominates { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })
+    }
+
+    /// Dominance by parts: cuts the ends off a label's trade-off on which cheaper labels dominate it, and says whether
+    /// that leaves nothing. Each state that is cut off stays with a stored label, which is all that the proofs need.
+    pub fn trims_away(
+        &self,
+        (vertex, class): (usize, usize),
+        label: &mut Label<S>,
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
+    ) -> bool {
+        let limit = label.cost + DOMINANCE;
+        let front = self.front_for(vertex, label);
+        let mut probe = Probe {
+            cost: cost_limit(limit),
+            forbidden: !(label.ng as u32),
+            charged: !label.low_states(),
+            values: label.rounded_values(1.0),
+        };
+        let Some((scheme, leeway)) = self.choices.zip(label.leeway.get_mut()) else { return false };
+        scheme
+            .slots
+            .into_iter()
+            .flatten()
+            .for_each(|slot| probe.values.get_mut(slot).into_iter().for_each(|own| *own = f32::INFINITY));
+        let is_dominated = self.search((front, class, usize::MAX), &probe, cut_states, meter, |_, rival| {
+            let mut values = rival.values.as_ref().iter().zip(label.values.as_ref()).enumerate();
+            let higher = rival.states.as_ref().iter().zip(label.states.as_ref()).map(|(rival, own)| rival & !own);
+            if rival.cost <= limit
+                && rival.ng & !label.ng == 0
+                && values.all(|(slot, (rival, own))| rival <= own || scheme.slots.contains(&Some(slot)))
+                && let Some(lead) = cut_states.charge(class, higher, limit - rival.cost)
+                && let Some(theirs) = rival.leeway.get()
+                && scheme
+                    .trim(
+                        leeway,
+                        theirs,
+                        if self.dependent_cost > 0.0 { lead / self.dependent_cost } else { f64::INFINITY },
+                    )
+                    .is_none()
+            {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        });
+        label.cost +=
+            self.dependent_cost * scheme.settle(leeway, self.direction == Direction::Forward, label.values.as_mut());
+        is_dominated
     }
 
     /// The steps along which none of the `max_dominators` cheapest labels with no more resources dominates this one.
@@ -243,9 +308,9 @@ impl<S: Shape> Store<S> {
         let (ng_keepers, state_keepers) = adjacency.keepers(vertex).split_at(64);
         let probe = Probe { cost: cost_limit(limit), forbidden: 0, charged: 0, values: label.rounded_values(1.0) };
         self.search((self.front_for(vertex, label), class, usize::MAX), &probe, cut_states, meter, |_, rival| {
-            if rival.cost <= limit && rival.uses_no_more_than(label) {
+            if let Some(lead) = self.lead(rival, label, limit) {
                 let higher = rival.states.as_ref().iter().zip(label.states.as_ref()).map(|(rival, own)| rival & !own);
-                let by_states = cut_states.doubtful_steps(class, higher, limit - rival.cost, state_keepers);
+                let by_states = cut_states.doubtful_steps(class, higher, lead, state_keepers);
                 needed &= ones(rival.ng & !label.ng).fold(by_states, |steps, bit| steps | ng_keepers[bit]);
             }
             max_dominators -= 1;
@@ -281,10 +346,12 @@ impl<S: Shape> Store<S> {
             meter,
             |position, other| {
                 let mut budget = threshold - crossed.cost - other.cost;
-                if S::IS_GENERAL {
-                    budget -= self.dependent_cost * self.coupling_cost(other, crossed);
+                let mut fits = can_concatenate(crossed.values.as_ref(), other.values.as_ref());
+                if S::IS_GENERAL && fits && budget >= 0.0 {
+                    let paid = self.coupling_cost(other, crossed);
+                    budget -= self.dependent_cost * paid.unwrap_or(0.0);
+                    fits = paid.is_some();
                 }
-                let fits = can_concatenate(crossed.values.as_ref(), other.values.as_ref());
                 let shared = crossed.states.as_ref().iter().zip(other.states.as_ref()).map(|(own, other)| own & other);
                 if budget >= 0.0
                     && fits

@@ -185,6 +185,7 @@ impl<'a> SubproblemPricer<'a> {
         let plan = Plan {
             dominance,
             max_dominators,
+            by_parts: !self.switches.contains(Switch::NoPartialDominance),
             beam,
             only_main,
             midpoint,

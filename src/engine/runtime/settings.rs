@@ -61,6 +61,9 @@ pub(crate) enum Switch {
     NoBinaryResources,
     NoSlope,
     NoResourceSums,
+    /// Leave all choices to the labels.
+    NoReduction,
+    NoPartialDominance,
     NoTrips,
     NoKnapsackDp,
     NoHeuristicPricing,

@@ -14,6 +14,10 @@ pub(crate) enum Technique {
     BinaryResources,
     Slope,
     ResourceSums,
+    /// Choices have been restated as max-plus resources.
+    Reduction,
+    TradeOffs,
+    OpenSpans,
     /// The search has been on trips in place of journeys.
     Trips,
     OverlapCuts,

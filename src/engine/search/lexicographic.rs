@@ -11,10 +11,10 @@ use crate::engine::heuristics::solve_by_regions;
 use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
 use crate::engine::mip::solve_plain;
 use crate::engine::prover::{Draft, Prover, certificate};
-use crate::engine::runtime::{Certificate, Event, Outcome, Runtime, Settings, Task, Technique};
+use crate::engine::runtime::{Certificate, Event, Outcome, Runtime, Settings, Switch, Task, Technique};
 use crate::engine::types::DualPoint;
-use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Role, Subproblem};
-use crate::ir::{Problem, Solution};
+use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Role, Subproblem, schedule};
+use crate::ir::{Path, Problem, Solution, reduce};
 use crate::presolve::{endless_variable, indivisible_row, presolve_until};
 use crate::verify;
 
@@ -36,7 +36,32 @@ pub(crate) fn solve_unless(
     observer: &mut dyn FnMut(Event<'_>),
     is_infeasible: &dyn Fn() -> bool,
 ) -> Result<Outcome, String> {
+    let reduced = reduce(problem).filter(|_| settings.certify || !settings.switches.contains(Switch::NoReduction));
+    let Some(reduced) = reduced else { return solve_by_rank(problem, settings, stop, observer, is_infeasible, false) };
+    let is_reduced = |path: &Path| problem.graph(path.graph).choices != reduced.graph(path.graph).choices;
+    let changed = |mut solution: Solution, change: &dyn Fn(&mut Path)| {
+        solution.paths.iter_mut().filter(|path| is_reduced(path)).for_each(change);
+        solution
+    };
+    let scheduled = |solution| changed(solution, &|path| schedule(problem, path));
+    let start = settings.start.clone().map(|start| changed(start, &|path| path.choices.clear()));
+    let mut relay =
+        |event: Event<'_>| observer(Event { solution: event.solution.cloned().map(scheduled).as_ref(), ..event });
+    let outcome =
+        solve_by_rank(&reduced, &Settings { start, ..settings.clone() }, stop, &mut relay, is_infeasible, true)?;
+    Ok(Outcome { solution: outcome.solution.map(scheduled), ..outcome })
+}
+
+fn solve_by_rank(
+    problem: &Problem,
+    settings: &Settings,
+    stop: &Stop,
+    observer: &mut dyn FnMut(Event<'_>),
+    is_infeasible: &dyn Fn() -> bool,
+    is_reduced: bool,
+) -> Result<Outcome, String> {
     let runtime = Runtime::new(problem, settings, stop);
+    runtime.work.techniques.note(Technique::Reduction, is_reduced);
     // Workers hold the observer too, but leave it to this thread to call.
     let observer = SendWrapper::new(RefCell::new(observer));
     let observer = &|event: Event<'_>| observer.borrow_mut()(event);
@@ -229,6 +254,8 @@ fn solve_stage(
         context.note(Technique::Symmetry, network.symmetry.is_some());
         context.note(Technique::BinaryResources, network.binaries.is_some());
         context.note(Technique::ResourceSums, network.resources.iter().any(|own| matches!(own.role, Role::Sum(_))));
+        context.note(Technique::TradeOffs, network.choices.as_ref().is_some_and(|own| own.is_two_way()));
+        context.note(Technique::OpenSpans, network.choices.as_ref().is_some_and(|own| !own.is_two_way()));
         context.note(Technique::Slope, network.resource_model() == ResourceModel::LinearCost);
     }
     let incumbent = IncumbentStore::new(&context, observer);

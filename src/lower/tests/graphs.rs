@@ -26,11 +26,11 @@ fn model(statements: &str) -> String {
 }
 
 /// The graph whose only arc has this body.
-fn with_body(body: &str) -> Graph {
+pub(super) fn with_body(body: &str) -> Graph {
     problem(&model(&format!("arc s -> t {{ {body} }}")), &[]).graphs.remove(0)
 }
 
-fn formula(graph: &Graph, expr: ExprId) -> String {
+pub(super) fn formula(graph: &Graph, expr: ExprId) -> String {
     let show = |operand: ExprId| {
         assert!(operand < expr);
         formula(graph, operand)
@@ -42,6 +42,7 @@ fn formula(graph: &Graph, expr: ExprId) -> String {
         Expr::Scale(factor, operand) => format!("{factor}*{}", show(operand)),
         Expr::Max(a, b) => format!("max({}, {})", show(a), show(b)),
         Expr::Min(a, b) => format!("min({}, {})", show(a), show(b)),
+        Expr::Curve(curve, input) => format!("{:?}({})", graph.curve(curve).points(), show(input)),
     }
 }
 

@@ -73,7 +73,7 @@ fn long_chains_are_not_deep() {
             .remove(0);
     let mut walk = crate::verify::Walk::new(&graph);
     walk.resources[0] = 2.0;
-    let breach = walk.run(graph.vertices[0].body, &mut |_| {});
+    let breach = walk.run(graph.vertices[0].body, &mut ());
     assert!(matches!(breach, Err(crate::verify::Breach::Require { value: 200_002.0, limit: 1.0, .. })));
 }
 

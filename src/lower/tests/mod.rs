@@ -1,6 +1,7 @@
 //! Tests of lowering.
 
 mod binding;
+mod choices;
 mod errors;
 mod expressions;
 mod graphs;

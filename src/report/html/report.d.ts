@@ -18,6 +18,11 @@ interface RouteStop {
   role: Role;
   packs: string[];
   refills: string[];
+  /** The name of the arc that leads here. */
+  via: string | null;
+  /** Each is a resource and an amount. */
+  waiting: [string, number][];
+  recharges: [string, number][];
   /** Of the route so far. */
   cost: number;
 }
@@ -37,6 +42,7 @@ interface Route {
   graph: string;
   count: number;
   cost: number;
+  departure: number | null;
   /** Whether it only picks things, as a bin does. Its stops are then its start and what it picks. */
   picks: boolean;
   stops: RouteStop[];

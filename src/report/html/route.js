@@ -78,6 +78,7 @@ function detailView() {
       const hasWindows = route.resources.some((profile) => profile.windows.some(Boolean));
       fill(element, { style: `--route: ${colour(chosen)}` }, [
         html("h2", {}, [html("i"), `${noun(route)} ${chosen + 1} `, provenance(route)]),
+        route.departure === null ? null : html("p", { class: "muted" }, [`It leaves at ${rounded(route.departure)}.`]),
         html("div", { class: "charts" }, [...charts(false), ...charts(true)]),
         route.resources.length === 0
           ? null
@@ -96,7 +97,16 @@ function detailView() {
 
 function stopsTable(/** @type {Route} */ route) {
   const isWindowed = (/** @type {Profile} */ profile) => !profile.inFamily && profile.windows.some(Boolean);
-  const hasRefills = route.stops.some((stop) => stop.refills.length > 0);
+  const amounts = (/** @type {[string, number][]} */ list) =>
+    list.map(([name, amount]) => `${name} ${rounded(amount)}`).join(", ");
+  /** @type {[string, (stop: RouteStop) => string][]} */
+  const allNotes = [
+    ["Via", (stop) => stop.via ?? ""],
+    ["Waiting", (stop) => amounts(stop.waiting)],
+    ["Recharged", (stop) => amounts(stop.recharges)],
+    ["Refills", (stop) => stop.refills.join(", ")],
+  ];
+  const notes = allNotes.filter(([, note]) => route.stops.some(note));
   const head = [
     numberCell("th", "#"),
     html("th", {}, ["Stop"]),
@@ -106,7 +116,7 @@ function stopsTable(/** @type {Route} */ route) {
       isWindowed(profile) ? html("th", {}, ["Window"]) : null,
     ]),
     hasCosts ? numberCell("th", "Cost so far") : null,
-    hasRefills ? html("th", {}, ["Refills"]) : null,
+    ...notes.map(([heading]) => html("th", {}, [heading])),
   ];
   const rows = route.stops.map((stop, position) =>
     html("tr", {}, [
@@ -121,7 +131,7 @@ function stopsTable(/** @type {Route} */ route) {
         ];
       }),
       hasCosts ? numberCell("td", rounded(stop.cost, 6)) : null,
-      hasRefills ? html("td", {}, [stop.refills.join(", ")]) : null,
+      ...notes.map(([, note]) => html("td", {}, [note(stop)])),
     ]),
   );
   return table(head, rows);

@@ -3,11 +3,12 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::ir::{self, Body, Graph, Problem, Statement};
+use crate::ir::{self, Body, Graph, Problem, ResourceId, Statement};
 use crate::report::json::figure;
+use crate::report::solution::settled;
 use crate::report::text::is_selection;
-use crate::report::{Path, Solution, Visit};
-use crate::verify::{Walk, signed_resource};
+use crate::report::{ChoiceKind, Path, Solution, Visit};
+use crate::verify::{TracedStop, trace};
 
 /// Where vertices share a place, the last of these wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -66,25 +67,17 @@ pub(super) fn routes(problem: &Problem, solution: &Solution) -> Vec<Value> {
 /// The state of a path on its way through one stop.
 struct Step<'a> {
     visit: &'a Visit,
-    vertex: ir::VertexId,
+    traced: &'a TracedStop,
     /// The bodies of the arc to the stop, and of the stop.
     bodies: [Body; 2],
-    arrival: Walk<'a>,
-    departure: Walk<'a>,
 }
 
 fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Value {
     let graph = problem.graph(raw.graph);
-    let mut walk = Walk::new(graph);
-    let arcs = raw.arcs.iter().map(|&arc| (graph.arc(arc).body, graph.arc(arc).head));
-    let moves = std::iter::once((Body::default(), graph.source)).chain(arcs);
-    let steps = moves.zip(&path.stops).map(|((arc, vertex), visit)| {
-        let bodies = [arc, graph.vertex(vertex).body];
-        let [arrival, departure] = bodies.map(|body| {
-            walk.run(body, &mut |_| {}).expect("a solution has been replayed");
-            walk.clone()
-        });
-        Step { visit, vertex, bodies, arrival, departure }
+    let trace = trace(problem, raw).expect("a solution has been replayed");
+    let steps = trace.stops.iter().zip(&path.stops).map(|(traced, visit)| {
+        let arc = traced.arc.map_or_else(Body::default, |arc| graph.arc(arc).body);
+        Step { visit, traced, bodies: [arc, graph.vertex(traced.vertex).body] }
     });
     // A path that picks things passes hundreds of vertices at which it picks nothing.
     let picks = is_selection(path);
@@ -94,15 +87,18 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
     let stop = |step: &Step| {
         json!({
             "vertex": if picks && step.visit.arc.is_none() { "start" } else { &step.visit.vertex },
-            "place": graph.vertex(step.vertex).at.map(|place| place.index()),
-            "role": if picks && !step.visit.packs.is_empty() { Role::Customer } else { roles[step.vertex.index()] },
+            "place": graph.vertex(step.traced.vertex).at.map(|place| place.index()),
+            "role": if picks && !step.visit.packs.is_empty() { Role::Customer } else { roles[step.traced.vertex.index()] },
             "packs": step.visit.packs,
             "refills": step.visit.refills,
-            "cost": figure(step.departure.cost.value()),
+            "via": step.visit.via,
+        "waiting": Value::from_iter(step.visit.waiting.iter().map(|(name, amount)| json!([name, figure(*amount)]))),
+        "recharges": Value::from_iter(step.visit.choices.iter().filter(|own| own.kind == ChoiceKind::Recharge).map(|own| json!([own.resource, figure(own.amount)]))),
+        "cost": figure(step.traced.cost),
         })
     };
     let is_used = |&position: &usize| {
-        !graph.resources[position].in_family || steps.iter().any(|step| step.departure.resources[position] != 0.0)
+        !graph.resources[position].in_family || steps.iter().any(|step| step.traced.resources[position] != 0.0)
     };
     let resources =
         (0..graph.resources.len()).filter(is_used).map(|position| profile(problem, graph, position, &steps));
@@ -110,7 +106,8 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
         "graph": path.graph,
         "count": path.count,
         "cost": figure(path.cost),
-        "picks": picks,
+        "departure": path.departure.map(figure),
+    "picks": picks,
         "stops": Value::from_iter(steps.iter().map(stop)),
         "resources": Value::from_iter(resources),
     })
@@ -119,9 +116,13 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
 /// One resource along a path. An infinite limit is `null`.
 fn profile(problem: &Problem, graph: &Graph, position: usize, steps: &[Step]) -> Value {
     let resource = &graph.resources[position];
+    let shown = |value| figure(settled(graph, ResourceId::new(position), value));
     let window = |step: &Step| {
         let statements = step.bodies.iter().flat_map(|&body| graph.body(body));
-        let windows = statements.filter_map(|&statement| window(graph, position, statement));
+        let windows = statements
+            .filter_map(|&statement| graph.window(statement))
+            .filter(|own| own.0.index() == position)
+            .map(|own| (own.1, own.2));
         windows.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1))).map(|(lower, upper)| [figure(lower), figure(upper)])
     };
     json!({
@@ -129,21 +130,8 @@ fn profile(problem: &Problem, graph: &Graph, position: usize, steps: &[Step]) ->
         "isStock": resource.kind == ir::ResourceKind::Stock,
         "inFamily": resource.in_family,
         "range": [figure(resource.lower), figure(resource.upper)],
-        "arrivals": Value::from_iter(steps.iter().map(|step| figure(step.arrival.resources[position]))),
-        "departures": Value::from_iter(steps.iter().map(|step| figure(step.departure.resources[position]))),
+        "arrivals": Value::from_iter(steps.iter().map(|step| shown(step.traced.arrival[position]))),
+        "departures": Value::from_iter(steps.iter().map(|step| shown(step.traced.resources[position]))),
         "windows": Vec::from_iter(steps.iter().map(window)),
     })
-}
-
-/// The limits that a statement sets on one resource alone.
-fn window(graph: &Graph, position: usize, statement: Statement) -> Option<(f64, f64)> {
-    match statement {
-        Statement::Window { resource, lower, upper } if resource.index() == position => Some((lower, upper)),
-        Statement::Require { value, limit } => {
-            let (resource, sign) = signed_resource(graph, value)?;
-            let window = if sign > 0.0 { (f64::NEG_INFINITY, limit) } else { (-limit, f64::INFINITY) };
-            (resource.index() == position).then_some(window)
-        }
-        _ => None,
-    }
 }

@@ -45,7 +45,7 @@ impl<'a> Head<'a> {
                     self.may_break(INDENT, false);
                     indent = 0;
                 }
-                (Some(comma), _) | (_, kw_then | kw_at | arrow) => self.may_break(INDENT, true),
+                (Some(comma), _) | (_, kw_then | kw_at | kw_along | price | arrow) => self.may_break(INDENT, true),
                 _ => self.pieces.push(Piece::Space),
             }
             self.node(&child, indent);
@@ -62,8 +62,8 @@ impl<'a> Head<'a> {
             Rule::operation => self.operation(&children, indent),
             Rule::expression => self.choice(&children, indent),
             Rule::generator => self.group(|this| this.list(&children, indent)),
-            Rule::binder | Rule::filter | Rule::priority => self.list(&children, INDENT),
-            Rule::operand | Rule::field => {
+            Rule::binder | Rule::filter | Rule::priority | Rule::price => self.list(&children, INDENT),
+            Rule::operand | Rule::field | Rule::target => {
                 for child in &children {
                     self.node(child, indent);
                     if child.rule() == Rule::prefix && child.text() == "not" {

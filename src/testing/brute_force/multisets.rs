@@ -35,7 +35,7 @@ impl Multiset {
     pub fn paths(&self, columns: &[Column]) -> Vec<Path> {
         let path = |copies: &[usize]| {
             let column = &columns[copies[0]];
-            Path { graph: column.graph, arcs: column.arcs.clone(), count: copies.len() as u64 }
+            Path::new(column.graph, column.arcs.clone(), copies.len() as u64)
         };
         self.columns.chunk_by(PartialEq::eq).map(path).collect()
     }

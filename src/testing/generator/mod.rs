@@ -2,6 +2,7 @@
 //! force can solve each of them.
 
 mod chain;
+pub(super) mod choices;
 mod dice;
 mod draft;
 mod exact;

@@ -6,12 +6,13 @@ use super::*;
 
 /// Lengths, times and costs. They shrink together, so that the same rules bind.
 const SHRINKING: &str = "x y distance duration length ready due service release max_duration max_distance max_trip \
-                         max_length docking dump_time prize fixed_cost opening_cost vehicle_cost link_cost flow_cost";
+                         max_ride_time max_length docking dump_time prize fixed_cost opening_cost vehicle_cost link_cost flow_cost";
 
 /// Most distances are then below 1, and sums of them are still exact.
 const SHRINK: f64 = 1.0 / 32.0;
 
-const TIMES: [&str; 8] = ["ready", "due", "release", "max_duration", "max_trip", "docking", "dump_time", "duration"];
+const TIMES: [&str; 9] =
+    ["max_ride_time", "ready", "due", "release", "max_duration", "max_trip", "docking", "dump_time", "duration"];
 
 #[derive(Clone)]
 struct Sheet {
@@ -41,7 +42,7 @@ impl Instance {
                 _ => {}
             }
         }
-        let has_speed = self.0.get("speed").is_some();
+        let has_speed = self.0.get("speed").or(self.0.get("speeds")).is_some();
         let factor = |name: &str| match name {
             "distance" | "speed" | "earth_radius" => SHRINK,
             "consumption" => 1.0 / SHRINK,

@@ -4,8 +4,8 @@
 mod path;
 mod walk;
 
-pub use path::{bodies, resources_read, trace};
-pub use walk::{Breach, Walk, signed_resource};
+pub use path::{Trace, TracedStop, bodies, resources_read, trace};
+pub use walk::{Breach, Driver, Walk, signed_resource};
 
 use crate::number::Number;
 use crate::number::counted;
@@ -107,7 +107,7 @@ impl Totals {
         last_visitor: &mut [Option<usize>],
     ) -> Result<(), Violation> {
         let copies = path.count as f64;
-        for part in path::replay(problem, path, |_, _, _, _| {})?.parts() {
+        for part in path::replay(problem, path, |_| {})?.parts() {
             self.cost += copies * part;
         }
         self.paths[path.graph.index()] = self.paths[path.graph.index()].saturating_add(path.count);

@@ -47,6 +47,10 @@ pub(crate) struct Formulation {
     pub large_prizes: Vec<f64>,
     /// The sets nearest to each set, nearest first.
     pub neighbours: Lists<u32>,
+    /// Present if some graphs differ only in their sets. By set: its counterpart in the first of those graphs.
+    pub first_sets: Option<Vec<ClassId>>,
+    /// How many free variables have been fixed at 0, since their solutions are images of others.
+    pub fixed_by_symmetry: usize,
     /// Present if the paths are journeys that can be taken apart.
     pub trips: Option<Box<Trips>>,
     /// Present if the paths are such trips: how many may be under way at once.

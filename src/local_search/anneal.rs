@@ -3,7 +3,7 @@
 use super::cooling::{Cooling, TemperatureControl};
 use super::data::SearchData;
 use super::fleet::FleetReduction;
-use super::patterns::Patterns;
+use super::pinning::Pinning;
 use super::plan::{self, Plan};
 use super::pool::Pool;
 use super::recreate::Bias;
@@ -55,7 +55,7 @@ impl Run {
 pub(super) struct Annealer<'a, const R: usize> {
     data: SearchData<'a, R>,
     state: State<'a, R>,
-    patterns: Option<Patterns<'a>>,
+    pinning: Option<Pinning<'a>>,
     score: Score<R>,
     penalties: Penalties<R>,
     temperature: TemperatureControl,
@@ -91,7 +91,10 @@ impl<'a, const R: usize> Annealer<'a, R> {
         let data = SearchData::new(formulation, shape);
         let mut state = State::new(&data, seed);
         Self {
-            patterns: data.has_optional_sets.then(|| Patterns::new(formulation, &mut state.work)).flatten(),
+            pinning: data
+                .has_optional_sets
+                .then(|| Pinning::new(formulation, &data.patterns, &mut state.work))
+                .flatten(),
             score: state.score(&data),
             state,
             penalties: Penalties::new(TUNING.first_penalty),
@@ -167,6 +170,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
             best.cost = cost;
             state.save(&mut best.snapshot);
             state.side_constraints.values().clone_into(&mut best.free);
+            data.patterns.set_variables(&state.visited, &mut best.free);
             self.record = self.record.min(cost);
         }
     }
@@ -175,10 +179,10 @@ impl<'a, const R: usize> Annealer<'a, R> {
     fn start(&mut self, routes: &Routes, steps_per_set: f64, heat: f64, stop: &Stop) {
         let data = &self.data;
         let state = &mut self.state;
-        if let Some(patterns) = &self.patterns
-            && let Some(values) = patterns.near(routes, data.unit, &mut state.random, stop, &mut state.work)
+        if let Some(pinning) = &self.pinning
+            && let Some(values) = pinning.near(routes, data.unit, &mut state.random, stop, &mut state.work)
         {
-            state.side_constraints.pin(&patterns.variables, &values);
+            state.side_constraints.pin(&pinning.variables, &values);
         }
         if self.record == f64::INFINITY {
             Penalties::new(Penalties::highest(data)).apply(data, state);
@@ -252,7 +256,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
         }
         self.finish_run();
         if let Some((run, snapshot, values)) = self.suspended.take() {
-            self.patterns.iter().for_each(|patterns| self.state.side_constraints.pin(&patterns.variables, &values));
+            self.pinning.iter().for_each(|pinning| self.state.side_constraints.pin(&pinning.variables, &values));
             self.state.load(&self.data, &snapshot);
             if run.is_strict {
                 Penalties::new(Penalties::highest(&self.data)).apply(&self.data, &mut self.state);
@@ -270,7 +274,7 @@ impl<'a, const R: usize> Annealer<'a, R> {
         self.runs += 1;
         let count = self.population.len();
         let spread = (TUNING.first_heat / TUNING.min_reheat).powf(self.state.fraction());
-        if self.strict_runs > 0 && count > 0 && self.patterns.is_none() {
+        if self.strict_runs > 0 && count > 0 && self.pinning.is_none() {
             return self.start_strictly(steps_per_set, TUNING.min_reheat * spread);
         }
         let (routes, heat) = if count == 0 && self.runs > 1 && self.runs.is_multiple_of(2) {

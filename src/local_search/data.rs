@@ -1,6 +1,7 @@
 //! All that the search works out once: graphs, neighbours, insertion orders, and the scales of costs and excesses.
 
 use super::graph::Graph;
+use super::patterns::Patterns;
 use super::route::Route;
 use super::shape::{self, Measure, Shape};
 use super::tuning::TUNING;
@@ -16,6 +17,7 @@ pub(super) struct SearchData<'a, const R: usize> {
     pub neighbours: Lists<u32>,
     /// By set: whether it or its partner is required.
     pub is_required: Vec<bool>,
+    pub patterns: Patterns,
     pub has_optional_sets: bool,
     pub has_choices: bool,
     /// Keys by set, for inserting the lowest first: the farthest, the nearest, and for each slot the narrowest window.
@@ -55,6 +57,7 @@ impl<'a, const R: usize> SearchData<'a, R> {
             formulation,
             blanks: graphs.iter().enumerate().map(|(subproblem, graph)| Route::blank(subproblem, graph)).collect(),
             neighbours: shape::neighbours(formulation, &measures),
+            patterns: if shape.has_pairs { Patterns::default() } else { Patterns::new(formulation) },
             has_optional_sets: is_required.contains(&false),
             has_choices: graphs.iter().any(|graph| graph.has_choices),
             is_required,

@@ -12,6 +12,7 @@ mod graph;
 mod legs;
 mod partition;
 mod patterns;
+mod pinning;
 mod plan;
 mod pool;
 mod recreate;

@@ -42,6 +42,14 @@ struct Insertion {
     legs: [u32; 2],
 }
 
+/// What a `Probe` has found.
+struct Place {
+    added: f64,
+    target: Option<Target>,
+    spots: [Insertion; 2],
+    is_forced: bool,
+}
+
 /// The search for the best place of one set, or of a pickup and its delivery.
 struct Probe<'s, const R: usize> {
     set: u32,
@@ -79,7 +87,9 @@ impl<const R: usize> State<'_, R> {
         let mut room = if hope < data.void / 2.0 { ceiling - hope } else { f64::INFINITY };
         room -= waiting.iter().map(|&set| self.min_added[set as usize].unwrap_or(0.0)).sum::<f64>();
         for set in waiting.iter().copied().filter(is_inserted) {
-            if self.places[set as usize] == NONE && room > 0.0 {
+            if let Some((group, _)) = data.patterns.member(set) {
+                self.complete_pattern(data, group, Bias { opens: bias.opens.take(), ..bias });
+            } else if self.places[set as usize] == NONE && room > 0.0 {
                 room += self.min_added[set as usize].unwrap_or(0.0);
                 room -= self.insert(data, set, bias, room);
                 bias.opens = None;
@@ -104,12 +114,17 @@ impl<const R: usize> State<'_, R> {
         }
     }
 
-    /// Gives the rise in `hope`, which is all of `room` if a required set finds no place within it.
-    fn insert(&mut self, data: &SearchData<'_, R>, set: u32, bias: Bias, room: f64) -> f64 {
+    /// What `insert` would add for a set that must go in.
+    pub fn insertion_cost(&mut self, data: &SearchData<'_, R>, set: u32, bias: Bias) -> f64 {
+        self.best_place(data, set, bias, f64::INFINITY).added.min(data.void)
+    }
+
+    #[inline(always)]
+    fn best_place(&mut self, data: &SearchData<'_, R>, set: u32, bias: Bias, room: f64) -> Place {
         let opens = bias.opens.filter(|&subproblem| {
             self.has_vehicle(data, subproblem) && !data.graphs[subproblem].vertices[set as usize].is_empty()
         });
-        let is_forced = data.is_required[set as usize] || opens.is_some();
+        let is_forced = data.is_required[set as usize] || opens.is_some() || data.patterns.member(set).is_some();
         let mut random = self.random.clone();
         let mut marks = std::mem::take(&mut self.marks);
         let mut probe = Probe {
@@ -166,10 +181,17 @@ impl<const R: usize> State<'_, R> {
                 probe.scan(graph, &data.blanks[subproblem], Target::NewRoute { subproblem });
             }
         }
-        let Probe { delivery, target, spots, work, .. } = probe;
+        let Probe { added, target, spots, work, .. } = probe;
         self.random = random;
         self.marks = marks;
         self.work += work;
+        Place { added, target, spots, is_forced }
+    }
+
+    /// Gives the rise in `hope`, which is all of `room` if a required set finds no place within it.
+    pub fn insert(&mut self, data: &SearchData<'_, R>, set: u32, bias: Bias, room: f64) -> f64 {
+        let Place { target, spots, is_forced, .. } = self.best_place(data, set, bias, room);
+        let delivery = data.shape.partners[set as usize];
 
         let Some(target) = target else { return if is_forced && room.is_finite() { room } else { 0.0 } };
         let number = match target {

@@ -70,6 +70,12 @@ impl<const R: usize> State<'_, R> {
         self.close_gaps(data, route);
     }
 
+    pub fn remove(&mut self, data: &SearchData<'_, R>, set: u32) {
+        let route = self.places[set as usize] as usize;
+        self.unplace(data, set);
+        self.close_gaps(data, route);
+    }
+
     fn unplace(&mut self, data: &SearchData<'_, R>, set: u32) {
         for set in [set, data.shape.partners[set as usize]] {
             if self.places.get(set as usize).is_some_and(|&place| place != NONE) {

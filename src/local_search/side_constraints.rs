@@ -1,10 +1,11 @@
 //! The rows that a sequence of sets does not keep by construction, and the free variables.
 //!
 //! A variable that shares no row with another is simple: its best value follows from the rows' activities. The other
-//! variables only widen their rows by what their bounds allow, and a MIP sets them when a solution is reported. `Patterns`
+//! variables only widen their rows by what their bounds allow, and a MIP sets them when a solution is reported. `Pinning`
 //! may pin some of them.
 
 use super::graph::{Graph, positive};
+use super::patterns::Patterns;
 use super::route::Route;
 use super::shape::NONE;
 use crate::formulation::{Formulation, FreeVariable, SINK};
@@ -59,10 +60,17 @@ pub(super) struct SideConstraints<'a> {
 }
 
 impl<'a> SideConstraints<'a> {
-    pub fn new<const R: usize>(formulation: &'a Formulation, graphs: &[Graph<'_, R>]) -> Self {
+    pub fn new<const R: usize>(formulation: &'a Formulation, graphs: &[Graph<'_, R>], patterns: &Patterns) -> Self {
         let mut variables_in = vec![0; formulation.rows.len()];
         formulation.free.iter().flat_map(|free| &free.terms).for_each(|term| variables_in[term.0 as usize] += 1);
-        let is_kept = kept_by_construction(formulation);
+        let mut is_kept = kept_by_construction(formulation);
+        let mut is_in_pattern = vec![false; formulation.free.len()];
+        for &variable in patterns.groups.iter().flat_map(|group| &group.variables) {
+            is_in_pattern[variable] = true;
+            for row in formulation.free[variable].terms.iter().map(|term| term.0 as usize) {
+                (is_kept[row], variables_in[row]) = (true, 0);
+            }
+        }
         let mut rows = Vec::new();
         let mut numbers = vec![NONE; formulation.rows.len()];
         for (origin, row) in formulation.rows.iter().enumerate() {
@@ -80,7 +88,7 @@ impl<'a> SideConstraints<'a> {
         let mut needs_mip = false;
         for (free, variable) in formulation.free.iter().zip(0..) {
             let is_simple = free.terms.iter().all(|term| variables_in[term.0 as usize] == 1);
-            needs_mip |= !is_simple;
+            needs_mip |= !is_simple && !is_in_pattern[variable as usize];
             simple.push(free.terms.iter().filter(|_| is_simple).filter_map(renumbered));
             for (row, coefficient) in free.terms.iter().filter_map(renumbered).filter(|term| is_simple && term.1 != 0.0)
             {
@@ -153,7 +161,7 @@ impl<'a> SideConstraints<'a> {
         }
         for (free, pin) in self.formulation.free.iter().zip(&self.pins) {
             for &(row, coefficient) in free.terms.iter().filter(|term| term.1 != 0.0) {
-                let row = &mut self.rows[self.numbers[row as usize] as usize];
+                let Some(row) = self.rows.get_mut(self.numbers[row as usize] as usize) else { continue };
                 let [a, b] = [free.lower, free.upper].map(|limit| coefficient * pin.unwrap_or(limit));
                 row.lower -= a.max(b);
                 row.upper -= a.min(b);

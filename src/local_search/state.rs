@@ -25,6 +25,8 @@ pub(super) struct State<'a, const R: usize> {
     pub max_routes: usize,
     /// How many required sets have no place.
     missing: usize,
+    /// By group of the patterns: its sets that have a place.
+    pub visited: Vec<u64>,
     pub side_constraints: SideConstraints<'a>,
     /// The routes changed since the last `accept`, and by route whether and from what.
     pub changed: Vec<usize>,
@@ -98,7 +100,8 @@ impl<'a, const R: usize> State<'a, R> {
             driven: vec![0; data.graphs.len()],
             max_routes: usize::MAX,
             missing: data.is_required.iter().filter(|&&is_required| is_required).count(),
-            side_constraints: SideConstraints::new(data.formulation, &data.graphs),
+            visited: vec![0; data.patterns.groups.len()],
+            side_constraints: SideConstraints::new(data.formulation, &data.graphs, &data.patterns),
             changed: Vec::new(),
             is_changed: Vec::new(),
             backups: Vec::new(),
@@ -158,6 +161,9 @@ impl<'a, const R: usize> State<'a, R> {
         let before = std::mem::replace(&mut self.places[set as usize], route);
         if data.is_required[set as usize] {
             self.missing = self.missing + usize::from(route == NONE) - usize::from(before == NONE);
+        }
+        if let Some((group, bit)) = data.patterns.member(set) {
+            self.visited[group] = if route == NONE { self.visited[group] & !bit } else { self.visited[group] | bit };
         }
     }
 
@@ -227,15 +233,18 @@ impl<'a, const R: usize> State<'a, R> {
 
     pub fn score(&mut self, data: &SearchData<'_, R>) -> Score<R> {
         let (mut cost, violation) = self.side_constraints.settle();
+        let (of_patterns, broken) = data.patterns.cost(&self.visited);
+        let missing = self.missing + broken;
+        cost += of_patterns;
         let mut excess = [0.0; R];
-        let mut is_whole = self.missing == 0;
+        let mut is_whole = missing == 0;
         for route in &self.routes {
             cost += route.cost;
             is_whole &= route.cost < data.void / 2.0;
             (0..R).for_each(|slot| excess[slot] += route.excess[slot]);
         }
         self.work += WORK.term * self.side_constraints.size() as Work + self.routes.len() as Work;
-        Score { cost: cost + 3.0 * data.void * self.missing as f64, excess, violation, is_whole }
+        Score { cost: cost + 3.0 * data.void * missing as f64, excess, violation, is_whole }
     }
 
     pub fn value(&self, score: &Score<R>) -> f64 {
@@ -359,6 +368,11 @@ impl<'a, const R: usize> State<'a, R> {
             }
         }
         self.waiting.clear();
-        self.waiting.extend((0..).zip(&self.places).filter(|&(_, &place)| place == NONE).map(|(set, _)| set));
+        self.waiting.extend(
+            (0..)
+                .zip(&self.places)
+                .filter(|&(set, &place)| place == NONE || data.patterns.member(set).is_some())
+                .map(|(set, _)| set),
+        );
     }
 }

@@ -48,6 +48,10 @@ table! {
         kept_prize: f64 = 30.0,
         /// The random part in the cost of a visit when patterns are chosen. Above 2 it would change those that fit.
         pattern_noise: f64 = 1.0,
+        /// The random part in the cost of a listed pattern, in typical costs.
+        pattern_jitter: f64 = 0.5,
+        /// The chance that a ruin also takes strings around another set of its seed's group.
+        second_ruin: f64 = 0.5,
 
         // Ruin.
         /// The mean number of sets removed, and the longest string.

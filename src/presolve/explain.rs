@@ -19,6 +19,8 @@ pub(crate) fn explain(problem: &Problem) -> String {
     let lazy = formulation.rows.iter().filter(|row| row.is_lazy).count();
     lines.push(format!("  rows: {}, and {lazy} more when violated", formulation.rows.len() - lazy));
     lines.push(format!("  free variables: {}", formulation.free.len()));
+    let fixed = Some(formulation.fixed_by_symmetry).filter(|&count| count > 0);
+    lines.extend(fixed.map(|count| format!("  fixed by the symmetry of the graphs: {count}")));
     lines.push(match formulation.scale.model_step() {
         Some(step) => format!("  objective: moves in steps of {step}"),
         None => "  objective: has no step".into(),

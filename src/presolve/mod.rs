@@ -1,5 +1,6 @@
 //! Turns the IR into the form that the engine solves, and proves the facts that its speed-ups need.
 
+mod alike;
 mod big_m;
 mod binaries;
 mod body;
@@ -34,7 +35,7 @@ use vrpmc_check::resources::is_separable;
 use self::tighten::tighten;
 use crate::control::Budget;
 use crate::formulation::{
-    Formulation, LexicographicStage, Network, PathCosts, Scale, SetFacts, Subproblem, VertexClasses,
+    ClassId, Formulation, LexicographicStage, Network, PathCosts, Scale, SetFacts, Subproblem, VertexClasses,
 };
 use crate::ir::{GraphId, Problem, VariableId};
 
@@ -51,6 +52,7 @@ pub(crate) struct Techniques {
     pub no_sums: bool,
     pub no_big_m: bool,
     pub no_trips: bool,
+    pub no_alike_graphs: bool,
     /// Do only what the checker of certificates can follow.
     pub only_checkable: bool,
 }
@@ -79,7 +81,13 @@ pub(crate) fn presolve_until(
     }
     let classes = class_table.classes();
 
-    let table = rows::RowTable::new(problem, objective_stage, &prices, &networks, classes, techniques, budget)?;
+    let alike = alike::AlikeGraphs::find(problem).filter(|_| !techniques.no_alike_graphs);
+    let fixed = match alike.as_ref().filter(|_| !techniques.only_checkable) {
+        Some(alike) => alike::fixed_values(problem, &alike.needless_variables(budget)?),
+        None => Vec::new(),
+    };
+    let table =
+        rows::RowTable::new(problem, objective_stage, &prices, (&networks, classes), &fixed, techniques, budget)?;
     for (position, network) in networks.iter_mut().enumerate() {
         let is_opaque = techniques.only_checkable && !is_separable(&problem.graphs[position]);
         let techniques = Techniques { no_contraction: techniques.no_contraction || is_opaque, ..techniques };
@@ -90,7 +98,7 @@ pub(crate) fn presolve_until(
     let sets: Vec<SetFacts> = (problem.packing_sets.iter().zip(&table.is_required))
         .map(|(set, &is_required)| SetFacts { per_path: set.per_path, is_required })
         .collect();
-    let mut free = table.free_variables(problem, &prices);
+    let mut free = table.free_variables(problem, &prices, &fixed);
     let mut rows = table.rows;
     budget.reserve(size_of::<Subproblem>() * networks.len())?;
     let mut subproblems = subproblems::merge(problem, networks, techniques.only_checkable);
@@ -119,6 +127,8 @@ pub(crate) fn presolve_until(
         path_costs,
         large_prizes,
         neighbours,
+        first_sets: alike.map(|alike| alike.first_sets().into_iter().map(|set| ClassId(set.0)).collect()),
+        fixed_by_symmetry: fixed.iter().filter(|&&value| value == Some(0.0)).count(),
         trips: None,
         vehicles: None,
     };

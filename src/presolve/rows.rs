@@ -1,5 +1,7 @@
 //! The rows of the master, and their terms on the networks' vertices and arcs.
 
+use itertools::izip;
+
 use super::Techniques;
 use super::big_m::Ranges;
 use super::objective::Prices;
@@ -59,8 +61,8 @@ impl RowTable {
         problem: &Problem,
         objective_stage: &LexicographicStage,
         prices: &Prices,
-        networks: &[Network],
-        classes: VertexClasses,
+        (networks, classes): (&[Network], VertexClasses),
+        fixed: &[Option<f64>],
         techniques: Techniques,
         budget: &Budget<'_>,
     ) -> Option<Self> {
@@ -108,7 +110,7 @@ impl RowTable {
         }
         let mut table = Self::from_draft(problem, &draft);
 
-        let (is_required, is_limited) = table.set_facts(problem, networks, classes, budget)?;
+        let (is_required, is_limited) = table.set_facts(problem, networks, classes, fixed, budget)?;
         for set in (0..classes.sets).filter(|&set| !is_limited[set] && !problem.packing_sets[set].per_path) {
             let set = SetId::new(set);
             draft.add(RowOrigin::Set(set), &alone(Quantity::Visits(set)), f64::NEG_INFINITY, 1.0);
@@ -150,13 +152,22 @@ impl RowTable {
         terms.map(move |&(row, value)| Entry::new(row.into(), factor * value)).chain(own)
     }
 
-    pub fn free_variables(&self, problem: &Problem, prices: &Prices) -> Vec<FreeVariable> {
+    pub fn free_variables(&self, problem: &Problem, prices: &Prices, fixed: &[Option<f64>]) -> Vec<FreeVariable> {
+        let value = |position: usize| fixed.get(position).copied().flatten();
         let noise = |bound: f64| rounding(bound).max(DERIVED_LIMIT);
         (problem.variables.iter().enumerate().filter(|(_, variable)| !variable.mapped))
             .map(|(position, variable)| FreeVariable {
                 id: VariableId::new(position),
-                lower: if variable.integer { (variable.lower - noise(variable.lower)).ceil() } else { variable.lower },
-                upper: if variable.integer { (variable.upper + noise(variable.upper)).floor() } else { variable.upper },
+                lower: value(position).unwrap_or(if variable.integer {
+                    (variable.lower - noise(variable.lower)).ceil()
+                } else {
+                    variable.lower
+                }),
+                upper: value(position).unwrap_or(if variable.integer {
+                    (variable.upper + noise(variable.upper)).floor()
+                } else {
+                    variable.upper
+                }),
                 integer: variable.integer,
                 cost: prices.variables[position],
                 terms: self.by_variable[position].to_vec(),
@@ -165,12 +176,13 @@ impl RowTable {
     }
 
     /// For each set: whether a row demands a visit, and whether one allows at most one. Only rows that count the
-    /// visits to that set and nothing else are looked at, however they are written.
+    /// visits to that set and nothing else but `fixed` variables are looked at, however they are written.
     fn set_facts(
         &self,
         problem: &Problem,
         networks: &[Network],
         classes: VertexClasses,
+        fixed: &[Option<f64>],
         budget: &Budget<'_>,
     ) -> Option<(Vec<bool>, Vec<bool>)> {
         #[derive(Clone, Copy, PartialEq)]
@@ -181,8 +193,21 @@ impl RowTable {
         }
         let mut shapes = vec![Shape::Empty; self.rows.len()];
         let mut vertices_of_set = vec![0; classes.count];
-        let free = problem.variables.iter().zip(self.by_variable.iter()).filter(|(variable, _)| !variable.mapped);
-        free.flat_map(|(_, terms)| terms).for_each(|term| shapes[term.0 as usize] = Shape::Other);
+        let mut constants = vec![0.0; self.rows.len()];
+        for variable in (0..problem.variables.len()).filter(|&at| !problem.variables[at].mapped) {
+            for &(row, coefficient) in &self.by_variable[variable] {
+                // Only whole terms add up with no round-off.
+                match fixed
+                    .get(variable)
+                    .copied()
+                    .flatten()
+                    .filter(|_| coefficient.fract() == 0.0 && coefficient.abs() < 1e6)
+                {
+                    Some(value) => constants[row as usize] += coefficient * value,
+                    None => shapes[row as usize] = Shape::Other,
+                }
+            }
+        }
         for (position, network) in networks.iter().enumerate() {
             let (vertex_terms, arc_terms) = self.terms(network, GraphId::new(position), classes, budget)?;
             arc_terms.items().iter().for_each(|term| shapes[term.0 as usize] = Shape::Other);
@@ -203,12 +228,12 @@ impl RowTable {
         }
         let mut is_required = vec![false; classes.sets];
         let mut is_limited = vec![false; classes.sets];
-        for (shape, row) in
-            shapes.into_iter().zip(&self.rows).filter(|(_, row)| !row.is_lazy && row.dependent_cost == 0.0)
+        for (shape, row, constant) in
+            izip!(shapes, &self.rows, constants).filter(|(_, row, _)| !row.is_lazy && row.dependent_cost == 0.0)
         {
             if let Shape::Counts { set, coefficient, vertices } = shape {
-                let a = row.lower / coefficient;
-                let b = row.upper / coefficient;
+                let a = (row.lower - constant) / coefficient;
+                let b = (row.upper - constant) / coefficient;
                 is_required[set as usize] |= a.min(b) > DEMANDED_VISIT;
                 is_limited[set as usize] |= a.max(b) <= 1.0 && vertices == vertices_of_set[set as usize];
             }

@@ -9,7 +9,7 @@ use crate::number::Number;
 /// A row for each stop: the values on arrival, the waiting, and what is recharged.
 pub(super) fn write_schedule(f: &mut fmt::Formatter<'_>, path: &Path) -> fmt::Result {
     let show = |value: f64| Number((value * 1e3).round() / 1e3).to_string();
-    let mut columns = vec![column(path, "stop".into(), |stop| Some(place(stop)))];
+    let mut columns = vec![column(path, "on arrival at".into(), |stop| Some(place(stop)))];
     if path.stops.iter().any(|stop| stop.via.is_some()) {
         columns.push(column(path, "via".into(), |stop| stop.via.clone()));
     }

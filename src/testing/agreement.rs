@@ -72,6 +72,8 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::OverlapCuts => [4, 1],
         // The test on journeys reaches it.
         Technique::TripConflicts => [0, 0],
+        // The periodic models reach it.
+        Technique::AlikeGraphs => [0, 0],
         // The models with choices reach these.
         Technique::Reduction | Technique::TradeOffs | Technique::OpenSpans => [0, 0],
         Technique::ResourceRelaxation => [80, 30],

@@ -11,6 +11,7 @@ pub(crate) mod generator;
 mod header;
 mod interpreter;
 mod invariance;
+mod periodic;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod pinned;
 mod precision;

@@ -30,8 +30,8 @@ fn json_on_standard_output_is_alone_there() {
     assert!(result["time_split"]["compiling"].as_f64().unwrap() <= result["seconds"].as_f64().unwrap());
     let short = json!({"graph": "route", "count": 1, "cost": 4, "stops": [
         {"vertex": "home", "at": 20, "resources": {"load": 0}},
-        {"vertex": "visit[40]", "at": 40, "arc": 0, "resources": {"load": 5}},
-        {"vertex": "home", "at": 20, "arc": 0, "resources": {"load": 5}}]});
+        {"vertex": "visit[40]", "at": 40, "arc": 0, "arrival": {"load": 0}, "resources": {"load": 5}},
+        {"vertex": "home", "at": 20, "arc": 0, "arrival": {"load": 5}, "resources": {"load": 5}}]});
     assert!(result["paths"].as_array().unwrap().contains(&short), "{result}");
 
     let loud = folder.run("solve cvrp town.json --json -").exits(0);

@@ -86,12 +86,16 @@ impl Graph {
 
     /// Whether both have the same resources, vertices and arcs, with the same bodies.
     pub fn is_copy_of(&self, other: &Self) -> bool {
+        self.statements == other.statements && self.has_shape_of(other)
+    }
+
+    /// The same, but for the statements themselves.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
         let range = |resource: &Resource| (resource.kind, resource.lower, resource.upper, resource.span);
         (self.source, self.sink) == (other.source, other.sink)
             && self.resources.iter().map(range).eq(other.resources.iter().map(range))
             && self.vertices.iter().map(|vertex| vertex.body).eq(other.vertices.iter().map(|vertex| vertex.body))
             && self.arcs == other.arcs
-            && self.statements == other.statements
             && self.expressions == other.expressions
             && self.curves == other.curves
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::groups::closed_groups;
-use super::object::{BranchingObject, ClassEdge, classes_along, edges_along, enters, quantities};
+use super::object::{BranchingObject, ClassEdge, alike_edges, classes_along, edges_along, enters, quantities};
 use super::rules::{pairs, thresholds};
 use crate::engine::incumbent::IncumbentStore;
 use crate::engine::node::Node;
@@ -248,6 +248,8 @@ impl<'a> Fractional<'a> {
             }
             if !network.is_acyclic || !network.end_classes(arc).into_iter().any(|end| classes.is_stop(end)) {
                 edges_along(network, arc).for_each(|edge| add(BranchingObject::Edge(edge), flow));
+                alike_edges(self.context.formulation, network, arc)
+                    .for_each(|edge| add(BranchingObject::AlikeEdges(edge), flow));
             }
         }
     }

@@ -34,6 +34,8 @@ pub(super) enum BranchingObject {
     Visits(ClassId, Option<SubproblemId>),
     /// The flow between two classes in either direction, as the model's graph has it.
     Edge(ClassEdge),
+    /// The same, summed over the graphs that differ only in their sets.
+    AlikeEdges(ClassEdge),
     /// The arcs into a sorted cluster of sets from outside it.
     Cluster(Vec<ClassId>),
     /// The same for a group that the flows have suggested, not the distances.
@@ -59,6 +61,18 @@ pub(super) fn classes_along(network: &Network, arc: NetworkArcId) -> impl Iterat
 pub(super) fn edges_along(network: &Network, arc: NetworkArcId) -> impl Iterator<Item = ClassEdge> {
     let classes = classes_along(network, arc);
     classes.clone().zip(classes.skip(1)).map(|(a, b)| [a.min(b), a.max(b)])
+}
+
+/// The counterparts of those edges in the first of the graphs that are alike, if any are.
+pub(super) fn alike_edges(
+    formulation: &Formulation,
+    network: &Network,
+    arc: NetworkArcId,
+) -> impl Iterator<Item = ClassEdge> {
+    formulation.first_sets.iter().flat_map(move |firsts| {
+        let first = |class: ClassId| firsts.get(class.index()).copied().unwrap_or(class);
+        edges_along(network, arc).map(move |edge| edge.map(first)).map(|[a, b]| [a.min(b), a.max(b)])
+    })
 }
 
 /// Whether an arc leads into a sorted group of sets from outside, or refills the tightest capacity on the way.
@@ -176,6 +190,7 @@ impl BranchingObject {
                 usize::from([[a, b], [b, a]].contains(&network.end_classes(arc)))
             }
             Self::Edge(edge) => edges_along(network, arc).filter(|&other| other == edge).count(),
+            Self::AlikeEdges(edge) => alike_edges(formulation, network, arc).filter(|&other| other == edge).count(),
             Self::NewEdges(ref old) => {
                 usize::from(edges_along(network, arc).any(|edge| old.binary_search(&edge).is_err()))
             }

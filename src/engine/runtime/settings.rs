@@ -39,6 +39,8 @@ impl Settings {
             no_sums: switches.contains(Switch::NoResourceSums),
             no_big_m: switches.contains(Switch::NoBigMTightening) || self.relax,
             no_trips: switches.contains(Switch::NoTrips) || self.relax,
+            // A separator's rows need not be symmetric.
+            no_alike_graphs: switches.contains(Switch::NoAlikeGraphs) || self.relax || self.user_cuts.is_some(),
             only_checkable: self.certify,
         }
     }
@@ -57,6 +59,7 @@ pub(crate) enum Switch {
     NoDenseSimplex,
     NoJointDominance,
     NoSymmetry,
+    NoAlikeGraphs,
     NoContraction,
     NoBinaryResources,
     NoSlope,

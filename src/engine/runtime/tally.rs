@@ -11,6 +11,8 @@ use strum::{IntoStaticStr, VariantArray};
 pub(crate) enum Technique {
     Contraction,
     Symmetry,
+    /// The symmetry of graphs that differ only in their sets has fixed a variable.
+    AlikeGraphs,
     BinaryResources,
     Slope,
     ResourceSums,

@@ -249,6 +249,7 @@ fn solve_stage(
         return StageResult { search, incumbent, bound: None, draft: None };
     };
     let context = runtime.context(problem, &formulation, stage);
+    context.note(Technique::AlikeGraphs, formulation.fixed_by_symmetry > 0);
     for Subproblem { network, .. } in &formulation.subproblems {
         context.note(Technique::Contraction, !network.arcs.stops.items().is_empty());
         context.note(Technique::Symmetry, network.symmetry.is_some());

@@ -54,6 +54,8 @@ pub(crate) struct Details {
     pub source: Option<Source>,
     /// The first is the main place.
     pub labels: Vec<(Span, String)>,
+    /// The row and the column of the main place, from 0, if it is in a sheet.
+    pub cell: Option<(u32, Option<u32>)>,
     pub help: Option<String>,
     /// An edit of the source that probably mends it: a span and its replacement.
     pub fix: Option<(Span, String)>,
@@ -66,6 +68,7 @@ impl Diagnostic {
             message: message.into(),
             source: None,
             labels: Vec::new(),
+            cell: None,
             help: None,
             fix: None,
         }))
@@ -103,6 +106,42 @@ impl Diagnostic {
     pub fn is_error(&self) -> bool {
         self.0.is_error
     }
+
+    /// The way on, if there is more to say than the message.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Where the fault is.
+    pub fn place(&self) -> Option<Place> {
+        let source = self.0.source.as_ref()?;
+        let before = source.text().get(..self.0.labels.first()?.0.start as usize)?;
+        let (row, field) =
+            self.0.cell.map(|(row, field)| (row as usize + 1, field.map(|own| own as usize + 1))).unzip();
+        Some(Place {
+            source: source.name().to_owned(),
+            line: 1 + before.matches('\n').count(),
+            column: 1 + before.rsplit('\n').next()?.chars().count(),
+            row,
+            field: field.flatten(),
+        })
+    }
+}
+
+/// A place in a model or in data. All numbers count from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name of the file, the sheet or the frame.
+    pub source: String,
+    /// In the text that the diagnostic shows.
+    pub line: usize,
+    /// In characters.
+    pub column: usize,
+    /// In a sheet: the row, with the header counted.
+    pub row: Option<usize>,
+    /// In a sheet: which cell of the row.
+    pub field: Option<usize>,
 }
 
 impl fmt::Display for Diagnostic {

@@ -1,5 +1,8 @@
 //! The models that are compiled into the binary.
 
+use crate::diagnostic::Diagnostic;
+use crate::suggest;
+
 /// A model that can be named without a path.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -9,6 +12,15 @@ pub struct BundledModel {
 }
 
 impl BundledModel {
+    /// `error` is the error if there is no model of that name.
+    pub(crate) fn named(name: &str, error: String) -> Result<&'static Self, Diagnostic> {
+        BUNDLED.iter().find(|model| model.name == name).ok_or_else(|| {
+            let nearest = suggest::nearest(name, BUNDLED.iter().map(|model| model.name));
+            let help = nearest.map(|name| format!("did you mean `{name}`?"));
+            Diagnostic::error(error).with_help(help.unwrap_or("`vrpmc models` lists the bundled models".into()))
+        })
+    }
+
     /// The model's first comment line.
     pub fn summary(&self) -> &'static str {
         self.text.lines().find_map(|line| line.strip_prefix('#')).unwrap_or_default().trim()

@@ -123,8 +123,8 @@ fn follow(page: &str) -> usize {
                     .filter_map(|line| line.strip_prefix("vrpmc ").or(line.strip_prefix("cargo run --release -- ")));
                 return commands.filter(|line| line.contains("examples/")).inspect(|line| succeeds(line)).count() > 0;
             }
-            // These show a form, or are for another program.
-            ["json" | "text" | "lua" | "toml"] => return false,
+            // These show a form, or are for another program. The Python package's tests run its blocks.
+            ["json" | "text" | "lua" | "toml" | "python"] => return false,
             _ => panic!("no test follows a block labelled {label:?}"),
         }
         true

@@ -1,6 +1,6 @@
 //! Gives cells their values. A doubt about one counts only if the model reads it, so it is kept and not reported.
 
-use super::Choices;
+use super::Reading;
 use super::names::{split_unit, unit_in};
 use super::number::{DecimalMark, Spelling, plain_number};
 use crate::data::{Cell, Doubt, Value};
@@ -66,7 +66,7 @@ pub(super) struct Notation<'h> {
 }
 
 impl<'h> Notation<'h> {
-    pub fn new(delimiter: Option<u8>, column: Evidence, sheet: Evidence, choices: Choices) -> Self {
+    pub fn new(delimiter: Option<u8>, column: Evidence, sheet: Evidence, choices: Reading) -> Self {
         let clock_unit = choices.clock_unit.map(|unit| unit.0);
         Self { chosen_mark: choices.decimal_mark, delimiter, column, sheet, clock_unit, remark: "" }
     }

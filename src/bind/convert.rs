@@ -74,7 +74,7 @@ pub(crate) fn describe(value: &Value) -> String {
         Value::Text(text) => format!("\"{}\"", excerpt(text)),
         Value::Written(written) => format!("\"{}\"", excerpt(&written.text)),
         Value::Table(_) => "a table".to_owned(),
-        Value::Array(_) => "an array".to_owned(),
+        Value::Array(_) | Value::Numbers(_) => "an array".to_owned(),
         Value::Keyed(_) => "an object".to_owned(),
         Value::Matrix(_) => "a matrix".to_owned(),
     }

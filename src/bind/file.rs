@@ -9,20 +9,25 @@ pub(crate) struct File<'a> {
     pub bytes: &'a [u8],
     /// The `sites` of `sites=any-name.csv`.
     pub fills: Option<&'a str>,
-    pub choices: Choices,
+    pub choices: Reading,
 }
 
 /// What settles the questions that a file's content leaves open.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Choices {
+#[non_exhaustive]
+pub struct Reading {
+    /// As `--format`.
     pub format: Option<Format>,
+    /// As `--decimal`.
     pub decimal_mark: Option<DecimalMark>,
+    /// As `--clock`.
     pub clock_unit: Option<ClockUnit>,
 }
 
 impl<'a> File<'a> {
+    #[cfg(any(test, fuzzing))]
     pub fn new(name: &'a str, bytes: &'a [u8], format: Option<Format>) -> Self {
-        Self { name, bytes, fills: None, choices: Choices { format, ..Choices::default() } }
+        Self { name, bytes, fills: None, choices: Reading { format, ..Reading::default() } }
     }
 
     /// The name without its folders, as the part before the last dot and the part after it.

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::cell::{Evidence, Notation};
 use super::layers::Found;
 use super::names::{find, unit_in};
-use super::{Choices, Entry, File, Result, Wanted, sheet};
+use super::{Entry, File, Reading, Result, Wanted, sheet};
 use crate::data::{Cell, Contents, Format, Item, Origin, Value, quoted, rules_of};
 use crate::diagnostic::Source;
 use crate::unit::Unit;
@@ -95,12 +95,12 @@ fn name_units(key: &str, item: &mut Item, units: &IndexMap<String, Unit>) {
 }
 
 /// JSON's own decimal mark is the point, as in a sheet with commas between its cells.
-fn plain_notation(column: Evidence, choices: Choices) -> Notation<'static> {
+fn plain_notation(column: Evidence, choices: Reading) -> Notation<'static> {
     Notation::new(Some(b','), column, Evidence::default(), choices)
 }
 
 /// Reads each string as a sheet's cell, so that `"20"` and `"08:30"` are numbers where the model wants one.
-fn read_texts(item: &mut Item, notation: Notation, choices: Choices) {
+fn read_texts(item: &mut Item, notation: Notation, choices: Reading) {
     match &mut item.value {
         Value::Text(text) => {
             item.value = match notation.value(&Cell::Text(text.trim().into())) {

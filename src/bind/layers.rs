@@ -123,9 +123,8 @@ impl Data {
 fn kind_of(name: &str, entry: &Entry, wanted: &[Wanted]) -> Kind {
     match (wanted.iter().find(|wanted| wanted.name == name).map(|wanted| &wanted.shape), &entry.item.value) {
         (None, _) if !wanted.is_empty() => Kind::Other,
-        (Some(Shape::Indexed), _) | (_, Value::Array(_) | Value::Keyed(_) | Value::Matrix(_) | Value::Absent) => {
-            Kind::Other
-        }
+        (Some(Shape::Indexed), _)
+        | (_, Value::Array(_) | Value::Numbers(_) | Value::Keyed(_) | Value::Matrix(_) | Value::Absent) => Kind::Other,
         (_, Value::Table(_)) => Kind::Table,
         _ => Kind::Scalar,
     }

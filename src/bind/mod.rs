@@ -23,22 +23,24 @@ mod unread;
 mod write;
 
 use indexmap::IndexMap;
+use itertools::{Either, Itertools};
 
 pub(crate) use self::agreement::{Stated, disagreements};
 pub(crate) use self::convert::{CellUnits, describe, is_struck_out, misfit, number_as, number_of, text_of, truth_of};
-pub(crate) use self::file::{Choices, File};
+pub(crate) use self::file::File;
+pub use self::file::Reading;
 pub(crate) use self::layout::{Axes, Layout};
 pub(crate) use self::likeness::closest;
-pub(crate) use self::number::{ClockUnit, DecimalMark};
+pub use self::number::{ClockUnit, DecimalMark};
 pub(crate) use self::rows::{Column, Rows};
 pub(crate) use self::rules::unread_rules;
 #[cfg(test)]
 pub(crate) use self::schema::Shape;
-pub(crate) use self::schema::{Wanted, declared, wanted};
+pub(crate) use self::schema::{Wanted, declared, is_table, wanted};
 pub(crate) use self::texts::Texts;
 pub(crate) use self::triangle::Pattern;
 pub(crate) use self::unread::{SpareColumn, meant_for_defaults};
-use crate::data::{self, Content, Hints, Item, Origin, Place, compose, printable};
+use crate::data::{self, Content, Format, Hints, Input, Item, Origin, Place, compose, printable};
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::unit::Unit;
 
@@ -110,6 +112,20 @@ impl Data {
             Content::Sheet(sheet) => sheet::read_lone(sheet, file, wanted, self)?,
             Content::Workbook(mut workbook) => sheet::read_workbook(&mut workbook, file, wanted, self)?,
         };
+        self.add_layer(found, file, wanted)
+    }
+
+    /// Adds values from memory as a new layer. Frames follow the rules of sheets, and all else those of JSON.
+    pub(crate) fn read_values(&mut self, file: &File, values: Vec<(String, Input)>, wanted: &[Wanted]) -> Result<()> {
+        let (frames, others): (Vec<_>, Vec<_>) = values.into_iter().partition_map(|(name, input)| match input {
+            Input::Frame(columns) => Either::Left((name, columns)),
+            other => Either::Right((name, other)),
+        });
+        let (contents, source) = data::contents_of(file.name, others)?;
+        let mut found = json::read(contents, &source, Format::Json, file, wanted)?;
+        for (name, columns) in frames.into_iter().filter(|(name, _)| !self.ignores(name)) {
+            sheet::read_frame(&mut found, data::sheet_of(&name, columns)?, &name, wanted, file.choices)?;
+        }
         self.add_layer(found, file, wanted)
     }
 

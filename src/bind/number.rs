@@ -5,15 +5,24 @@ use std::str::FromStr;
 use crate::data::{Cell, Row};
 use crate::unit::Unit;
 
+/// What parts a whole number from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
+pub enum DecimalMark {
+    /// As in `1.5`.
     Point,
+    /// As in `1,5`.
     Comma,
 }
 
-/// What a clock time is counted in, from midnight.
+/// What a clock time is counted in, from midnight. It is parsed from `hours`, `minutes` or `seconds`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ClockUnit(pub(super) Unit);
+pub struct ClockUnit(pub(super) Unit);
+
+impl std::fmt::Display for ClockUnit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
 
 impl FromStr for ClockUnit {
     type Err = &'static str;

@@ -48,3 +48,8 @@ pub(crate) fn wanted(model: &Model) -> Vec<Wanted> {
     };
     declared(model).map(want).collect()
 }
+
+/// Whether data of this name would fill a table.
+pub(crate) fn is_table(model: &Model, name: &str) -> bool {
+    super::names::find(name, declared(model), |symbol| &symbol.name).is_some_and(|own| own.kind == SymbolKind::Table)
+}

@@ -234,6 +234,7 @@ fn has_shape(symbol: &Symbol, value: &Value) -> bool {
                 && table.columns.values().any(|cells| cells.iter().any(|cell| could_be(&symbol.ty, &cell.value)))
         }
         Value::Matrix(_) => indices == 2,
+        Value::Numbers(_) => levels + 1 == indices || (is_column && levels == 0),
         _ => (levels == indices || (is_column && levels == 1)) && could_be(&symbol.ty, inner),
     }
 }

@@ -116,6 +116,10 @@ impl<'d> Writer<'d> {
                 let members = items.iter().map(|(key, item)| member(key, &self.value(item, context, Layout::Inline)));
                 enclose('{', members, '}', layout_of(items.values(), layout))
             }
+            Value::Numbers(values) => {
+                let values = values.iter().map(|&value| if value.is_nan() { "null".to_owned() } else { number(value) });
+                enclose('[', values, ']', Layout::Inline)
+            }
             Value::Matrix(matrix) => {
                 let rows = matrix.row_ids.iter().enumerate().map(|(row, id)| member(id, &matrix_row(matrix, row)));
                 enclose('{', rows, '}', layout)

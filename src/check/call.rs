@@ -125,6 +125,10 @@ impl Checker<'_> {
             ("keys" | "given" | "visits" | "paths", _) => "1 argument".to_owned(),
             _ => {
                 let error = self.error(name.span, format!("unknown function `{text}`"));
+                // It may be a curve whose `let` has been lost.
+                if self.scopes.find(text).is_none() && !self.scopes.is_news(name) {
+                    return Expr::invalid(span);
+                }
                 let is_family = self.scopes.find(text).is_some_and(|id| self.symbol(id).has_header);
                 return self.reject(match nearest(text, function_names()) {
                     _ if is_family => error.with_help(format!("indices go in square brackets: `{text}[...]`")),

@@ -1,6 +1,6 @@
 //! Finds the expressions in which a path would gain by having used more, as far as the text shows it.
 //!
-//! A resource that is read with both signs, or through a curve, is left to lowering, which knows the net coefficients.
+//! A resource that is read through a curve, or with both signs and factors from the data, is left to lowering.
 
 use super::{Checker, Expr, ExprKind, MONOTONE_HELP, Operator, Symbol, SymbolId, SymbolKind, Type};
 use crate::diagnostic::Span;
@@ -13,6 +13,29 @@ pub(super) struct Reading {
     pub span: Span,
     /// Whether the expression rises with the resource there. Only the data tells that of a curve.
     rises: Option<bool>,
+}
+
+/// A resource's net coefficient, if the expression is linear and its factors are plain numbers.
+fn literal_slope(expr: &Expr, resource: SymbolId) -> Option<f64> {
+    match &expr.kind {
+        _ if expr.ty != Type::Dependent => Some(0.0),
+        ExprKind::Member(member) => Some(f64::from(member.symbol == resource)),
+        ExprKind::Negate(operand) => Some(-literal_slope(operand, resource)?),
+        ExprKind::Scaled { operand, factors, is_negative } => {
+            let slope = literal_slope(operand, resource)? * if *is_negative { -1.0 } else { 1.0 };
+            factors.iter().try_fold(slope, |slope, step| {
+                let factor = if let ExprKind::Negate(inner) = &step.operand.kind { inner } else { &step.operand };
+                let ExprKind::Number(size) = factor.kind else { return None };
+                Some(if step.operator == Operator::Divide { slope / size.abs() } else { slope * size.abs() })
+            })
+        }
+        ExprKind::Arithmetic(first, steps) => steps.iter().try_fold(literal_slope(first, resource)?, |sum, step| {
+            Some(
+                sum + literal_slope(&step.operand, resource)? * if step.operator == Operator::Add { 1.0 } else { -1.0 },
+            )
+        }),
+        _ => None,
+    }
 }
 
 impl Checker<'_> {
@@ -46,7 +69,12 @@ impl Checker<'_> {
         let is_wrong = |own: &Reading| {
             own.rises == Some(self.symbol(own.symbol).kind == SymbolKind::Resource(ResourceKind::Stock))
         };
-        let is_sure = |own: &&Reading| readings.iter().all(|other| other.symbol != own.symbol || is_wrong(other));
+        let is_sure = |own: &&Reading| {
+            let net = literal_slope(expr, own.symbol)
+                .filter(|slope| slope.abs() > 1e-9 && !self.symbol(own.symbol).has_header);
+            let outweighs = net.is_some_and(|slope| own.rises == Some((slope > 0.0) == rises));
+            is_wrong(own) && (outweighs || readings.iter().all(|other| other.symbol != own.symbol || is_wrong(other)))
+        };
         readings.iter().filter(|own| !excused.contains(&own.symbol)).find(is_sure).copied()
     }
 

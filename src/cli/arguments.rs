@@ -1,14 +1,14 @@
 //! The commands and their options.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser};
 
-use super::memory::parse_size;
-use crate::bind::{Choices, ClockUnit, DecimalMark};
+use crate::api::parse_size;
+use crate::bind::{self, ClockUnit, DecimalMark};
 use crate::data::Format;
 use crate::engine::{Switch, Switches};
 
@@ -33,6 +33,11 @@ pub(super) enum Command {
     /// Search for the best solution and prove it
     #[command(after_help = EXIT_STATUS)]
     Solve(Solve),
+    /// Solve each file by itself, several at a time, and write a table with a row for each
+    #[command(
+        after_help = "Exit status: 0 each file has a result; 1 some file has an error; 2 wrong usage; 4 interrupted."
+    )]
+    Batch(Batch),
     /// Replay a result on the model and check the figures that it states, or check a certificate
     #[command(after_help = "Exit status: 0 valid; 1 wrong or damaged; 2 wrong usage; 4 a limit was reached.")]
     Verify(Verify),
@@ -100,7 +105,7 @@ pub(super) struct Reading {
     pub ignored: Vec<String>,
 }
 
-impl From<&Reading> for Choices {
+impl From<&Reading> for bind::Reading {
     fn from(&Reading { format, decimal, clock, .. }: &Reading) -> Self {
         Self { format, decimal_mark: decimal, clock_unit: clock }
     }
@@ -111,33 +116,14 @@ impl From<&Reading> for Choices {
 pub(super) struct Solve {
     #[command(flatten)]
     pub inputs: Inputs,
-    /// Stop this long after the program's start, with the best solution so far
-    #[arg(long, value_name = "SECONDS", value_parser = duration)]
-    pub time_limit: Option<Duration>,
-    /// Stop once the bound is within this fraction of the objective (0.01 is 1%)
-    #[arg(long, value_name = "FRACTION", default_value = "0", value_parser = not_negative)]
-    pub gap: f64,
-    /// Use at most this many threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = thread_count)]
-    pub threads: Option<NonZeroUsize>,
-    /// Seed the random choices
-    #[arg(long, value_name = "N", default_value = "0")]
-    pub seed: u64,
-    /// Stay within this much memory, such as 500M or 2G [default: 80% of what the process may have]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub memory_limit: Option<u64>,
+    #[command(flatten)]
+    pub search: Search,
     /// Admit only solutions at least this good
     #[arg(long, value_name = "VALUE", value_parser = finite)]
     pub cutoff: Option<f64>,
     /// Start from the solution in a result JSON or a CVRPLIB .sol file
     #[arg(long, value_name = "RESULT")]
     pub start: Option<PathBuf>,
-    /// Stop before branching
-    #[arg(long)]
-    pub root_only: bool,
-    /// Solve only the LP relaxation as written: no cuts, no branching
-    #[arg(long)]
-    pub relax: bool,
     /// Write the result as JSON (- is standard output)
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
@@ -150,12 +136,95 @@ pub(super) struct Solve {
     /// Write a proof of the status and the bound, which `verify` checks (- is standard output)
     #[arg(long, value_name = "FILE", conflicts_with = "relax")]
     pub certificate: Option<PathBuf>,
+    /// Write the LP of the last node as an MPS file (- is standard output)
+    #[arg(long, value_name = "FILE")]
+    pub mps: Option<PathBuf>,
+    /// Show a line for each round of each node
+    #[arg(long)]
+    pub log_rounds: bool,
     /// Show no progress
     #[arg(long, short)]
     pub quiet: bool,
     /// Change how the engine works, for tests and profiling
     #[arg(long = "switch", value_name = "NAME", hide = true, value_parser = switch_parser())]
     pub switches: Vec<Switch>,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Search {
+    /// Stop this long after the program's start, with the best solution so far
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub time_limit: Option<Duration>,
+    /// Stop once the bound is within this fraction of the objective (0.01 is 1%)
+    #[arg(long, value_name = "FRACTION", default_value = "0", value_parser = not_negative)]
+    pub gap: f64,
+    /// Use at most this many threads [default: all cores, or 1 in a batch]
+    #[arg(long, value_name = "N", value_parser = thread_count)]
+    pub threads: Option<NonZeroUsize>,
+    /// Seed the random choices
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub seed: u64,
+    /// Stay within this much memory, such as 500M or 2G [default: 80% of what the process may have]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub memory_limit: Option<u64>,
+    /// Stop once this many nodes are solved
+    #[arg(long, value_name = "N")]
+    pub node_limit: Option<NonZeroU64>,
+    /// Stop before branching
+    #[arg(long)]
+    pub root_only: bool,
+    /// Solve only the LP relaxation as written: no cuts, no branching
+    #[arg(long)]
+    pub relax: bool,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Batch {
+    /// A .vrpm file, or the name of a bundled model
+    pub model: PathBuf,
+    /// The instances, one to a file
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// The table. Rows that it has for the same model, data and options are not solved again
+    #[arg(long, value_name = "FILE")]
+    pub csv: PathBuf,
+    /// Solve this many files at a time [default: as many as the cores allow]
+    #[arg(long, short, value_name = "N", value_parser = thread_count)]
+    pub jobs: Option<NonZeroUsize>,
+    /// Give a param this value, whatever the files say
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    pub settings: Vec<(String, String)>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub search: Search,
+    /// Show no progress
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+impl Batch {
+    /// What each `vrpmc solve` gets besides the model and its file.
+    pub fn options(&self) -> Vec<String> {
+        let Search { time_limit, gap, threads, seed, memory_limit, node_limit, root_only, relax } = self.search;
+        let Reading { format, decimal, clock, ref ignored } = self.reading;
+        let values = [
+            ("time-limit", time_limit.map(|limit| limit.as_secs_f64().to_string())),
+            ("gap", (gap != 0.0).then(|| gap.to_string())),
+            ("threads", Some(threads.map_or(1, NonZeroUsize::get).to_string())),
+            ("seed", (seed != 0).then(|| seed.to_string())),
+            ("memory-limit", memory_limit.map(|bytes| bytes.to_string())),
+            ("node-limit", node_limit.map(|nodes| nodes.to_string())),
+            ("format", format.map(|format| format.name().to_owned())),
+            ("decimal", decimal.map(|mark| format!("{mark:?}").to_lowercase())),
+            ("clock", clock.map(|unit| unit.to_string())),
+        ];
+        let settings = self.settings.iter().map(|(name, value)| ("set", Some(format!("{name}={value}"))));
+        let values =
+            values.into_iter().chain(settings).chain(ignored.iter().map(|name| ("ignore", Some(name.clone()))));
+        let flags = [root_only.then_some("--root-only"), relax.then_some("--relax")].into_iter().flatten();
+        values.filter_map(|(name, value)| Some(format!("--{name}={}", value?))).chain(flags.map(String::from)).collect()
+    }
 }
 
 #[derive(Clone, Debug, Args)]

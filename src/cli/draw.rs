@@ -28,6 +28,13 @@ pub(super) fn diagnostics(diagnostics: &[Diagnostic]) {
     }
 }
 
+impl Diagnostic {
+    /// The message with its lines of source, as the command line draws it, but without colours.
+    pub fn render(&self) -> String {
+        render(self, GraphicalTheme::unicode_nocolor())
+    }
+}
+
 fn render(diagnostic: &Diagnostic, mut theme: GraphicalTheme) -> String {
     theme.characters.error = "error:".into();
     theme.characters.warning = "warning:".into();

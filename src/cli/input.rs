@@ -9,8 +9,7 @@ use super::draw;
 use super::terminal::cause;
 use crate::data::MAX_FILE_BYTES;
 use crate::diagnostic::Diagnostic;
-use crate::models::{BUNDLED, BundledModel};
-use crate::{Data, Error, Model, bind, suggest, text};
+use crate::{Data, Error, ErrorKind, Model, bind};
 
 /// The name to show for a file, and its content. `-` is standard input.
 pub(super) fn file(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
@@ -41,23 +40,13 @@ fn read_within_limit(reader: impl Read) -> io::Result<Vec<u8>> {
 pub(super) fn model(path: &Path) -> Result<Model, Error> {
     let bare_name = path.to_str().filter(|name| *name != "-" && !name.contains(['.', '/', '\\']) && !path.is_file());
     let model = if let Some(name) = bare_name {
-        let model = bundled(name, format!("`{name}` is neither a file nor a bundled model"))?;
-        Model::compile(&format!("{name}.vrpm"), model.text)?
+        Model::bundled(name)?
     } else {
-        let (name, bytes) = file(path)?;
-        Model::compile(&name, &text::decode(&name, &bytes)?)?
+        let (name, bytes) = file(path).map_err(|error| ErrorKind::Model.of(error))?;
+        Model::read(&name, &bytes)?
     };
     draw::diagnostics(model.warnings());
     Ok(model)
-}
-
-/// `error` is the error if there is no model of that name.
-pub(super) fn bundled(name: &str, error: String) -> Result<&'static BundledModel, Diagnostic> {
-    BUNDLED.iter().find(|model| model.name == name).ok_or_else(|| {
-        let nearest = suggest::nearest(name, BUNDLED.iter().map(|model| model.name));
-        let help = nearest.map(|name| format!("did you mean `{name}`?"));
-        Diagnostic::error(error).with_help(help.unwrap_or("`vrpmc models` lists the bundled models".into()))
-    })
 }
 
 /// Splits `sites=any-name.csv` into the name and the path, unless a file is called just that.
@@ -76,10 +65,10 @@ pub(super) fn data_files(arguments: &[PathBuf], reading: &Reading, model: Option
     for argument in arguments {
         let (fills, path) = data_argument(argument);
         let (name, bytes) = file(path)?;
-        let file = bind::File { name: &name, bytes: &bytes, fills, choices: reading.into() };
+
         match model {
-            Some(model) => model.read_file(&mut data, &file)?,
-            None => data.read(&file, &[])?,
+            Some(model) => model.read_file(&mut data, &name, &bytes, fills, reading.into())?,
+            None => data.read(&bind::File { name: &name, bytes: &bytes, fills, choices: reading.into() }, &[])?,
         }
     }
     Ok(data)

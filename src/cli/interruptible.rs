@@ -30,7 +30,7 @@ pub(super) fn until<T: Send + 'static>(
         .stack_size(STACK_BYTES)
         .spawn(move || drop(sender.send(work())))
         .map_err(|error| Diagnostic::error(format!("cannot start a thread: {}", terminal::cause(&error))))?;
-    let memory = MemoryMonitor::new(memory_limit);
+    let memory = MemoryMonitor::new(memory_limit, 0);
     loop {
         let is_last_chance = memory.should_stop(stop);
         match receiver.recv_timeout(if is_last_chance { GRACE } else { POLLING_INTERVAL }) {

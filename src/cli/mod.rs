@@ -1,21 +1,24 @@
 //! The command line: arguments, files, signals, progress and exit status. Nothing else does input or output.
 
 mod arguments;
+mod batch;
 mod draw;
 mod format;
 mod input;
 mod interruptible;
 mod lsp;
-mod memory;
+
 mod output;
 mod overwrite;
 mod progress;
 mod results;
 mod signals;
 mod solve;
+mod table;
 mod terminal;
 mod verify;
 
+use std::ffi::OsString;
 use std::fmt::Write;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -25,9 +28,9 @@ use std::time::Instant;
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Diagnostic;
-use crate::models::BUNDLED;
+use crate::models::{BUNDLED, BundledModel};
 use crate::report::Form;
-use crate::{Error, Instance, Model, presolve, report};
+use crate::{Error, ErrorKind, Instance, Model};
 use arguments::{Command, Inputs, Reading};
 use output::Output;
 
@@ -46,7 +49,7 @@ struct Failure(Exit, Error);
 
 impl Failure {
     fn usage(diagnostic: Diagnostic) -> Self {
-        Self(Exit::Usage, diagnostic.into())
+        Self(Exit::Usage, ErrorKind::Usage.of(diagnostic))
     }
 }
 
@@ -58,8 +61,18 @@ impl<E: Into<Error>> From<E> for Failure {
 
 /// Runs the `vrpmc` program on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
+    let mut arguments = std::env::args_os();
+    let own = arguments.next().unwrap_or_default();
+    let program = std::env::current_exe().map_or(own, PathBuf::into_os_string);
+    ExitCode::from(run_command_line_as(&[program], arguments))
+}
+
+/// The same within another program, which `program` starts as `vrpmc` again. It gives the exit status. It takes over the
+/// process's signals, and the process should end after it.
+pub fn run_command_line_as(program: &[OsString], arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let started = Instant::now();
-    let result = match Command::parse() {
+    let result = match Command::parse_from(["vrpmc".into()].into_iter().chain(arguments)) {
+        Command::Batch(arguments) => batch::run(&arguments, program),
         Command::Check { inputs, explain, ir } => check(&inputs, explain, ir.as_deref()),
         Command::Solve(arguments) => solve::run(&arguments, started),
         Command::Verify(arguments) => verify::run(&arguments, started),
@@ -73,7 +86,7 @@ pub fn run_command_line() -> ExitCode {
         draw::diagnostics(error.diagnostics());
         exit
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 /// The instance is never freed: the process is about to end, and that would only take time.
@@ -92,10 +105,10 @@ fn check(inputs: &Inputs, explain: bool, ir: Option<&Path>) -> Result<Exit, Fail
         return Ok(Exit::Success);
     }
     let instance = instantiate(&model, inputs)?;
-    let mut text = format!("{name} has no errors: {}.\n", report::describe_size(instance.problem()));
+    let mut text = format!("{name} has no errors: {}.\n", instance.size());
     text += &defaults_line(&instance);
     if explain {
-        let _ = writeln!(text, "\n{}", presolve::explain(instance.problem()).trim_end());
+        let _ = writeln!(text, "\n{}", instance.explain().trim_end());
     }
     if let Some(output) = &ir {
         let mut json = Vec::new();
@@ -125,7 +138,7 @@ fn print_data(paths: &[PathBuf], reading: &Reading) -> Result<Exit, Failure> {
 fn print_models(name: Option<&str>) -> Result<Exit, Failure> {
     let mut text = String::new();
     if let Some(name) = name {
-        text += input::bundled(name, format!("there is no bundled model `{name}`"))?.text;
+        text += BundledModel::named(name, format!("there is no bundled model `{name}`"))?.text;
     } else {
         let width = BUNDLED.iter().map(|model| model.name.len()).max().unwrap_or(0);
         for model in BUNDLED {

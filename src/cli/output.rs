@@ -21,7 +21,7 @@ pub(super) enum Output {
 impl Output {
     /// Makes sure that `path` can be written, and leaves it as it is.
     pub fn prepare(path: &Path) -> Result<Self, Diagnostic> {
-        if path == Path::new("-") || path == Path::new("/dev/stdout") {
+        if is_stdout(path) {
             return Ok(Self::Stdout);
         }
         Self::probe(path).map_err(|error| cannot_write(path, &error))
@@ -76,6 +76,10 @@ impl Output {
             Self::File(path) => Draft::new(path, text)?.publish(),
         }
     }
+}
+
+pub(super) fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
 /// The next content of a file, written in full beside it.

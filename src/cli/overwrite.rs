@@ -24,7 +24,7 @@ pub(super) fn prepare(inputs: &Inputs, start: Option<&Path>, form: Form, path: &
     }
     let (name, bytes) = match form {
         // These may be larger than any input, and say what they are at once.
-        Form::Certificate | Form::Ir => (String::new(), beginning(file)?),
+        Form::Certificate | Form::Ir | Form::Master => (String::new(), beginning(file)?),
         Form::Json | Form::Html | Form::Sol => input::file(file)?,
     };
     let is_result = |text: &str| {
@@ -51,5 +51,6 @@ pub(super) fn option(form: Form) -> &'static str {
         Form::Sol => "--sol",
         Form::Certificate => "--certificate",
         Form::Ir => "--ir",
+        Form::Master => "--mps",
     }
 }

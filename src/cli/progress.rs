@@ -1,8 +1,8 @@
 //! The live line on standard error.
 
 use super::terminal;
-use crate::Progress;
 use crate::report::{gap, percent, ranked};
+use crate::{Progress, Round};
 
 /// Seconds between two drawings on a terminal.
 const REDRAW: f64 = 0.1;
@@ -48,6 +48,15 @@ impl ProgressLine {
             terminal::note_with_escapes("\r\x1b[K");
         }
     }
+}
+
+pub(super) fn round_line(seconds: f64, round: &Round) -> String {
+    let Round { node, depth, value, bound, columns, cuts, arcs, pool } = *round;
+    let [value, bound] = [value, bound].map(|own| ranked([Some(own)].into_iter()));
+    let paths = pool.map_or(format!("arcs {arcs}"), |paths| format!("pool {paths}"));
+    format!(
+        "{seconds:6.1} s  node {node}  depth {depth}  lp {value:<11}  bound {bound:<11}  columns {columns}  cuts {cuts}  {paths}\n"
+    )
 }
 
 fn line(seconds: f64, progress: &Progress) -> String {

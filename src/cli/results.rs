@@ -52,10 +52,15 @@ pub(super) struct Results<'a> {
 impl<'a> Results<'a> {
     /// Makes sure that each output can be written, and leaves it as it is.
     pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
-        let Solve { inputs, start, json, html, sol, certificate, .. } = arguments;
+        let Solve { inputs, start, json, html, sol, certificate, mps, .. } = arguments;
         let mut outputs: Vec<(Form, Output)> = Vec::new();
-        for (form, path) in [(Form::Json, json), (Form::Html, html), (Form::Sol, sol), (Form::Certificate, certificate)]
-        {
+        for (form, path) in [
+            (Form::Json, json),
+            (Form::Html, html),
+            (Form::Sol, sol),
+            (Form::Certificate, certificate),
+            (Form::Master, mps),
+        ] {
             let Some(path) = path else { continue };
             let output = overwrite::prepare(inputs, start.as_deref(), form, path)?;
             if let Some(&(other, _)) = outputs.iter().find(|(_, other)| other.is_same_as(&output)) {
@@ -167,6 +172,7 @@ impl<'a> Results<'a> {
             Form::Html => write_html(&self.title, self.problem, outcome),
             Form::Sol => write_sol(self.problem?, self.numbers.as_ref()?, outcome.solution.as_ref()?),
             Form::Certificate => outcome.certificate()?.to_owned(),
+            Form::Master => outcome.master.clone()?,
             Form::Ir => return None,
         })
     }

@@ -4,26 +4,38 @@ use std::mem::ManuallyDrop;
 use std::time::Instant;
 
 use super::arguments::{Inputs, Solve};
-use super::progress::ProgressLine;
+use super::progress::{ProgressLine, round_line};
 use super::results::{Results, Start};
-use super::{Exit, Failure, draw, input, interruptible, signals, terminal};
+use super::{Exit, Failure, draw, input, interruptible, output, signals, terminal};
 use crate::control::Termination;
-use crate::{Error, Instance, Options, Outcome, Solution, Status, Stop};
+use crate::{Error, ErrorKind, Instance, Options, Outcome, Solution, Status, Stop};
 
 /// Saving solutions as they improve takes at most one part in this many of the run.
 const SAVING_SHARE: f64 = 20.0;
 
 pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> {
+    let solved = solve(arguments, started);
+    // A program that reads the result gets the errors too. A file keeps what it has.
+    if let Err(Failure(_, error)) = &solved
+        && arguments.json.as_deref().is_some_and(output::is_stdout)
+    {
+        terminal::print(&error.to_json())?;
+    }
+    solved?
+}
+
+/// The inner failure comes after the result has been printed.
+fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, Failure> {
     let mut results = Results::prepare(arguments).map_err(Failure::usage)?;
-    let stop = Stop::default().with_deadline(arguments.time_limit.and_then(|limit| started.checked_add(limit)));
+    let stop = Stop::default().with_deadline(arguments.search.time_limit.and_then(|limit| started.checked_add(limit)));
     signals::forward_to(&stop);
-    let loaded = interruptible::until(&stop, arguments.memory_limit, {
+    let loaded = interruptible::until(&stop, arguments.search.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
         move || load(&inputs, start.as_ref(), &stop)
     })?;
     let Some((instance, start)) = loaded.transpose()?.flatten() else {
         let outcome = Outcome { seconds: started.elapsed().as_secs_f64(), ..Outcome::unknown(stop.reason()) };
-        return finish(arguments, results, &outcome);
+        return Ok(finish(arguments, results, &outcome));
     };
     let instance = ManuallyDrop::new(instance);
     results.set_problem(instance.problem(), start.clone()).map_err(Failure::usage)?;
@@ -31,28 +43,32 @@ pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> 
     let options = Options {
         // The stop token holds the limit, which has run since the process started.
         time_limit: None,
-        memory_limit: arguments.memory_limit,
-        gap: arguments.gap,
+        memory_limit: arguments.search.memory_limit,
+        gap: arguments.search.gap,
         cutoff: arguments.cutoff,
         start,
-        seed: arguments.seed,
-        threads: arguments.threads,
-        root_only: arguments.root_only,
-        relax: arguments.relax,
+        seed: arguments.search.seed,
+        threads: arguments.search.threads,
+        root_only: arguments.search.root_only,
+        relax: arguments.search.relax,
         certify: arguments.certificate.is_some(),
+        host_memory: 0,
+        node_limit: arguments.search.node_limit,
+        log_rounds: arguments.log_rounds,
+        keep_master: arguments.mps.is_some(),
         separator: None,
         stop,
         switches: arguments.switches.iter().copied().collect(),
     };
     let saves = results.has_file();
     let outcome = watch(&instance, &options, arguments.quiet, started, saves, |outcome| results.save(outcome))?;
-    finish(arguments, results, &outcome)
+    Ok(finish(arguments, results, &outcome))
 }
 
 /// The instance and the solution to start from, unless `stop` fires.
 fn load(inputs: &Inputs, start: Option<&Start>, stop: &Stop) -> Result<Option<(Instance, Option<Solution>)>, Error> {
     // First, so that even a run that is stopped early knows which file it must keep.
-    let start = start.map(Start::read).transpose()?;
+    let start = start.map(Start::read).transpose().map_err(|error| ErrorKind::Solution.of(error))?;
     let model = input::model(&inputs.model)?;
     let data = input::data(&model, inputs)?;
     let Some(instance) = model.instantiate_until(&data, stop)? else { return Ok(None) };
@@ -85,6 +101,10 @@ fn watch(
         if let Some(outcome) = unsaved.take_if(|_| is_due).and_then(|best| progress.outcome(best)) {
             save(Outcome { seconds, ..outcome });
             next_save = seconds + SAVING_SHARE * (now() - seconds);
+        }
+        for round in progress.rounds {
+            line.iter_mut().for_each(ProgressLine::clear);
+            terminal::note(&round_line(seconds, round));
         }
         if let Some(line) = &mut line {
             line.update(seconds, progress);

@@ -32,6 +32,9 @@ pub(super) fn conflict(problem: &Problem, settings: &Settings, stop: &Stop, dead
         start: None,
         root_only: false,
         relax: false,
+        node_limit: None,
+        logs_rounds: false,
+        keeps_master: false,
         ..settings.clone()
     };
     let mut filter = Filter { problem, trial: without_objective(problem), settings, stop, deadline };

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
-/// Four fifths of what the machine has, or of what this process is allowed if that is less.
-pub(crate) fn default_memory_limit() -> Option<u64> {
+/// Four fifths of what the machine has, or of what this process is allowed if that is less. What the `host` of the
+/// library holds comes off first.
+pub(crate) fn default_memory_limit(host: u64) -> Option<u64> {
     let system =
         System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
     let machine = Some(system.total_memory()).filter(|&bytes| bytes > 0);
-    machine.into_iter().chain(allowance(Path::new("/"))).min().map(|bytes| bytes / 5 * 4)
+    machine.into_iter().chain(allowance(Path::new("/"))).min().map(|bytes| bytes.saturating_sub(host) / 5 * 4)
 }
 
 /// The least of the limits that Linux puts on this process, read from the file system under `root`.

@@ -17,8 +17,23 @@ const INTERVAL: Duration = Duration::from_millis(5);
 /// Until the next look, this share of the limit may be reserved unseen.
 const UNSEEN_SHARE: f64 = 0.01;
 
+/// The bytes that this process holds now, for [`Options::host_memory`](crate::Options::host_memory). It is 0 where the
+/// system does not tell.
+pub fn memory_in_use() -> u64 {
+    resident_memory(&mut System::new())
+}
+
+fn resident_memory(system: &mut System) -> u64 {
+    let Ok(own) = sysinfo::get_current_pid() else { return 0 };
+    let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
+    system.process(own).map_or(0, |process| process.memory())
+}
+
 pub(crate) struct MemoryMonitor {
     limit: Option<u64>,
+    /// What the process holds for other purposes.
+    host: u64,
     system: Mutex<System>,
     /// What it was at first, if it has a limit.
     address_space: Option<AddressSpace>,
@@ -31,9 +46,10 @@ pub(crate) struct MemoryMonitor {
 }
 
 impl MemoryMonitor {
-    pub fn new(limit: Option<u64>) -> Self {
+    pub fn new(limit: Option<u64>, host: u64) -> Self {
         let monitor = Self {
             limit,
+            host,
             system: Mutex::new(System::new()),
             address_space: limit.and_then(|_| AddressSpace::measure()),
             created: Instant::now(),
@@ -81,12 +97,9 @@ impl MemoryMonitor {
 
     /// Takes a look, and gives the share that would be in use with this many more bytes.
     fn share_with(&self, bytes: usize) -> f64 {
-        let (Some(limit), Ok(own)) = (self.limit, sysinfo::get_current_pid()) else { return 0.0 };
+        let Some(limit) = self.limit else { return 0.0 };
         self.looked.store(self.created.elapsed().as_secs_f64(), Relaxed);
-        let mut system = locked(&self.system);
-        let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
-        let resident = system.process(own).map_or(0, |process| process.memory());
+        let resident = resident_memory(&mut locked(&self.system)).saturating_sub(self.host);
         let address_spaces = self.address_space.and_then(|first| Some((first, AddressSpace::measure()?)));
         let share = |bytes: u64| {
             // Any array of the run may double next, which takes address space at once and memory only by degrees.

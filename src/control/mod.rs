@@ -9,8 +9,8 @@ mod stop;
 pub(crate) use budget::Budget;
 pub(crate) use memory_limit::default_memory_limit;
 pub(crate) use memory_monitor::MemoryMonitor;
-pub use status::Status;
-pub(crate) use status::Termination;
+pub use memory_monitor::memory_in_use;
+pub use status::{Status, Termination};
 pub use stop::Stop;
 
 /// An estimate of nanoseconds, from counts of labels, pivots and the like. Deciding by it, and never by the clock, makes

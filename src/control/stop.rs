@@ -22,7 +22,7 @@ impl Stop {
     }
 
     /// The same token, which also fires at `deadline`.
-    pub(crate) fn with_deadline(&self, deadline: Option<Instant>) -> Self {
+    pub fn with_deadline(&self, deadline: Option<Instant>) -> Self {
         Self { deadline, ..self.clone() }
     }
 
@@ -40,7 +40,7 @@ impl Stop {
     }
 
     /// Why the run must end now, if it must.
-    pub(crate) fn reason(&self) -> Option<Termination> {
+    pub fn reason(&self) -> Option<Termination> {
         if self.interrupted.load(Ordering::Relaxed) {
             Some(Termination::Interrupted)
         } else if let Some(&reason) = self.own_reason.get() {

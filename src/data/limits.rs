@@ -1,7 +1,7 @@
 //! The limits on data, far above real use. `docs/limits.md` states them.
 
-/// Of a file, and of all that a workbook unpacks to.
-pub(crate) const MAX_FILE_BYTES: usize = 256 << 20;
+/// The most bytes of a data file, and of all that a workbook unpacks to.
+pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// Of one table in a benchmark file.
 pub(crate) const MAX_ROWS: usize = 1_000_000;

@@ -6,6 +6,7 @@ mod format;
 mod formats;
 mod keywords;
 pub(crate) mod limits;
+mod memory;
 mod place;
 mod recognise;
 mod rules;
@@ -21,7 +22,9 @@ mod workbook;
 
 pub(crate) use decode::{compose, printable, quoted};
 pub use format::Format;
-pub(crate) use limits::MAX_FILE_BYTES;
+pub use limits::MAX_FILE_BYTES;
+pub use memory::Input;
+pub(crate) use memory::{contents_of, sheet_of};
 pub(crate) use place::{Origin, Place};
 pub(crate) use recognise::{Content, Hints, read};
 pub(crate) use rules::rules_of;

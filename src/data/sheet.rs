@@ -96,7 +96,7 @@ impl Sheet {
     }
 
     /// Without a label, a cell gets the name that a spreadsheet program gives it.
-    pub fn point(&self, diagnostic: Diagnostic, place: Place, label: &str) -> Diagnostic {
+    pub fn point(&self, mut diagnostic: Diagnostic, place: Place, label: &str) -> Diagnostic {
         let Picture { source, spans } = match &self.cells {
             Cells::Delimited(_, picture) => picture,
             Cells::Typed(cells, picture) => picture.get_or_init(|| self.draw(cells)),
@@ -117,6 +117,13 @@ impl Sheet {
                 (span, format!("cell {}{}", column_letters(column), row + 1))
             }
         };
+        if diagnostic.0.labels.is_empty() {
+            diagnostic.0.cell = match place {
+                Place::Text(_) => None,
+                Place::Row(row) => Some((row, None)),
+                Place::Cell { row, column } => Some((row, Some(column))),
+            };
+        }
         diagnostic.at(source, span, if label.is_empty() { &name } else { label })
     }
 

@@ -23,6 +23,8 @@ pub(crate) enum Value {
     Table(Box<Table>),
     /// One level of an indexed value, in the order of its index set. An empty one is also an empty table.
     Array(Vec<Item>),
+    /// The same for the last level, stored densely. A NaN is absent.
+    Numbers(Box<[f64]>),
     /// One level of an indexed value, by id.
     Keyed(Box<IndexMap<String, Item>>),
     Matrix(Box<Matrix>),

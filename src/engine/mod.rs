@@ -17,6 +17,7 @@ mod tests;
 mod types;
 
 pub(crate) use runtime::{Certificate, Event, Inequality, Settings, Switch, Switches, UserCuts};
+pub use runtime::{FractionalPath, Relaxation, Round, Statistics};
 #[cfg(test)]
 pub(crate) use runtime::{Outcome, Technique};
 pub(crate) use search::{solve, solve_unless};

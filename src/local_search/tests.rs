@@ -132,7 +132,8 @@ fn small_instances_of_each_kind_are_solved_to_optimality() {
     ] {
         let instance = instance(name, 7, rest);
         let problem = instance.problem();
-        let formulation = formulate(instance.problem());
+        let problem = &crate::ir::reduce(problem).unwrap_or_else(|| problem.clone());
+        let formulation = formulate(problem);
         let Ok(Answer::Optimal(values, _)) = brute_force::solve(problem) else { panic!("{name} has no optimum") };
         let plans = plans(&mut LocalSearch::new(&formulation, 1).unwrap(), 10 * WORK_PER_MS);
         let value = verified(problem, &formulation, plans.last().expect(name));

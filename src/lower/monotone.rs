@@ -95,7 +95,11 @@ impl Lowerer<'_> {
         let curve = graph.as_curve(expr, &Curve::line(1.0, 0.0)).within(range.lower, range.upper).evened(direction);
         let has_waited = graph.statements[self.graph.body_start..position].contains(&Statement::Wait(resource));
         if let Some(points) = curve.first_fall(direction, false).filter(|_| !(has_waited && target == Target::Cost)) {
-            let inside = points.map(|[x, _]| x.clamp(range.lower, range.upper));
+            // The piece goes on beyond its points, which may both lie outside the range.
+            let mut inside = points.map(|[x, _]| x.clamp(range.lower, range.upper));
+            if inside[0] == inside[1] {
+                inside = [(inside[0] - 1.0).max(range.lower), (inside[0] + 1.0).min(range.upper)];
+            }
             let [[x0, y0], [x1, y1]] = inside.map(|x| [x, curve.at(x)].map(Number));
             return Err(self.gains(target, sign, resource, &format!(": it is {y0} at {x0}, and {y1} at {x1}"), span));
         }

@@ -88,6 +88,17 @@ impl<'m> Lowerer<'m> {
             Value::Array(items) => self.fill_in_order(filling, items.len(), item.place, |this, filling, position| {
                 this.fill(filling, &items[position])
             }),
+            Value::Numbers(numbers)
+                if filling.family.header.binders.last().is_some_and(|last| last.set.ty.element().width() == open) =>
+            {
+                self.tick(4 * numbers.len(), filling.family.header.span)?;
+                self.fill_in_order(filling, numbers.len(), item.place, |this, filling, position| {
+                    match numbers[position] {
+                        number if number.is_nan() => Ok(()),
+                        number => this.fill_cell(filling, &Value::Number(number), item.place),
+                    }
+                })
+            }
             Value::Keyed(items) => items.iter().try_for_each(|(id, item)| self.fill_by_id(filling, id, item)),
             Value::Matrix(matrix) if open == 2 => self.fill_matrix(filling, matrix, item.place),
             Value::Table(table) if filling.entry.is_sheet() => self.fill_from_table(filling, table, item.place),

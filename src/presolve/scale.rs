@@ -90,9 +90,7 @@ fn typical_cost(
     step: Option<f64>,
     budget: &Budget<'_>,
 ) -> Option<f64> {
-    let cost = |network: &Network, arc: usize| {
-        network.arcs.costs[arc] + dependent_cost * network.arcs.min_dependent_costs[arc]
-    };
+    let cost = |network: &Network, arc: usize| network.arcs.costs[arc] + dependent_cost * least_paid(network, arc);
     let arcs = || networks.iter().flat_map(|&network| (0..network.arc_count()).map(move |arc| (network, arc)));
     let costs = || arcs().map(|(network, arc)| cost(network, arc));
     let median = size_at(0.5, costs())
@@ -131,6 +129,18 @@ fn typical_cost(
             .chain(decisive.into_iter().flatten().map(|size| WIDE_SPREAD * size))
             .fold(median.unwrap_or(1.0), f64::min),
     )
+}
+
+/// Without the traces of the widened limits on choices, which would pass for tiny differences of cost.
+fn least_paid(network: &Network, arc: usize) -> f64 {
+    let paid = network.arcs.min_dependent_costs[arc];
+    let Some(slot) = network.choices.as_ref().and_then(|scheme| scheme.slots[0]) else { return paid };
+    let window = network.window(network.tail(arc), slot);
+    let size = [window.lowest, window.highest]
+        .into_iter()
+        .filter(|end| end.is_finite())
+        .fold(0.0, |size, end| end.abs().max(size));
+    if paid.abs() < f64::from(f32::EPSILON) * size { 0.0 } else { f64::from(paid as f32) }
 }
 
 /// What an arc's program pays at the highest values that get over the arc.

@@ -11,6 +11,7 @@ use super::claims::{Claims, PathClaims, StopClaims};
 use super::{ChoiceKind, Outcome, Path, Visit};
 use crate::control::Termination;
 use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::engine::{FractionalPath, Relaxation};
 use crate::ir::{self, GraphId, NameId, Problem, VariableId, VertexId};
 use crate::suggest::{excerpt, list, nearest};
 
@@ -33,6 +34,11 @@ impl Outcome {
             "bounds": Value::from_iter(self.bounds.iter().map(|bound| bound.map(figure))),
         "ending": self.ending.map(ending_name),
             "time_split": Value::from_iter(self.time_split.iter().map(|&(work, seconds)| (work, time(seconds)))),
+            "statistics": {
+                "columns": self.statistics.columns,
+                "cuts": Value::from_iter(self.statistics.cuts.iter().copied()),
+                "root_seconds": self.statistics.root_seconds.map(time),
+            },
             "defaults": self.defaults_used,
             "why_infeasible": self.reason.as_ref().map(super::reason::to_json),
         });
@@ -43,8 +49,22 @@ impl Outcome {
         let variables = solution.into_iter().flat_map(|solution| solution.variables());
         let variables = variables.map(|variable| field((&variable.name, &exact(variable.value))));
         fields.push(format!("\"variables\": {{{}}}", lines(variables, 2)));
+        fields.extend(self.relaxation.as_ref().map(relaxation));
         format!("{{{}}}\n", lines(fields, 1))
     }
+}
+
+fn relaxation(Relaxation { duals, variables, paths }: &Relaxation) -> String {
+    let object = |values: &[(String, f64)]| lines(values.iter().map(|(name, value)| field((name, &figure(*value)))), 3);
+    let paths = paths.iter().map(|FractionalPath { graph, value, cost, vertices }| {
+        json!({"graph": graph, "value": figure(*value), "cost": figure(*cost), "vertices": vertices}).to_string()
+    });
+    let fields = [
+        format!("\"duals\": {{{}}}", object(duals)),
+        format!("\"variables\": {{{}}}", object(variables)),
+        format!("\"paths\": [{}]", lines(paths, 3)),
+    ];
+    format!("\"relaxation\": {{{}}}", lines(fields, 2))
 }
 
 fn ending_name(ending: Termination) -> &'static str {
@@ -53,6 +73,7 @@ fn ending_name(ending: Termination) -> &'static str {
         Termination::Root => "root",
         Termination::TimeLimit => "time_limit",
         Termination::MemoryLimit => "memory_limit",
+        Termination::NodeLimit => "node_limit",
         Termination::Interrupted => "interrupted",
         Termination::Numerics => "numerics",
     }

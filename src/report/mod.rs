@@ -34,6 +34,7 @@ pub(crate) enum Form {
     Sol,
     Certificate,
     Ir,
+    Master,
 }
 
 impl Form {
@@ -43,6 +44,7 @@ impl Form {
             Self::Json => json::is_result(text),
             Self::Html => html::is_page(text),
             Self::Sol => sol::is_sol(text),
+            Self::Master => text.starts_with("NAME vrpmc_master\n"),
             Self::Ir => text.starts_with("{\"vrpmc_ir\":"),
             Self::Certificate => text.starts_with("{\"vrpmc_certificate\":"),
         }

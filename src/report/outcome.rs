@@ -3,7 +3,7 @@
 use super::{History, Solution};
 use crate::conflict::Reason;
 use crate::control::{Status, Termination};
-use crate::engine::Certificate;
+use crate::engine::{Certificate, Relaxation, Statistics};
 
 /// The result of a run. It displays as a summary followed by the routes.
 #[derive(Clone, Debug)]
@@ -26,8 +26,14 @@ pub struct Outcome {
     pub seconds: f64,
     /// Seconds by kind of work: `lp`, `pricing` and so on.
     pub time_split: Vec<(&'static str, f64)>,
-    /// `None` while the run goes on.
-    pub(crate) ending: Option<Termination>,
+    /// Columns, cuts and the root's time.
+    pub statistics: Statistics,
+    /// The duals and the fractional solution, if [`Options::relax`](crate::Options::relax) has solved the relaxation.
+    pub relaxation: Option<Relaxation>,
+    /// The LP of the last node as an MPS file, if [`Options::keep_master`](crate::Options::keep_master) asked for it.
+    pub master: Option<String>,
+    /// Why the run has ended. `None` while it goes on.
+    pub ending: Option<Termination>,
     pub(crate) cutoff: Option<f64>,
     pub(crate) relaxed: bool,
     pub(crate) defaults_used: Vec<String>,
@@ -38,8 +44,8 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// A run that knows nothing.
-    pub(crate) fn unknown(ending: Option<Termination>) -> Self {
+    /// That of a run which has ended before its search, and knows nothing.
+    pub fn unknown(ending: Option<Termination>) -> Self {
         Self {
             status: Status::Unknown,
             solution: None,
@@ -49,6 +55,9 @@ impl Outcome {
             nodes: 0,
             seconds: 0.0,
             time_split: Vec::new(),
+            statistics: Statistics::default(),
+            relaxation: None,
+            master: None,
             ending,
             cutoff: None,
             relaxed: false,
@@ -68,6 +77,11 @@ impl Outcome {
     /// has none.
     pub fn certificate(&self) -> Option<&str> {
         self.certificate.as_ref().map(|certificate| &*certificate.text)
+    }
+
+    /// In words, why the problem is infeasible. [`to_json`](Self::to_json) has the same as data.
+    pub fn why_infeasible(&self) -> Option<String> {
+        self.reason.as_ref().map(ToString::to_string)
     }
 
     pub(super) fn status_name(&self) -> &'static str {

@@ -40,6 +40,8 @@ pub struct Visit {
     pub vertex: String,
     /// The id of the row that the vertex stands for.
     pub at: Option<String>,
+    /// That row's `x` and `y`, if the data has them.
+    pub coordinates: Option<(f64, f64)>,
     /// Which of the parallel arcs from the previous stop was taken, from 0. The first stop has none.
     pub arc: Option<usize>,
     /// The name of that arc, if it has one.
@@ -185,6 +187,7 @@ impl Path {
             Visit {
                 vertex: name(vertex.name),
                 at: place.map(|place| place.id.clone()),
+                coordinates: place.and_then(|place| place.coordinates),
                 at_is_number: place.is_some_and(|place| place.id_is_number),
                 arc: stop.arc.and_then(|taken| {
                     arcs.between(path.graph, graph.arc(taken).tail, stop.vertex).position(|arc| arc == taken)

@@ -8,6 +8,7 @@ mod hangup;
 mod inputs;
 mod limits;
 mod no_solution;
+mod research;
 mod sheets;
 mod solve;
 mod verify;

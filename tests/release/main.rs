@@ -43,8 +43,8 @@ fn old_results_verify_and_serve_as_starts_for_the_models_with_choices() {
         let model = Model::compile(name, bundled.text).unwrap();
         let mut data = Data::default();
         model.read_data(&mut data, "data.json", read("examples", name).unwrap().as_bytes(), None).unwrap();
- // The upgrade step for the release's rounding of distances.
- data.set("benchmark", "true");
+        // The upgrade step for the release's rounding of distances.
+        data.set("benchmark", "true");
         let instance = model.instantiate(&data).unwrap_or_else(|error| panic!("{name}: {error}"));
 
         let old = instance.verify("result.json", result.as_bytes()).unwrap_or_else(|error| panic!("{name}: {error}"));

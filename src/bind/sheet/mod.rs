@@ -12,7 +12,7 @@ use super::likeness::closest;
 use super::names::{find, plain_name, unit_in};
 use super::schema::Shape;
 use super::unread::SpareSheet;
-use super::{Choices, Data, Entry, File, Result, Wanted, ignore_option};
+use super::{Data, Entry, File, Reading, Result, Wanted, ignore_option};
 use crate::data::{Origin, Sheet, Value, Workbook, printable, quoted};
 use crate::diagnostic::Diagnostic;
 use crate::suggest::list_names;
@@ -72,6 +72,24 @@ pub(super) fn read_lone(sheet: Sheet, file: &File, wanted: &[Wanted], data: &Dat
     }
     note_file(&mut found, file);
     Ok(found)
+}
+
+/// One that the model has no use for is kept under its name, which may look meant for another.
+pub(super) fn read_frame(
+    found: &mut Found,
+    sheet: Sheet,
+    name: &str,
+    wanted: &[Wanted],
+    choices: Reading,
+) -> Result<()> {
+    add(
+        found,
+        sheet,
+        name,
+        target(name, wanted).unwrap_or_else(|| Target::Undeclared(printable(name))),
+        wanted,
+        choices,
+    )
 }
 
 /// The error for a sheet that fills nothing, under the name of its file.
@@ -152,7 +170,7 @@ fn add(
     title: &str,
     target: Target,
     wanted: &[Wanted],
-    choices: Choices,
+    choices: Reading,
 ) -> Result<()> {
     let sheet = Arc::new(sheet);
     let (origin, unit) = (Origin::Sheet(sheet.clone()), unit_in(title));

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::bind::cell::{Evidence, Notation};
 use crate::bind::names::{find, plain_name, squash, unit_in};
 use crate::bind::number::{count_numbers, is_number};
-use crate::bind::{Choices, Result, Wanted};
+use crate::bind::{Reading, Result, Wanted};
 use crate::data::limits::MAX_ROWS;
 use crate::data::{Cell, Item, Place, Row, Sheet, quoted};
 use crate::unit::Unit;
@@ -22,7 +22,7 @@ struct Line<'s> {
 }
 
 /// The name, the value and the unit of each scalar.
-pub(super) fn read(sheet: &Sheet, wanted: &[Wanted], choices: Choices) -> Result<Vec<(String, Item, Option<Unit>)>> {
+pub(super) fn read(sheet: &Sheet, wanted: &[Wanted], choices: Reading) -> Result<Vec<(String, Item, Option<Unit>)>> {
     let declared = |label: &str| find(label, wanted.iter(), |wanted| &wanted.name);
     let mut header = None;
     let mut lines = IndexMap::<String, Line>::new();

@@ -9,7 +9,7 @@ use crate::bind::cell::{Evidence, Notation, word};
 use crate::bind::names::{find, unit_of_values};
 use crate::bind::number::is_number;
 use crate::bind::rows::ID;
-use crate::bind::{Choices, Result, text_of};
+use crate::bind::{Reading, Result, text_of};
 use crate::data::{Cell, Item, Sheet, Table, Value, quoted};
 use crate::unit::Unit;
 
@@ -17,7 +17,7 @@ use crate::unit::Unit;
 type Columns = IndexMap<String, usize>;
 
 /// `declared` are the model's columns.
-pub(super) fn read_table(sheet: &Sheet, declared: &[String], choices: Choices) -> Result<Item> {
+pub(super) fn read_table(sheet: &Sheet, declared: &[String], choices: Reading) -> Result<Item> {
     let known: Vec<&str> = declared.iter().map(String::as_str).chain([ID]).collect();
     let mut body = Body::of_table(sheet, &known)?;
     drop_total(&mut body)?;
@@ -48,7 +48,7 @@ pub(super) fn read_table(sheet: &Sheet, declared: &[String], choices: Choices) -
 }
 
 /// `unit` is the one that the sheet's name states.
-pub(super) fn read_indexed(sheet: &Sheet, unit: Option<Unit>, choices: Choices) -> Result<Item> {
+pub(super) fn read_indexed(sheet: &Sheet, unit: Option<Unit>, choices: Reading) -> Result<Item> {
     let body = Body::of_matrix(sheet)?;
     let first = body.first_column();
     let mut columns = Columns::new();
@@ -69,7 +69,7 @@ pub(super) fn read_indexed(sheet: &Sheet, unit: Option<Unit>, choices: Choices) 
 }
 
 /// With no model to say which it is, a sheet is a matrix if its headings are numbers or the ids of its rows.
-pub(super) fn read_either(sheet: &Sheet, unit: Option<Unit>, choices: Choices) -> Result<Item> {
+pub(super) fn read_either(sheet: &Sheet, unit: Option<Unit>, choices: Reading) -> Result<Item> {
     let is_matrix = |body: Body| {
         let first = body.first_column();
         let ids: FxHashSet<_> = body.cells(first).map(|cell| cell.text().into_owned()).collect();
@@ -85,7 +85,7 @@ pub(super) fn read_either(sheet: &Sheet, unit: Option<Unit>, choices: Choices) -
 }
 
 /// The column `ids` is taken as it is written. `unit` is that of the whole sheet.
-fn fill(body: &Body, columns: Columns, ids: Option<usize>, unit: Option<Unit>, choices: Choices) -> Table {
+fn fill(body: &Body, columns: Columns, ids: Option<usize>, unit: Option<Unit>, choices: Reading) -> Table {
     let evidence = |&column: &usize| Evidence::of(body.cells(column).filter(|_| Some(column) != ids));
     let evidence: Vec<_> = columns.values().map(evidence).collect();
     let whole = Evidence::of_columns(evidence.iter().copied());

@@ -5,7 +5,7 @@ mod strays;
 mod units;
 mod writing;
 
-use super::{Choices, Data, File, wanted};
+use super::{Data, File, Reading, wanted};
 use crate::check::compile;
 use crate::check::tests::source;
 use crate::control::Stop;
@@ -17,7 +17,7 @@ type Input<'a> = (&'a str, &'a [u8]);
 
 const SITES: Input = ("sites.csv", b"id\nA\nB\n7");
 
-fn read(inputs: &[Input], wanted: &[super::Wanted], choices: Choices) -> Result<Data, Diagnostic> {
+fn read(inputs: &[Input], wanted: &[super::Wanted], choices: Reading) -> Result<Data, Diagnostic> {
     let mut data = Data::default();
     inputs.iter().filter_map(|(argument, _)| argument.strip_prefix('!')).for_each(|name| data.ignore(name));
     for &(argument, bytes) in inputs.iter().filter(|(argument, _)| !argument.starts_with('!')) {
@@ -28,7 +28,7 @@ fn read(inputs: &[Input], wanted: &[super::Wanted], choices: Choices) -> Result<
 }
 
 /// The coefficients in `objective`, or each error with its cell. What `vrpmc data` writes must give the same problem.
-fn outcome_with(declarations: &str, objective: &str, inputs: &[Input], choices: Choices) -> Vec<String> {
+fn outcome_with(declarations: &str, objective: &str, inputs: &[Input], choices: Reading) -> Vec<String> {
     let model = compile(&source(&format!("{declarations} minimize {objective};"))).0.unwrap();
     let run = |inputs: &[Input]| {
         let data = read(inputs, &wanted(&model), choices).map_err(|error| vec![error])?;
@@ -58,5 +58,5 @@ fn outcome_with(declarations: &str, objective: &str, inputs: &[Input], choices: 
 /// The same for files of text.
 fn outcome(declarations: &str, objective: &str, inputs: &[(&str, &str)]) -> Vec<String> {
     let inputs: Vec<Input> = inputs.iter().map(|&(argument, text)| (argument, text.as_bytes())).collect();
-    outcome_with(declarations, objective, &inputs, Choices::default())
+    outcome_with(declarations, objective, &inputs, Reading::default())
 }

@@ -4,20 +4,20 @@ use super::*;
 use crate::bind::DecimalMark;
 use crate::data::test_workbooks::{archive, parts, sheet, workbook};
 
-fn column_with(name: &str, bytes: impl AsRef<[u8]>, choices: Choices) -> Vec<String> {
+fn column_with(name: &str, bytes: impl AsRef<[u8]>, choices: Reading) -> Vec<String> {
     let model = "table sites { dueTime: real; y: real = 0; } var v[sites]: real;";
     outcome_with(model, "sum(i.dueTime * v[i] for i in sites)", &[(name, bytes.as_ref())], choices)
 }
 
 fn column(text: &str) -> Vec<String> {
-    column_with("sites.csv", text, Choices::default())
+    column_with("sites.csv", text, Reading::default())
 }
 
 fn distances_in(name: &str, text: &str) -> Vec<String> {
     let model =
         "table sites {} param distance[i in sites, j in sites if i != j]: real = 99; var v[keys(distance)]: real;";
     let objective = "sum(distance[i, j] * v[i, j] for (i, j) in keys(distance))";
-    outcome_with(model, objective, &[SITES, (name, text.as_bytes())], Choices::default())
+    outcome_with(model, objective, &[SITES, (name, text.as_bytes())], Reading::default())
 }
 
 fn distances(text: &str) -> Vec<String> {
@@ -55,7 +55,7 @@ fn a_decimal_mark_that_nothing_settles_is_asked_for() {
         assert_eq!(column(text), [refusal]);
         for (mark, values) in [(DecimalMark::Point, point), (DecimalMark::Comma, comma)] {
             assert_eq!(
-                column_with("sites.csv", text, Choices { decimal_mark: Some(mark), ..Choices::default() }),
+                column_with("sites.csv", text, Reading { decimal_mark: Some(mark), ..Reading::default() }),
                 [values]
             );
         }
@@ -64,7 +64,7 @@ fn a_decimal_mark_that_nothing_settles_is_asked_for() {
 
 #[test]
 fn a_clock_time_needs_a_unit() {
-    let minutes = Choices { clock_unit: "minutes".parse().ok(), ..Choices::default() };
+    let minutes = Reading { clock_unit: "minutes".parse().ok(), ..Reading::default() };
     assert_eq!(column_with("sites.csv", "due time\n08:30\n45", minutes), ["510 45"]);
     assert_eq!(column_with("sites.csv", "due time (h)\n08:30\n1:15 PM", minutes), ["8.5 13.25"]);
     assert_eq!(
@@ -77,7 +77,7 @@ fn a_clock_time_needs_a_unit() {
 fn ids_and_texts_stay_as_they_are_written() {
     let model = "table sites { kind: text; next: sites; open: bool; } var v[sites]: real;";
     let objective = "sum(position(i.next) * v[i] for i in sites if i.open and i.kind == \"1,5\")";
-    let run = |text: &str| outcome_with(model, objective, &[("sites.csv", text.as_bytes())], Choices::default());
+    let run = |text: &str| outcome_with(model, objective, &[("sites.csv", text.as_bytes())], Reading::default());
     assert_eq!(run("id;kind;next;open\n007;1,5;8:30;WAHR\n7;1,5;007;yes\n8:30;1,5;7;1\nz;other;7;1"), ["3 1 2"]);
     assert_eq!(run("id;kind;next;open\n1,0;1,5;2,0;1\n2,0;1,5;1;1\n3,0;other;1;1"), ["2 1"]);
     assert_eq!(
@@ -189,7 +189,7 @@ fn a_grid_that_adds_up_like_a_benchmark_file_is_a_grid() {
     let model = "table machines {} param price[machines, 1..3]: real; var v[1..3]: real;";
     let files = [("machines.csv", &b"id\n1"[..]), ("price.tsv", b"\t1\t2\t3\n1\t4\t5\t6")];
     let objective = "sum(price[first(machines), j] * v[j] for j in 1..3)";
-    assert_eq!(outcome_with(model, objective, &files, Choices::default()), ["4 5 6"]);
+    assert_eq!(outcome_with(model, objective, &files, Reading::default()), ["4 5 6"]);
 }
 
 #[test]
@@ -197,7 +197,7 @@ fn a_triangle_is_mirrored_and_no_formula_fills_another_gap() {
     let model = "table sites {} param d[i in sites, j in sites]: real = 100 * position(j); var v[sites, sites]: real;";
     let objective = "sum(d[i, j] * v[i, j] for i in sites, j in sites if i != j)";
     let run =
-        |name: &str, text: &str| outcome_with(model, objective, &[SITES, (name, text.as_bytes())], Choices::default());
+        |name: &str, text: &str| outcome_with(model, objective, &[SITES, (name, text.as_bytes())], Reading::default());
     for text in [",A,B,7\nA,0,1,2\nB,,0,3\n7,,,0", ",7,A,B\n7,-,,\nA,2,-,\nB,3,1,-", "from,to,d\nA,B,1\n7,A,2\n7,B,3"] {
         assert_eq!(run("d.csv", text), ["1 2 1 3 2 3"], "{text}");
     }
@@ -222,7 +222,7 @@ fn a_grid_of_two_tables_may_run_either_way() {
     for grid in ["id,A,B,7\nBig Van,1,2,3", ",Big Van\nA,1\nB,2\n7,3"] {
         let inputs = [SITES, ("vans.csv", b"id\nBig Van"), ("fee.csv", grid.as_bytes())];
         assert_eq!(
-            outcome_with(model, "sum(fee[first(vans), i] * v[i] for i in sites)", &inputs, Choices::default()),
+            outcome_with(model, "sum(fee[first(vans), i] * v[i] for i in sites)", &inputs, Reading::default()),
             ["1 2 3"]
         );
     }
@@ -233,7 +233,7 @@ fn a_value_with_one_index_needs_its_header() {
     let model = "table sites {} param prize[sites]: real = 9; var v[sites]: real;";
     let run = |text: &str| {
         let files = [SITES, ("prize.csv", text.as_bytes())];
-        outcome_with(model, "sum(prize[i] * v[i] for i in sites)", &files, Choices::default())
+        outcome_with(model, "sum(prize[i] * v[i] for i in sites)", &files, Reading::default())
     };
     assert_eq!(run("euros,site\n2,B\n1,A"), ["1 2 9"]);
     assert_eq!(run("B,2\nA,1"), ["the rows of `prize` have no header"]);
@@ -257,7 +257,7 @@ fn a_file_fills_what_it_is_called_or_what_the_user_says() {
 #[test]
 fn a_workbooks_sheets_are_found_by_name() {
     let (sites, notes) = (sheet("due time\n1.234"), sheet("1|2\nx|x"));
-    let run = |name, sheets: &[(&str, &str)]| column_with(name, workbook(sheets), Choices::default());
+    let run = |name, sheets: &[(&str, &str)]| column_with(name, workbook(sheets), Reading::default());
     assert_eq!(run("b.xlsx", &[("Notes", &notes), ("SITES", &sites)]), ["1.234"]);
     assert_eq!(run("sites.xlsx", &[("Export", &sites)]), ["1.234"]);
     assert_eq!(run("sites=b.xlsx", &[("Export", &sites), ("Empty", &sheet(""))]), ["1.234"]);
@@ -283,7 +283,7 @@ fn a_workbooks_cell_without_a_number_is_named() {
         let book = workbook(&[("sites", &sheet(&format!("\n|y|due time\n|1.5|{cell}")))]);
         let refusal =
             format!("cell C3: `dueTime` of the row `1` of `sites` must be a number, but the data gives \"{text}\"");
-        assert_eq!(column_with("b.xlsx", book, Choices::default()), [refusal]);
+        assert_eq!(column_with("b.xlsx", book, Reading::default()), [refusal]);
     }
 }
 
@@ -292,7 +292,7 @@ fn the_zeros_of_formulas_that_were_never_calculated_are_refused() {
     let run = |settings: &str, rows: &str| {
         let mut parts = parts(&[("sites", &sheet(rows))]);
         parts.iter_mut().for_each(|(_, xml)| *xml = xml.replace("</workbook>", &format!("{settings}</workbook>")));
-        column_with("b.xlsx", archive(&parts, zip::CompressionMethod::Stored), Choices::default())
+        column_with("b.xlsx", archive(&parts, zip::CompressionMethod::Stored), Reading::default())
     };
     let (pending, zero) = (r#"<calcPr fullCalcOnLoad="1"/>"#, "<c><f>1+1</f><v>0</v></c>");
     assert_eq!(run("<calcPr/>", &format!("due time\n{zero}\n3")), ["3"]);

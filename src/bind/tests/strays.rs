@@ -96,7 +96,7 @@ fn a_list_with_a_second_measure_fills_it_only_if_it_is_given_again() {
 fn a_workbooks_other_sheets_are_harmless_unless_they_look_meant() {
     let (sites, grid) = (sheet("id\na\nb"), sheet("|a|b\na|0|9\nb|9|0"));
     let run = |name: &str, xml: &str| {
-        outcome_with(MODEL, OBJECTIVE, &[("b.xlsx", &workbook(&[("sites", &sites), (name, xml)]))], Choices::default())
+        outcome_with(MODEL, OBJECTIVE, &[("b.xlsx", &workbook(&[("sites", &sites), (name, xml)]))], Reading::default())
     };
     for (name, xml, meant) in [
         ("Distance matrix", &grid, "distance"),
@@ -120,7 +120,7 @@ fn a_file_that_fills_nothing_is_refused() {
     let roads = ("roads.csv", "from,to,km\na,b,1");
     assert_eq!(run(&[TWO, roads]), ["`roads.csv` fills nothing: the model has no table or param `roads`"]);
     let json =
-        read(&[(TWO.0, TWO.1.as_bytes()), (roads.0, roads.1.as_bytes())], &[], Choices::default()).unwrap().to_json();
+        read(&[(TWO.0, TWO.1.as_bytes()), (roads.0, roads.1.as_bytes())], &[], Reading::default()).unwrap().to_json();
     assert_eq!(run(&[("all.json", &json)]), run(&[TWO, roads]));
     assert_eq!(run(&[TWO, roads, ("!roads.csv", "")]), DEFAULTS);
     assert_eq!(run(&[TWO, ("a.json", r#"{"colour": 1}"#)]), ["`a.json` fills nothing that the model declares"]);

@@ -50,7 +50,7 @@ fn units_that_meet_in_a_resource_must_agree() {
     ] {
         let [error] = &run(sites, params)[..] else { panic!("{sites}") };
         assert!(error.contains(clash), "{error}");
-        let json = read(&[("sites.csv", sites.as_bytes()), ("params.csv", params.as_bytes())], &[], Choices::default());
+        let json = read(&[("sites.csv", sites.as_bytes()), ("params.csv", params.as_bytes())], &[], Reading::default());
         let again = outcome(MODEL, "sum(i.demand * v[i] for i in sites)", &[("all.json", &json.unwrap().to_json())]);
         assert!(again[0].contains(clash), "{}", again[0]);
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use zip::CompressionMethod;
 
-use super::{Choices, File};
+use super::{File, Reading};
 use crate::data::Format;
 use crate::data::test_workbooks::{archive, parts, sheet, workbook};
 use crate::data::tests::{read, sample, try_read_file};
@@ -171,7 +171,7 @@ fn oversized_sheets_are_refused() {
 #[test]
 fn what_json_cannot_settle_is_refused() {
     let refusal = |inputs: &[super::Input]| {
-        let data = super::read(inputs, &[], Choices::default()).unwrap();
+        let data = super::read(inputs, &[], Reading::default()).unwrap();
         assert!(data.to_json().contains("unclear"));
         data.to_clear_json().unwrap_err().to_string()
     };

@@ -153,13 +153,13 @@ fn monotone_updates_are_accepted() {
 #[test]
 fn updates_that_reward_use_are_refused() {
     for body in [
-        "load -= load;",
+        "load -= 2 * load;",
         "load = -load;",
         "load += -2 * load;",
-        "load += load / -2;",
+        "load += load / -0.5;",
         "load += max(1, fuel);",
-        "load += 1 - max(load, 1);",
-        "fuel -= fuel;",
+        "load = 1 - max(load, 1);",
+        "fuel -= 2 * fuel;",
         "fuel = 50 + load;",
         "cost -= load;",
         "cost += sum(fuel for i in sites);",

@@ -73,10 +73,18 @@ impl<'a> Element<'a> {
 }
 
 pub fn read(text: Scanner) -> Result<Contents> {
+    // XML allows nothing before its declaration. Blanks in its place keep all offsets.
     let whole = text.source().text();
+    let start = whole.len() - whole.trim_start().len();
+    let declaration = whole[start..].strip_prefix("<?xml").and_then(|_| whole.find("?>")).map_or(0, |end| end + 2);
+    let blanked: String = whole[..declaration]
+        .bytes()
+        .map(|byte| if byte == b'\n' { '\n' } else { ' ' })
+        .chain(whole[declaration..].chars())
+        .collect();
     check_depth(text)?;
     let options = ParsingOptions { nodes_limit: 20 * MAX_ROWS as u32, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(whole, options).map_err(|error| {
+    let document = Document::parse_with_options(&blanked, options).map_err(|error| {
         let line = whole.lines().nth(error.pos().row as usize - 1).unwrap_or(&whole[..0]);
         text.error(line.trim(), format!("invalid XML: {}", crate::data::printable(&error.to_string())))
     })?;
@@ -162,7 +170,12 @@ fn sites(root: Element) -> Result<Table> {
 fn charging(vehicle: Element) -> Result<Table> {
     let mut rows = Vec::new();
     for function in vehicle.all("function") {
+        let mut below = f64::NEG_INFINITY;
         for point in function.all("breakpoint") {
+            let level = point.number("battery_level")?.real();
+            if level <= std::mem::replace(&mut below, level) {
+                return Err(vehicle.text.error(point.tag(), "the levels of a charging function must rise"));
+            }
             vehicle.text.check_row_limit(rows.len() + 1, point.tag())?;
             rows.push([
                 function.label(function.attribute("cs_type")?),

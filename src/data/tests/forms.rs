@@ -47,6 +47,7 @@ fn may_be_lost(format: Format, line: &str) -> bool {
         Format::Json => true,
         Format::Solomon => line.starts_with('2') && line.len() > 5,
         Format::GvrpEmh | Format::Evrptw => line.starts_with("S1") || line.starts_with("C1"),
+        Format::Evrpnl => ["<node id=\"2\"", "<breakpoint>"].iter().any(|tag| line.trim().starts_with(tag)),
         Format::GvrpAb => line == "2",
         Format::Vrplib => ["CAPACITY", "VEHICLES"].iter().any(|key| line.starts_with(key)),
         Format::Clarpif => ["MAX_TRIP", "DUMPING_COST"].iter().any(|key| line.starts_with(key)),

@@ -241,11 +241,14 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
     fn check_reduced_costs(&mut self, priced: &Priced<'_>, duals: &[f64]) {
         for (cost, column) in priced.columns.iter().filter(|_| cfg!(debug_assertions)) {
             let by_rows = self.master.reduced_cost(column, duals);
-            let costs = &self.context.formulation.network(column.subproblem).arcs.costs;
+            let network = self.context.formulation.network(column.subproblem);
+            let costs = &network.arcs.costs;
             let terms = column.arcs.iter().map(|&arc| &costs[arc]).chain(duals);
             let size = terms.fold(column.cost.abs(), |size, term| size + term.abs());
-            // A trip gets its best start time, which need not be the one that labeling has tried.
-            let excess = if column.span.is_some() { by_rows - cost } else { (cost - by_rows).abs() };
+            // A trip gets its best start time, which need not be the one that labeling has tried. Nor need a label
+            // have kept the best of its choices, where another dominates them.
+            let is_trimmed = network.choices.is_some() && !self.context.has(Switch::NoPartialDominance);
+            let excess = if column.span.is_some() || is_trimmed { by_rows - cost } else { (cost - by_rows).abs() };
             assert!(excess <= 1e-6 + 1e-10 * size, "pricing says {cost}, the rows {by_rows}");
         }
     }

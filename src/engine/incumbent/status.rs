@@ -128,7 +128,9 @@ impl IncumbentStore<'_> {
         let solution = best.filter(|_| is_new).map(|best| best.solution.clone());
         let objectives = best.map(|best| best.objectives.clone()).unwrap_or_default();
         let bounds = self.context.objective_stage.bounds(self.context.problem, self.model_bound_of(&status));
+        let rounds = mem::take(&mut *locked(&self.context.journal.rounds));
         let event = Event {
+            rounds: &rounds,
             bounds: &bounds,
             objectives: &objectives,
             nodes: status.nodes,

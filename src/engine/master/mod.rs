@@ -3,10 +3,12 @@
 mod blocks;
 mod bound;
 mod dual_scale;
+mod export;
 mod index;
 mod proximal;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -300,7 +302,9 @@ impl<'a> Master<'a> {
                 self.columns.push(column);
             }
         });
-        self.columns.len() - before
+        let added = self.columns.len() - before;
+        self.context.journal.columns.fetch_add(added as u64, Relaxed);
+        added
     }
 
     /// Keeps the columns for which `keep`, given their reduced cost, says so.
@@ -342,7 +346,10 @@ impl<'a> Master<'a> {
     /// Builds the LP again with more rows, which may need artificials of their own.
     pub fn add_rows(&mut self, rows: impl IntoIterator<Item = Arc<Row>>) {
         let mut snapshot = self.snapshot();
-        snapshot.rows.extend(rows.into_iter().map(|row| (row, BasisStatus::BASIC)));
+        for row in rows {
+            row.cut_family().into_iter().for_each(|family| self.context.journal.count_cut(family));
+            snapshot.rows.push((row, BasisStatus::BASIC));
+        }
         *self = Self::new(self.context, &snapshot, self.artificials);
     }
 

@@ -1,9 +1,11 @@
 //! A model with no graph, which Cbc gets first.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Mip, MipBuilder, cbc_error};
 use crate::control::Termination;
 use crate::engine::incumbent::{IncumbentStore, NodeId, Scope, SearchResult};
-use crate::engine::runtime::{Context, Task, Technique};
+use crate::engine::runtime::{Context, CutFamily, Task, Technique};
 use crate::engine::types::{Justification, LowerBound, variable_values};
 use crate::lp::coin::LpStatus;
 
@@ -31,12 +33,14 @@ pub(crate) fn solve_plain(context: &Context<'_>, incumbent: &IncumbentStore<'_>)
             bound.raise(mip.lp.objective() - cbc_error(mip.lp.objective()), Justification::Mip);
             incumbent.report_bound(NodeId::default(), bound);
             result.root_bound = incumbent.model_bound();
+            context.journal.end_root();
         }
         if add_user_cuts(context, mip.lp.values().to_vec(), &mut mip) {
             continue;
         }
         let nodes = if mip.is_trusted(context) { usize::MAX } else { HEURISTIC_NODES };
-        let nodes = if context.settings.root_only { 0 } else { nodes };
+        let allowed = if context.settings.root_only { 0 } else { context.nodes_left().saturating_sub(result.nodes) };
+        let nodes = nodes.min(usize::try_from(allowed).unwrap_or(usize::MAX));
         let offer = |values: &[f64]| _ = incumbent.offer_columns([], values);
         let search = || mip.search(context, incumbent, &Scope::default(), nodes, true, offer);
         let found = context.work.during(Task::Branching, search);
@@ -49,7 +53,8 @@ pub(crate) fn solve_plain(context: &Context<'_>, incumbent: &IncumbentStore<'_>)
     };
     match status {
         LpStatus::Optimal | LpStatus::Infeasible => bound.raise(f64::INFINITY, Justification::Mip),
-        LpStatus::Limit => result.ending = Termination::Root,
+        LpStatus::Limit if context.settings.root_only => result.ending = Termination::Root,
+        LpStatus::Limit => result.ending = Termination::NodeLimit,
         LpStatus::Stopped => result.ending = context.stop.reason().unwrap_or(Termination::Interrupted),
         LpStatus::Unbounded | LpStatus::Failed => {
             incumbent.report_tree(|status| {
@@ -59,6 +64,7 @@ pub(crate) fn solve_plain(context: &Context<'_>, incumbent: &IncumbentStore<'_>)
             return None;
         }
     }
+    context.journal.nodes.fetch_add(result.nodes, Relaxed);
     context.note(Technique::PlainMip, result.ending == Termination::Complete);
     incumbent.report_bound(NodeId::default(), bound);
     Some(result)
@@ -79,6 +85,9 @@ fn build(context: &Context<'_>) -> Mip {
 fn add_user_cuts(context: &Context<'_>, free: Vec<f64>, mip: &mut Mip) -> bool {
     let Some(user_cuts) = &context.settings.user_cuts else { return false };
     let cuts = user_cuts.violated(&variable_values(context.formulation, context.problem.variables.len(), &[], &free));
-    cuts.iter().for_each(|cut| mip.add_row((cut.lower, cut.upper), cut.free_terms(context.formulation)));
+    for cut in &cuts {
+        mip.add_row((cut.lower, cut.upper), cut.free_terms(context.formulation));
+        context.journal.count_cut(CutFamily::User);
+    }
     !cuts.is_empty()
 }

@@ -1,5 +1,8 @@
 //! What all parts of a search read: the problem, the settings and the limits.
 
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::journal::Journal;
 use super::settings::{Settings, Switch};
 use super::tally::Technique;
 use super::work::WorkCounter;
@@ -18,13 +21,21 @@ pub(crate) struct Runtime<'a> {
     pub workers: WorkerPool,
     pub work: WorkCounter,
     pub memory: MemoryMonitor,
+    pub journal: Journal,
 }
 
 impl<'a> Runtime<'a> {
     pub fn new(problem: &Problem, settings: &'a Settings, stop: &'a Stop) -> Self {
         let workers = WorkerPool::new(if problem.graphs.is_empty() { 1 } else { settings.threads });
         let work = WorkCounter::new(&workers);
-        Self { settings, stop, workers, work, memory: MemoryMonitor::new(settings.memory_limit) }
+        Self {
+            settings,
+            stop,
+            workers,
+            work,
+            memory: MemoryMonitor::new(settings.memory_limit, settings.host_memory),
+            journal: Journal::new(),
+        }
     }
 
     /// Whether the run may go on and allocate this much.
@@ -38,8 +49,19 @@ impl<'a> Runtime<'a> {
         formulation: &'c Formulation,
         objective_stage: &'c LexicographicStage,
     ) -> Context<'c> {
-        let Self { settings, stop, workers, work, memory } = self;
-        Context { problem, formulation, objective_stage, settings, stop, workers, work, memory, on_tick: &|_| {} }
+        let Self { settings, stop, workers, work, memory, journal } = self;
+        Context {
+            problem,
+            formulation,
+            objective_stage,
+            settings,
+            stop,
+            workers,
+            work,
+            memory,
+            journal,
+            on_tick: &|_| {},
+        }
     }
 }
 
@@ -54,6 +76,7 @@ pub(crate) struct Context<'a> {
     pub workers: &'a WorkerPool,
     pub work: &'a WorkCounter,
     pub memory: &'a MemoryMonitor,
+    pub journal: &'a Journal,
     /// It is told the work of all threads so far.
     pub on_tick: &'a (dyn Fn(Work) + Sync),
 }
@@ -67,6 +90,11 @@ impl Context<'_> {
     pub fn is_last_stage(&self) -> bool {
         !self.objective_stage.only_feasibility
             && self.objective_stage.earlier.len() + 1 == self.problem.objectives.len()
+    }
+
+    /// How many more nodes the run may solve.
+    pub fn nodes_left(&self) -> u64 {
+        self.settings.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.journal.nodes.load(Relaxed)))
     }
 
     /// Counts a technique if it `has_acted`.

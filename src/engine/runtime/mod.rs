@@ -2,6 +2,7 @@
 
 mod callback;
 mod context;
+mod journal;
 mod meter;
 mod outcome;
 mod settings;
@@ -11,6 +12,8 @@ mod workers;
 
 pub(crate) use callback::{Inequality, UserCuts};
 pub(crate) use context::{Context, Runtime, SHORT_OF_MEMORY};
+pub(crate) use journal::CutFamily;
+pub use journal::{FractionalPath, Relaxation, Round, Statistics};
 pub(crate) use meter::{Abort, WorkMeter};
 pub(crate) use outcome::{Certificate, Event, Outcome};
 pub(crate) use settings::{Settings, Switch, Switches};

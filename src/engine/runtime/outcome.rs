@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use vrpmc_check::Proof;
 
+use super::journal::{Records, Round};
 use super::tally::Tally;
 use crate::control::{Status, Termination};
 use crate::ir::Solution;
@@ -19,6 +20,7 @@ pub(crate) struct Outcome {
     pub bounds: Vec<Option<f64>>,
     pub root_bound: Option<f64>,
     pub nodes: u64,
+    pub records: Records,
     /// It proves the status and the bound.
     pub certificate: Option<Certificate>,
     /// Seconds by kind of work: `lp`, `pricing` and so on.
@@ -41,6 +43,7 @@ impl Outcome {
             bounds: Vec::new(),
             root_bound: None,
             nodes: 0,
+            records: Records::default(),
             certificate: None,
             time_split: Vec::new(),
             tally: Tally::default(),
@@ -71,4 +74,6 @@ pub(crate) struct Event<'a> {
     pub open_nodes: u64,
     /// Set when this event announces a better solution.
     pub solution: Option<&'a Solution>,
+    /// Since the last event, if the settings ask for them.
+    pub rounds: &'a [Round],
 }

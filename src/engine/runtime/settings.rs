@@ -18,8 +18,12 @@ pub(crate) struct Settings {
     pub seed: u64,
     /// Up to 1, the calling thread does all.
     pub threads: usize,
-    /// In bytes, for the whole process.
+    /// In bytes, for all that the process holds beyond `host_memory`.
     pub memory_limit: Option<u64>,
+    pub host_memory: u64,
+    pub node_limit: Option<u64>,
+    pub logs_rounds: bool,
+    pub keeps_master: bool,
     pub user_cuts: Option<UserCuts>,
     pub root_only: bool,
     pub relax: bool,

@@ -9,13 +9,16 @@ use super::branch_and_bound;
 use crate::control::{Budget, Status, Stop, Termination};
 use crate::engine::heuristics::solve_by_regions;
 use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
+use crate::engine::master::{Artificials, Master};
 use crate::engine::mip::solve_plain;
+use crate::engine::node::Node;
 use crate::engine::prover::{Draft, Prover, certificate};
 use crate::engine::runtime::{Certificate, Event, Outcome, Runtime, Settings, Switch, Task, Technique};
 use crate::engine::types::DualPoint;
 use crate::formulation::{Formulation, LexicographicStage, ResourceModel, Role, Subproblem, schedule};
 use crate::ir::{Path, Problem, Solution, reduce};
 use crate::presolve::{endless_variable, indivisible_row, presolve_until};
+use crate::util::locked;
 use crate::verify;
 
 /// Solves `problem`, or says which part of it the engine cannot handle.
@@ -70,7 +73,7 @@ fn solve_by_rank(
         if let Some(Incumbent { objectives, .. }) = &unsearched_incumbent(problem, &progress.stage, settings, solution)
         {
             let bounds = &progress.stage.bounds(problem, None);
-            observer(Event { bounds, objectives, nodes: 0, open_nodes: 0, solution: Some(solution) });
+            observer(Event { bounds, objectives, nodes: 0, open_nodes: 0, solution: Some(solution), rounds: &[] });
         }
     });
     if by_regions.is_none() && is_infeasible() {
@@ -111,6 +114,7 @@ fn solve_by_rank(
             bounds: progress.stage.bounds(problem, bound),
             root_bound: search.root_bound.filter(|_| problem.objectives.len() == 1),
             nodes: progress.nodes,
+            records: runtime.journal.finish(),
             certificate,
             time_split: runtime.work.time_split(),
             tally: runtime.work.techniques.counts(),
@@ -277,6 +281,11 @@ fn solve_stage(
     } else {
         branch_and_bound(&context, &incumbent, prover)
     };
+    if settings.keeps_master {
+        // No node has had one if Cbc or presolve has decided the problem.
+        let of_root = || Master::new(&context, &Node::root(&context).warm.master, Artificials::Forbidden).to_mps();
+        locked(&runtime.journal.records).master.get_or_insert_with(of_root);
+    }
     let draft =
         prover.and_then(|prover| runtime.work.during(Task::Certifying, || prover.draft(&formulation, &incumbent)));
     StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take(), draft }

@@ -1,6 +1,7 @@
 //! The nodes that are still to be solved, best bound first, and what has become of the others.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ordered_float::OrderedFloat;
 
@@ -77,6 +78,9 @@ impl<'a> Tree<'a> {
             node.record.bound.justification().into_iter().for_each(|reason| self.prune(reason));
         }
         let &oldest = self.open.keys().next().filter(|_| self.result.is_complete())?;
+        if self.scope.is_whole() {
+            (self.context.nodes_left() > 0).then(|| self.context.journal.nodes.fetch_add(1, Relaxed))?;
+        }
         self.result.nodes += 1;
         let key = match self.incumbent.value() {
             _ if self.result.nodes % TURN >= 3 * TURN / 4 => oldest,
@@ -100,6 +104,9 @@ impl<'a> Tree<'a> {
     pub fn conclude(&mut self, record: NodeRecord, result: NodeResult) {
         if record.id == NodeId(1) {
             self.result.root_bound = self.incumbent.model_bound();
+            if self.scope.is_whole() && !matches!(result, NodeResult::Stopped) {
+                self.context.journal.end_root();
+            }
         }
         self.active.remove(&record.id);
         match result {
@@ -145,7 +152,9 @@ impl<'a> Tree<'a> {
     pub fn finish(mut self) -> SearchResult {
         if self.result.is_complete() {
             self.report();
-            if !self.undecided.is_empty() && self.undecided_bound() <= self.incumbent.cutoff() {
+            if !self.open.is_empty() {
+                self.result.ending = Termination::NodeLimit;
+            } else if !self.undecided.is_empty() && self.undecided_bound() <= self.incumbent.cutoff() {
                 self.result.ending = Termination::Numerics;
             }
         }

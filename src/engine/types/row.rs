@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::arc_memory::ArcMemory;
 use super::column::PathRef;
-use crate::engine::runtime::Inequality;
+use crate::engine::runtime::{CutFamily, Inequality};
 use crate::formulation::{ClassId, Formulation, NetworkArcId, RowId, SubproblemId};
 
 #[derive(Clone, Debug)]
@@ -39,6 +39,17 @@ impl Row {
 
     pub fn is_rank_one(&self) -> bool {
         matches!(self.kind, RowKind::RankOne(_))
+    }
+
+    pub fn cut_family(&self) -> Option<CutFamily> {
+        match &self.kind {
+            RowKind::Capacity(CapacityCut { limit: RunLimit::AnyResource, .. }) => Some(CutFamily::KPath),
+            RowKind::Capacity(_) => Some(CutFamily::Capacity),
+            RowKind::RankOne(_) => Some(CutFamily::RankOne),
+            RowKind::Overlap(_) => Some(CutFamily::Overlap),
+            RowKind::Sum(sum) => sum.user_cut.as_ref().map(|_| CutFamily::User),
+            RowKind::Model(_) | RowKind::Prefix(_) => None,
+        }
     }
 
     /// Whether the row may be dropped when it is slack.

@@ -118,6 +118,24 @@ fn generated_choices_agree_with_the_grid() {
     assert!(least.iter().all(|&(mark, least)| census.count(mark) >= least), "{census}");
 }
 
+/// The limits on waiting are widened, which once left traces in the costs that passed for their typical size.
+#[test]
+fn a_reward_for_waiting_to_the_end_of_the_day_is_proven() {
+    let problem = problem(
+        "packing stop[1..2];
+        graph route {
+          resource time in 0..15;
+          source sink vertex home;
+          vertex visit[i in 1..2] { wait time; cost += (10 - time if i == 1 else max(0, 5 - time)); packs stop[i]; }
+          for u in vertices, v in vertices if u != v { arc u -> v { time += 2; cost += 3; } }
+        }
+        minimize cost;
+        constraint serve[i in 1..2]: visits(stop[i]) == 1;",
+    );
+    assert_eq!(optimum(&problem, &"".parse().unwrap(), &mut Vec::new()), Ok(Some(vec![6.0])));
+    assert_eq!(examine(555).header.fault, "");
+}
+
 /// On these, cuts, fixing, branching and dominance by parts have something to do.
 #[test]
 fn no_switch_changes_the_optimum_of_larger_models_with_choices() {

@@ -24,8 +24,9 @@ use crate::engine::master::{Artificials, LagrangianBound, Master, Snapshot};
 use crate::engine::node::{Node, WarmStart};
 use crate::engine::pricing::{Pricer, PricingStage};
 use crate::engine::prover::Prover;
-use crate::engine::runtime::{Abort, Context, Technique};
+use crate::engine::runtime::{Abort, Context, Round, Technique};
 use crate::engine::types::{ColGenStop, Graphs, Justification, NodeLog};
+use crate::util::locked;
 
 /// The last cuts are rolled back when exact pricing takes this many times its work in the round before.
 const ROLLBACK_SLOWDOWN: Work = 10;
@@ -139,6 +140,10 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
                 if let NodeResult::Branched(children) = &mut result {
                     children.sort_by_key(|child| (child.estimate > self.cutoff(), OrderedFloat(-child.estimate)));
                 }
+                if self.context.settings.keeps_master && self.node.scope.is_whole() {
+                    let text = self.master.to_mps();
+                    locked(&self.context.journal.records).master = Some(text);
+                }
                 return result;
             }
         }
@@ -154,9 +159,12 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         // Price.
         let relaxation = self.node.relaxation(&self.master);
         let mut dual = self.generate_columns(&relaxation, start)?;
+        self.log_round();
         if self.add_lazy_rows(true) {
             return Ok(Step::Resolve);
         } else if self.context.settings.relax {
+            locked(&self.context.journal.records).relaxation =
+                Some(self.master.relaxation(&relaxation.rows, &dual.duals));
             return Ok(Step::Done(NodeResult::Relaxed));
         } else if self.add_user_cuts() || self.add_urgent_overlap_cuts() {
             return Ok(Step::Resolve);
@@ -189,6 +197,24 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         let technique = if self.has_pool() { Technique::PoolBranching } else { Technique::Branching };
         self.context.note(technique, self.node.scope.is_whole());
         Ok(Step::Done(NodeResult::Branched(children)))
+    }
+
+    fn log_round(&self) {
+        if !self.context.settings.logs_rounds || !self.node.scope.is_whole() {
+            return;
+        }
+        let (scale, warm) = (&self.context.formulation.scale, &self.node.warm);
+        locked(&self.context.journal.rounds).push(Round {
+            node: self.node.record.id.0,
+            depth: self.node.depth(),
+            value: scale.to_model(self.master.value()),
+            bound: scale.bound_to_model(self.node.record.bound.value()),
+            columns: self.master.columns.len(),
+            cuts: self.master.rows.iter().filter_map(|row| row.cut_family()).count(),
+            arcs: warm.graphs.arc_count(),
+            pool: warm.pool.as_ref().map(|pool| pool.len()),
+        });
+        self.search.incumbent.report_tree(|_| {});
     }
 
     /// Mends what has stopped a round, if it can be mended.

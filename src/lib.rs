@@ -73,14 +73,14 @@ mod text;
 mod unit;
 mod util;
 
-pub use api::{Error, ErrorKind, Instance, Model, Options, Progress, parse_size};
+pub use api::{CheckpointFiles, CheckpointSink, Error, ErrorKind, Instance, Model, Options, Progress, parse_size};
 pub use bind::{ClockUnit, Data, DecimalMark, Reading};
 #[cfg(feature = "cli")]
 pub use cli::{run_command_line, run_command_line_as};
 pub use control::{Status, Stop, Termination, memory_in_use};
 pub use data::{Format, Input, MAX_FILE_BYTES};
 pub use diagnostic::{Diagnostic, Place};
-pub use engine::{FractionalPath, Relaxation, Round, Statistics};
+pub use engine::{Checkpoint, FractionalPath, Pause, Relaxation, Round, Statistics};
 pub use models::{BUNDLED, BundledModel};
 pub use report::{Choice, ChoiceKind, Outcome, Path, Solution, Variable, Visit};
 pub use separator::{Cut, Separator};

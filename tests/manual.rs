@@ -150,4 +150,5 @@ pages! {
     language: "docs/language.md",
     models: "docs/models.md",
     certificates: "docs/certificates.md",
+    long_runs: "docs/long-runs.md",
 }

@@ -6,6 +6,7 @@ mod convert;
 mod errors;
 mod model;
 mod run;
+mod tree;
 
 use std::ffi::OsString;
 
@@ -30,5 +31,6 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(bundled, module)?)?;
     module.add_function(wrap_pyfunction!(run_command_line, module)?)?;
     module.add_class::<model::Model>()?;
+    module.add_class::<tree::Tree>()?;
     module.add_class::<run::Run>()
 }

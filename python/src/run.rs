@@ -4,20 +4,25 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use vrpmc::{Cut, Data, Input, Instance, Options, Outcome, Progress, Reading, Round, Separator, Stop};
+use vrpmc::{
+    Checkpoint, CheckpointFiles, CheckpointSink, Cut, Data, Input, Instance, Options, Outcome, Progress, Reading,
+    Round, Separator, Stop,
+};
 
 use crate::convert::input;
 use crate::errors::{Message, failure, messages, refusal};
 use crate::model::Model;
+use crate::tree::Tree;
 
 const POLLING_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -42,6 +47,8 @@ pub struct Search {
     /// A name and a file's content.
     start: Option<(String, Vec<u8>)>,
     title: String,
+    /// With a pause, the run keeps its checkpoint. It has the seconds and the open nodes after which to end.
+    pause: Option<(Option<f64>, Option<usize>)>,
 }
 
 /// An outcome as all that a result shows, so that the instance can be freed.
@@ -98,8 +105,15 @@ pub struct Run {
     /// With the limits and the stop token.
     options: Options,
     started: Instant,
+    /// The search to go on from, and where it is saved.
+    search: Arc<Mutex<Option<Checkpoint>>>,
+    files: Option<CheckpointFiles>,
     /// What has ended the run: Ctrl-C, or what a callback has raised.
     interruption: Arc<Mutex<Option<PyErr>>>,
+}
+
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("nothing panics under this lock")
 }
 
 fn parsed<T: FromStr<Err: Display>>(name: &str, text: Option<&str>) -> PyResult<Option<T>> {
@@ -109,7 +123,7 @@ fn parsed<T: FromStr<Err: Display>>(name: &str, text: Option<&str>) -> PyResult<
 
 fn interrupt(stop: &Stop, interruption: &Mutex<Option<PyErr>>, error: PyErr) {
     stop.interrupt();
-    interruption.lock().expect("nothing panics under this lock").get_or_insert(error);
+    locked(interruption).get_or_insert(error);
 }
 
 impl Run {
@@ -188,7 +202,17 @@ impl Run {
         options.memory_limit = memory_limit.map(size).transpose()?;
         options.host_memory = vrpmc::memory_in_use();
         let (data, reading, instance, interruption) = Default::default();
-        Ok(Self { model: model.0.clone(), data, reading, instance, options, started, interruption })
+        Ok(Self {
+            model: model.0.clone(),
+            data,
+            reading,
+            instance,
+            options,
+            started,
+            search: Arc::default(),
+            files: None,
+            interruption,
+        })
     }
 
     fn configure(
@@ -239,6 +263,29 @@ impl Run {
         Ok(self.instance.iter().flat_map(|instance| messages(instance.warnings())).collect())
     }
 
+    fn use_files(&mut self, py: Python<'_>, checkpoint: Option<PathBuf>, resume: Option<PathBuf>) -> PyResult<()> {
+        let mut options = Options::default();
+        let files = py
+            .detach(|| CheckpointFiles::prepare(&mut options, checkpoint.as_deref(), resume.as_deref()))
+            .map_err(failure)?;
+        *locked(&self.search) = options.resume;
+        self.files = checkpoint.map(|_| files);
+        Ok(())
+    }
+
+    /// The checkpoint that it holds, as something that can be shared out.
+    fn tree(&self) -> Tree {
+        Tree { search: self.search.clone(), files: self.files.clone() }
+    }
+
+    fn objectives(&self) -> Option<Vec<f64>> {
+        self.instance.as_ref()?.objectives_in(locked(&self.search).as_ref()?)
+    }
+
+    fn stop(&self) {
+        self.options.stop.interrupt();
+    }
+
     fn variables(&self) -> Option<Vec<&str>> {
         Some(self.instance.as_ref()?.variables().collect())
     }
@@ -268,6 +315,15 @@ impl Run {
         (options.threads, options.node_limit) = (search.threads, search.node_limit);
         (options.root_only, options.relax, options.certify) = (search.root_only, search.relax, search.certify);
         (options.log_rounds, options.keep_master) = (search.log_rounds, search.keep_master);
+        options.resume = locked(&self.search).clone();
+        let (after, at_open_nodes) = search.pause.unwrap_or_default();
+        (options.pause.after, options.pause.at_open_nodes) = (after.map(Duration::from_secs_f64), at_open_nodes);
+        let (kept, files) = (self.search.clone(), self.files.clone());
+        let keep = CheckpointSink::new(move |checkpoint| {
+            files.iter().for_each(|files| files.save(checkpoint));
+            *locked(&kept) = Some(checkpoint.clone());
+        });
+        options.on_checkpoint = (search.pause.is_some() || self.files.is_some()).then_some(keep);
         let has_failed = Arc::new(AtomicBool::new(false));
         options.separator = separator.map(|(watched, separate)| self.separator(watched, separate, has_failed.clone()));
 
@@ -281,7 +337,7 @@ impl Run {
                 outcome.seconds = seconds();
                 Report::new(outcome, &search.title, Some(instance))
             });
-            let mut events = events.lock().expect("nothing panics under this lock");
+            let mut events = locked(&events);
             // Of the events that only move the figures, the last says all.
             events.pop_if(|last| last.report.is_none() && last.rounds.is_empty());
             events.push(Event {
@@ -295,7 +351,7 @@ impl Run {
             });
         };
         let deliver = || {
-            let due = std::mem::take(&mut *events.lock().expect("nothing panics under this lock"));
+            let due = std::mem::take(&mut *locked(&events));
             let Some((callback, _)) = &on_event else { return Ok(()) };
             for event in due {
                 if callback.call1((event,))?.is_truthy()? {
@@ -320,6 +376,9 @@ impl Run {
         // A search that has lost its separator has no result to trust.
         if report.is_err() || has_failed.load(Relaxed) {
             self.raise_interruption()?;
+        }
+        if let Some(Err(error)) = self.files.as_ref().map(CheckpointFiles::finish) {
+            locked(&self.interruption).get_or_insert(failure(error));
         }
         report.map_err(failure)
     }
@@ -356,7 +415,7 @@ impl Run {
     }
 
     fn raise_interruption(&self) -> PyResult<()> {
-        self.interruption.lock().expect("nothing panics under this lock").take().map_or(Ok(()), Err)
+        locked(&self.interruption).take().map_or(Ok(()), Err)
     }
 }
 

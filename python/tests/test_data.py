@@ -77,7 +77,7 @@ def test_a_file_fills_a_name(town, tmp_path):
     "time", [datetime.time(8, 30), datetime.timedelta(hours=8.5), np.timedelta64(510, "m"), "08:30", "8:30 AM"]
 )
 def test_times_of_day(time):
-    model = vrpmc.Model(text="table t { due: real; } param p: real; var x: real; minimize x + p + first(t).due;")
+    model = vrpmc.Model(text="table t { due: real; } param p: real; var x: bool; maximize x * (p + first(t).due);")
     assert model.solve({"t": pd.DataFrame({"due": [time]}), "p": time}, clock="minutes").objective == 1020
     assert model.solve({"t": pd.DataFrame({"Due (h)": [time]}), "p": 0}).objective == 8.5
     with pytest.raises(vrpmc.DataError, match='clock="hours"'):
@@ -86,7 +86,7 @@ def test_times_of_day(time):
 
 @pytest.mark.parametrize("empty", [np.nan, None, pd.NA, pd.NaT])
 def test_nan_is_an_empty_cell(empty):
-    model = vrpmc.Model(text="table t { w: real = 5; } var x: real; minimize x + sum(r.w for r in t);")
+    model = vrpmc.Model(text="table t { w: real = 5; } var x: bool; maximize x * sum(r.w for r in t);")
     assert model.solve({"t": pd.DataFrame({"w": pd.Series([1, empty, 2], dtype=object)})}).objective == 8
 
 

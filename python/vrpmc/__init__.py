@@ -7,7 +7,11 @@
 ('optimal', 20.0)
 """
 
+import importlib
+from types import ModuleType
+
 from vrpmc._batch import batch
+from vrpmc._call import last_result
 from vrpmc._cuts import Cut
 from vrpmc._errors import (
     DataError,
@@ -20,7 +24,7 @@ from vrpmc._errors import (
     SolutionError,
     UsageError,
 )
-from vrpmc._model import Model, Verification, last_result, models, solve, verify
+from vrpmc._model import Model, Verification, models, solve, verify
 from vrpmc._native import VERSION as __version__
 from vrpmc._progress import Progress, Round
 from vrpmc._result import Result
@@ -48,6 +52,14 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`vrpmc.ray` is imported when it is first used, since it needs the extra of that name."""
+    if name != "ray":
+        raise AttributeError(f"module 'vrpmc' has no attribute {name!r}")
+    return importlib.import_module("vrpmc.ray")
+
 
 # Tracebacks and pickles then show the public names, which last.
 for _class in (

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import math
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
+from vrpmc._call import is_watched
 from vrpmc._data import Path
 from vrpmc._errors import UsageError
 from vrpmc._model import Model, as_model, models
 from vrpmc._options import Search, check, names
-from vrpmc._progress import in_notebook
 
 if TYPE_CHECKING:
     import pandas
@@ -36,6 +36,23 @@ def _flags(options: Mapping[str, Any]) -> list[str]:
     return flags
 
 
+def instances(files: Path | Iterable[Path], csv: Path | None) -> list[str]:
+    if isinstance(files, str | os.PathLike) and os.path.isdir(files):
+        files = sorted(own.path for own in os.scandir(files) if own.is_file() and not own.name.startswith("."))
+    elif isinstance(files, str | os.PathLike):
+        files = [files]
+    paths = [os.fspath(own) for own in files if csv is None or os.path.abspath(own) != os.path.abspath(csv)]
+    if not paths:
+        raise UsageError("a batch needs at least one file")
+    return paths
+
+
+def read_table(table: Path | io.StringIO) -> pandas.DataFrame:
+    import pandas
+
+    return pandas.read_csv(table, dtype=dict.fromkeys(TEXTS, "string"), keep_default_na=False, na_values=[""])
+
+
 def batch(
     model: Model | Path,
     files: Path | Iterable[Path],
@@ -51,20 +68,13 @@ def batch(
     `files` may be a folder. `settings` gives scalars their values, whatever the files say. A bad file costs only its
     own row. With `csv` the table is saved after each row, and a second call skips what is done.
     """
-    import pandas
     from tqdm import tqdm
 
     from vrpmc.__main__ import PROGRAM
 
     check({**options, "jobs": jobs}, [*Search.__annotations__, "jobs"])
     compiled = as_model(model)
-    if isinstance(files, str | os.PathLike) and os.path.isdir(files):
-        files = sorted(own.path for own in os.scandir(files) if own.is_file() and not own.name.startswith("."))
-    elif isinstance(files, str | os.PathLike):
-        files = [files]
-    paths = [os.fspath(own) for own in files if csv is None or os.path.abspath(own) != os.path.abspath(csv)]
-    if not paths:
-        raise UsageError("a batch needs at least one file")
+    paths = instances(files, csv)
     with tempfile.TemporaryDirectory() as folder:
         table = os.path.join(folder, "table.csv") if csv is None else os.fspath(csv)
         source = compiled.name
@@ -75,7 +85,7 @@ def batch(
                 file.write(compiled.text)
         flags = _flags({**options, "jobs": jobs, "csv": table})
         flags += [f"--set={name}={value}" for name, value in (settings or {}).items()]
-        shows = progress if progress is not None else in_notebook() or bool(sys.stderr and sys.stderr.isatty())
+        shows = progress if progress is not None else is_watched()
         command = [*PROGRAM, "batch", *flags, "--", source, *paths]
         with (
             subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace") as process,
@@ -92,4 +102,4 @@ def batch(
             if process.wait() not in (0, 1) or not lines[-1].endswith("done before.\n"):
                 raise UsageError("".join(own for own in lines if not own.startswith(starts)).strip())
             bar.update(len(paths) - bar.n)
-        return pandas.read_csv(table, dtype=dict.fromkeys(TEXTS, "string"), keep_default_na=False, na_values=[""])
+        return read_table(table)

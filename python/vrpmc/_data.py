@@ -9,22 +9,31 @@ import numbers
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from vrpmc import _native
 from vrpmc._errors import DataError, Error, UsageError
 
 Path = str | os.PathLike[str]
-Data = Path | Mapping[str, Any]
+
+
+class Content(NamedTuple):
+    """A file that has been read, for a process that cannot reach it."""
+
+    name: str
+    content: bytes
+
+
+Data = Path | Content | Mapping[str, Any]
 Columns = list[tuple[str, list[Any]]]
 
 
-def read(path: Path, error: type[Error], limit: int = _native.MAX_FILE_BYTES + 1) -> tuple[str, bytes]:
+def read(path: Path, error: type[Error], limit: int = _native.MAX_FILE_BYTES + 1) -> Content:
     """A file's name and its content. The library refuses what reaches the limit."""
     name = os.fsdecode(path).encode(errors="replace").decode()
     try:
         with open(path, "rb") as file:
-            return name, file.read(limit)
+            return Content(name, file.read(limit))
     except (OSError, ValueError) as cause:
         raise error(f"cannot read {name}: {getattr(cause, 'strerror', cause)}".replace(": No ", ": no ")) from cause
 
@@ -111,7 +120,10 @@ def _frame(name: str, value: Any, is_table: bool) -> tuple[Columns, Sequence[obj
     if index is None:
         return columns, range(len(frame))
     labels = index.tolist()
-    levels = [(_text(own or ""), index.get_level_values(at).tolist()) for at, own in enumerate(index.names)]
+    levels = [
+        (_text(own or (f"index {at + 1}" if index.nlevels > 1 else "")), index.get_level_values(at).tolist())
+        for at, own in enumerate(index.names)
+    ]
     headings = {heading for heading, _ in columns}
     if not is_table:
         # Plain row numbers are ids only where the columns have the same.
@@ -119,6 +131,13 @@ def _frame(name: str, value: Any, is_table: bool) -> tuple[Columns, Sequence[obj
         return ([] if is_numbering and not all(own.isdigit() for own in headings) else levels) + columns, labels
     named = [level for level in levels if level[0] and level[0] not in headings]
     return ([("", labels)] if len(levels) == 1 and "" not in headings else []) + named + columns, labels
+
+
+def portable(part: Data) -> Data:
+    """The same data, with the content of its files."""
+    if isinstance(part, Mapping):
+        return {name: read(own, DataError) if isinstance(own, os.PathLike) else own for name, own in part.items()}
+    return read(part, DataError) if isinstance(part, str | os.PathLike) else part
 
 
 def feed(
@@ -129,16 +148,16 @@ def feed(
 ) -> None:
     """Reads each part of the data over those before it, and notes the labels of its frames."""
     for position, part in enumerate(data):
-        if isinstance(part, str | os.PathLike):
-            run.read_file(*read(part, DataError), None)
+        if isinstance(part, str | os.PathLike | Content):
+            run.read_file(*(part if isinstance(part, Content) else read(part, DataError)), None)
             continue
         if not isinstance(part, Mapping) or not all(isinstance(name, str) for name in part):
             kind = type(part).__name__
             raise UsageError(f'data is a path or a dict by name, such as `{{"sites": frame}}`, but this is a {kind}')
         values, frames = [], []
         for name, value in part.items():
-            if isinstance(value, os.PathLike):
-                run.read_file(*read(value, DataError), name)
+            if isinstance(value, os.PathLike | Content):
+                run.read_file(*(value if isinstance(value, Content) else read(value, DataError)), name)
             elif frame := _frame(name, value, model.has_table(name)):
                 frames.append((name, frame[0]))
                 labels[name] = (frame[1], [heading or None for heading, _ in frame[0]])

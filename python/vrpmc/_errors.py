@@ -125,7 +125,9 @@ def translated(labels: Labels) -> Iterator[None]:
         yield
     except _native.Failure as failure:
         kind, messages = failure.args
-        raise KINDS.get(kind, InternalError)(*(_message(own, labels) for own in messages)) from None
+        error = KINDS.get(kind, InternalError)(*(_message(own, labels) for own in messages))
+        vars(error).update(vars(failure))
+        raise error from None
 
 
 def warn(messages: Iterable[NativeMessage], labels: Labels) -> None:

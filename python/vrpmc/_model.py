@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
-from vrpmc import _cuts, _native
+from vrpmc import _native
+from vrpmc._call import Call, result_file
 from vrpmc._data import Data, Path, feed, read
 from vrpmc._errors import ModelError, SolutionError, UsageError, translated, warn
 from vrpmc._options import Reading, Solving, check, names
-from vrpmc._progress import Listener, in_notebook
 from vrpmc._result import Result
-
-_last_result: Result | None = None
 
 
 @dataclass(frozen=True)
@@ -99,6 +96,7 @@ class Model:
             gap: Stops once the bound is within this fraction of the objective.
             cutoff: Admits only solutions at least this good.
             start: An earlier result, or its file.
+            checkpoint, resume: The files to save the search to, and to go on from. They may be the same.
             threads: The default is all cores. Only a run on one thread repeats exactly.
             seed: Seeds the random choices.
             root_only: Stops before branching.
@@ -115,44 +113,9 @@ class Model:
         Ctrl-C, or an exception in `on_progress` or `on_round`, ends the run and is raised. The result so far is then
         the exception's `result`, and `last_result()`.
         """
-        global _last_result
         check(options, Solving.__annotations__)
-        on_progress, on_round, has_bar = options.get("on_progress"), options.get("on_round"), options.get("progress")
-        if has_bar is None:
-            has_bar = not on_progress and not on_round and (in_notebook() or bool(sys.stderr and sys.stderr.isatty()))
-        listener = Listener(on_progress, on_round, has_bar)
-        given: dict[str, Any] = {**options}
-        # A page gets passed on, so it names no folders.
-        files = [self.name, *(part for part in data if isinstance(part, str | os.PathLike))]
-        search = {
-            **{name: given.get(name) for name in ("cutoff", "threads", "node_limit")},
-            **{name: given.get(name) or 0 for name in ("gap", "seed")},
-            **{name: bool(given.get(name)) for name in ("root_only", "relax", "certify", "keep_master")},
-            "log_rounds": on_round is not None,
-            "start": _result_file(options.get("start"), "the start"),
-            "title": " · ".join(os.path.basename(own).encode(errors="replace").decode() for own in files),
-        }
-        with self._run(data, options) as run:
-            separator, watch = options.get("separator"), options.get("watch")
-            variables = run.variables() if separator else None
-            bound = (
-                _cuts.bind(separator, None if watch is None else names(watch), variables)
-                if separator and variables is not None
-                else None
-            )
-            result = None
-            try:
-                on_event = (listener, on_progress is not None) if on_progress or on_round or has_bar else None
-                result = Result(run.solve(search, on_event, bound))
-                _last_result = result
-                run.raise_interruption()
-            except BaseException as interruption:
-                with suppress(AttributeError):
-                    vars(interruption).setdefault("result", result)
-                raise
-            finally:
-                listener.close(result)
-        return result
+        with self._run(data, options) as run, Call(run, self.name, data, options) as call:
+            return call.search()
 
     def verify(
         self,
@@ -175,18 +138,8 @@ class Model:
         else:
             proof = None if certificate is None else read(certificate, SolutionError, -1)
         with self._run(data, options) as run:
-            objectives, proven = run.verify(_result_file(result, "the result"), proof)
+            objectives, proven = run.verify(result_file(result, "the result"), proof)
         return Verification(objectives[-1] if objectives else None, objectives or [], proven)
-
-
-def _result_file(result: Result | Path | None, name: str) -> tuple[str, bytes] | None:
-    if isinstance(result, Result):
-        return name, result.to_json().encode()
-    if isinstance(result, str) and result.lstrip().startswith("{"):
-        return name, result.encode()
-    if result is not None and not isinstance(result, str | os.PathLike):
-        raise UsageError(f"{name} must be a `Result`, its JSON or a path, but is a {type(result).__name__}")
-    return None if result is None else read(result, SolutionError)
 
 
 def as_model(model: Model | Path) -> Model:
@@ -212,8 +165,3 @@ def verify(
 def models() -> dict[str, str]:
     """The bundled models, each with the problem that it states."""
     return dict(_native.bundled())
-
-
-def last_result() -> Result | None:
-    """The result of the search that has ended last, also if Ctrl-C has ended it."""
-    return _last_result

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, TypedDict
@@ -40,6 +41,8 @@ class Solving(Search, total=False):
 
     cutoff: float | None
     start: Result | Path | None
+    checkpoint: Path | None
+    resume: Path | None
     certify: bool
     keep_master: bool
     progress: bool | None
@@ -62,8 +65,9 @@ RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "gap": ("a finite fraction from 0", _is_real(lambda value: 0 <= value < math.inf)),
     "cutoff": ("a finite number", _is_real(math.isfinite)),
     "seed": ("a whole number from 0", _is_whole(0)),
-    **dict.fromkeys(["threads", "node_limit", "jobs"], ("a whole number from 1", _is_whole(1))),
+    **dict.fromkeys(["threads", "node_limit", "jobs", "workers"], ("a whole number from 1", _is_whole(1))),
     **dict.fromkeys(["format", "decimal", "clock"], ("a name", lambda value: isinstance(value, str))),
+    **dict.fromkeys(["checkpoint", "resume"], ("a path", lambda value: isinstance(value, str | os.PathLike))),
     **dict.fromkeys(["on_progress", "on_round", "separator"], ("a function", callable)),
 }
 

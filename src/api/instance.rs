@@ -1,6 +1,7 @@
 //! A model with its data, which can be solved and can check results.
 
 use std::io::{self, BufRead};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use vrpmc_check::{Limits, Proof, Rejection};
@@ -8,7 +9,7 @@ use vrpmc_check::{Limits, Proof, Rejection};
 use super::{Error, ErrorKind, Options, Progress};
 use crate::control::{MemoryMonitor, Status, Stop, Termination};
 use crate::diagnostic::Diagnostic;
-use crate::engine::Settings;
+use crate::engine::{Checkpoint, Saver, Settings};
 use crate::ir::Problem;
 use crate::report::{self, History, HistoryPoint, Outcome, SolNumbers, Solution};
 use crate::{conflict, engine, lower, presolve};
@@ -19,7 +20,7 @@ fn invalid(diagnostic: Diagnostic) -> Error {
 
 /// A model with its data.
 #[derive(Debug)]
-pub struct Instance(pub(super) lower::Lowered);
+pub struct Instance(pub(super) lower::Lowered, pub(super) OnceLock<String>);
 
 impl Instance {
     /// What is legal with this data and probably wrong.
@@ -46,6 +47,12 @@ impl Instance {
             (options.settings(self.problem())?, History::default(), Default::default());
         let user_cuts = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
         settings.user_cuts = user_cuts.transpose().map_err(|fault| ErrorKind::Usage.says(fault))?;
+        let sink = options.on_checkpoint.as_ref().map(|sink| &*sink.0);
+        let hash = (sink.is_some() || options.resume.is_some())
+            .then(|| self.1.get_or_init(|| crate::ir::file::hash(self.problem())));
+        let saver =
+            Saver::new(hash.cloned().unwrap_or_default(), &settings, options.resume.as_ref(), sink, options.pause)
+                .map_err(|fault| ErrorKind::Solution.says(fault))?;
         let is_infeasible = || !settings.certify && conflict::is_plainly_infeasible(self.problem(), &settings, &stop);
         let mut relay = |event: engine::Event<'_>| {
             let engine::Event { bounds, objectives, nodes, open_nodes, solution, rounds } = event;
@@ -65,7 +72,7 @@ impl Instance {
                 solution,
             });
         };
-        let found = engine::solve_unless(self.problem(), &settings, &stop, &mut relay, &is_infeasible)
+        let found = engine::solve_unless(self.problem(), &settings, &stop, &mut relay, &is_infeasible, &saver)
             .map_err(|fault| ErrorKind::Usage.says(fault))?;
         if let Some(fault) = fault.get() {
             return Err(ErrorKind::Usage.says(fault));
@@ -164,6 +171,18 @@ impl Instance {
             ErrorKind::Solution.says(format!("{name} states {claim}, but the certificate proves only that {proof}"))
         })?;
         Ok(solution)
+    }
+
+    /// The value of each ranked objective in a checkpoint's best solution.
+    pub fn objectives_in(&self, checkpoint: &Checkpoint) -> Option<Vec<f64>> {
+        let mut solution = checkpoint.solution()?.clone();
+        // Those of a reduced graph are not saved.
+        solution
+            .paths
+            .iter_mut()
+            .filter(|path| path.choices.is_empty() && path.graph.index() < self.problem().graphs.len())
+            .for_each(|path| crate::formulation::schedule(self.problem(), path));
+        crate::verify::check(self.problem(), &solution).ok()
     }
 
     /// How many graphs, arcs, variables and so on it has, in one line.

@@ -1,15 +1,17 @@
 //! The way from a model's text to a verified solution.
 
+mod checkpoint_files;
 mod error;
 mod instance;
 mod model;
 mod options;
 mod progress;
 
+pub use checkpoint_files::CheckpointFiles;
 pub use error::{Error, ErrorKind};
 pub use instance::Instance;
 pub use model::Model;
-pub use options::{Options, parse_size};
+pub use options::{CheckpointSink, Options, parse_size};
 pub use progress::Progress;
 
 #[cfg(test)]

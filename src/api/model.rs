@@ -108,7 +108,7 @@ impl Model {
     /// The same as [`instantiate`](Self::instantiate), but gives up with `None` if `stop` fires.
     pub fn instantiate_until(&self, data: &Data, stop: &Stop) -> Result<Option<Instance>, Error> {
         match lower::lower(&self.checked, data, stop) {
-            Ok(lowered) => Ok(Some(Instance(lowered))),
+            Ok(lowered) => Ok(Some(Instance(lowered, Default::default()))),
             Err(diagnostics) if diagnostics.is_empty() => Ok(None),
             Err(diagnostics) => Err(ErrorKind::Data.of_all(diagnostics)),
         }

@@ -1,15 +1,34 @@
 //! What is asked of a run.
 
+use std::fmt;
 use std::num::{NonZeroU64, NonZeroUsize};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Error, ErrorKind};
 use crate::control::{Stop, default_memory_limit};
-use crate::engine::{Settings, Switches};
+use crate::engine::{Checkpoint, Pause, Settings, Switches};
 use crate::ir::Problem;
 use crate::report::Solution;
 use crate::separator::Separator;
 use crate::verify;
+
+/// Gets the checkpoints of a run, on any of its threads. The next comes after 40 times as long as a call has taken.
+#[derive(Clone)]
+pub struct CheckpointSink(pub(super) Arc<dyn Fn(&Checkpoint) + Send + Sync>);
+
+impl CheckpointSink {
+    /// `save` will often call [`Checkpoint::save`].
+    pub fn new(save: impl Fn(&Checkpoint) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(save))
+    }
+}
+
+impl fmt::Debug for CheckpointSink {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("CheckpointSink")
+    }
+}
 
 /// What is asked of a run. The default is a proof of optimality with no limit but that on memory.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +63,13 @@ pub struct Options {
     pub log_rounds: bool,
     /// Keep the [last master](crate::Outcome::master).
     pub keep_master: bool,
+    /// The search to go on from. It must be of the same instance, and of a run with the same `gap`, `cutoff`, `certify` and
+    /// separator.
+    pub resume: Option<Checkpoint>,
+    /// Saves the search now and then, and when it ends for any reason.
+    pub on_checkpoint: Option<CheckpointSink>,
+    /// Ends the run between two nodes.
+    pub pause: Pause,
     /// Keep a clone of it to end the run early.
     pub stop: Stop,
     /// Adds constraints during the search.
@@ -74,6 +100,9 @@ impl Options {
         }
         if self.certify && self.relax {
             return Err(ErrorKind::Usage.says("a run that only solves the relaxation has no certificate"));
+        }
+        if self.relax && (self.resume.is_some() || self.on_checkpoint.is_some()) {
+            return Err(ErrorKind::Usage.says("a run that only solves the relaxation has no checkpoint"));
         }
         let start = self.start.as_ref().map(|start| start.raw.clone());
         if let Some(Err(violation)) = start.as_ref().map(|start| verify::check(problem, start)) {

@@ -136,6 +136,12 @@ pub(super) struct Solve {
     /// Write a proof of the status and the bound, which `verify` checks (- is standard output)
     #[arg(long, value_name = "FILE", conflicts_with = "relax")]
     pub certificate: Option<PathBuf>,
+    /// Save the search now and then, and when it stops
+    #[arg(long, value_name = "FILE", conflicts_with = "relax")]
+    pub checkpoint: Option<PathBuf>,
+    /// Go on from a checkpoint. If it is the file of --checkpoint, it need not exist yet
+    #[arg(long, value_name = "FILE", conflicts_with = "relax")]
+    pub resume: Option<PathBuf>,
     /// Write the LP of the last node as an MPS file (- is standard output)
     #[arg(long, value_name = "FILE")]
     pub mps: Option<PathBuf>,

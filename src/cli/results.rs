@@ -53,6 +53,9 @@ impl<'a> Results<'a> {
     /// Makes sure that each output can be written, and leaves it as it is.
     pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
         let Solve { inputs, start, json, html, sol, certificate, mps, .. } = arguments;
+        if arguments.checkpoint.as_deref().is_some_and(output::is_stdout) {
+            return Err(Diagnostic::error("a checkpoint needs a file, which is replaced again and again"));
+        }
         let mut outputs: Vec<(Form, Output)> = Vec::new();
         for (form, path) in [
             (Form::Json, json),
@@ -66,6 +69,13 @@ impl<'a> Results<'a> {
             if let Some(&(other, _)) = outputs.iter().find(|(_, other)| other.is_same_as(&output)) {
                 let [first, second] = [other, form].map(overwrite::option);
                 return Err(Diagnostic::error(format!("`{first}` and `{second}` cannot write to the same place")));
+            }
+            if [&arguments.checkpoint, &arguments.resume]
+                .into_iter()
+                .flatten()
+                .any(|own| Output::prepare(own).is_ok_and(|own| own.is_same_as(&output)))
+            {
+                return Err(Diagnostic::error(format!("`{}` cannot write to the checkpoint", overwrite::option(form))));
             }
             outputs.push((form, output));
         }

@@ -8,7 +8,7 @@ use super::progress::{ProgressLine, round_line};
 use super::results::{Results, Start};
 use super::{Exit, Failure, draw, input, interruptible, output, signals, terminal};
 use crate::control::Termination;
-use crate::{Error, ErrorKind, Instance, Options, Outcome, Solution, Status, Stop};
+use crate::{CheckpointFiles, Error, ErrorKind, Instance, Options, Outcome, Solution, Status, Stop};
 
 /// Saving solutions as they improve takes at most one part in this many of the run.
 const SAVING_SHARE: f64 = 20.0;
@@ -29,6 +29,9 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
     let mut results = Results::prepare(arguments).map_err(Failure::usage)?;
     let stop = Stop::default().with_deadline(arguments.search.time_limit.and_then(|limit| started.checked_add(limit)));
     signals::forward_to(&stop);
+    let mut saving = Options::default();
+    let files = CheckpointFiles::prepare(&mut saving, arguments.checkpoint.as_deref(), arguments.resume.as_deref())
+        .map_err(|error| Failure(if error.kind() == ErrorKind::Usage { Exit::Usage } else { Exit::Fault }, error))?;
     let loaded = interruptible::until(&stop, arguments.search.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
         move || load(&inputs, start.as_ref(), &stop)
@@ -52,17 +55,18 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
         root_only: arguments.search.root_only,
         relax: arguments.search.relax,
         certify: arguments.certificate.is_some(),
-        host_memory: 0,
+
         node_limit: arguments.search.node_limit,
         log_rounds: arguments.log_rounds,
         keep_master: arguments.mps.is_some(),
-        separator: None,
+
         stop,
         switches: arguments.switches.iter().copied().collect(),
+        ..saving
     };
     let saves = results.has_file();
     let outcome = watch(&instance, &options, arguments.quiet, started, saves, |outcome| results.save(outcome))?;
-    Ok(finish(arguments, results, &outcome))
+    Ok(finish(arguments, results, &outcome).and_then(|exit| Ok(files.finish().map(|()| exit)?)))
 }
 
 /// The instance and the solution to start from, unless `stop` fires.

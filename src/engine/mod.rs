@@ -20,4 +20,5 @@ pub(crate) use runtime::{Certificate, Event, Inequality, Settings, Switch, Switc
 pub use runtime::{FractionalPath, Relaxation, Round, Statistics};
 #[cfg(test)]
 pub(crate) use runtime::{Outcome, Technique};
-pub(crate) use search::{solve, solve_unless};
+pub use search::{Checkpoint, Pause};
+pub(crate) use search::{Saver, solve, solve_unless};

@@ -1,7 +1,9 @@
 //! What an arc does to the resources. Every resource is disposable here: lower is better.
 
+use serde::{Deserialize, Serialize};
+
 /// `x` becomes `max(lower, x + consumption)`, provided that `x <= max_input`. A refill consumes minus infinity.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ResourceExtension {
     pub consumption: f64,
     pub lower: f64,

@@ -1,5 +1,7 @@
 //! One of the searches that ranked objectives need.
 
+use serde::{Deserialize, Serialize};
+
 use crate::ir::{Objective, Problem, VariableId};
 
 /// Which of the ranked objectives to optimise.
@@ -14,7 +16,7 @@ pub(crate) struct LexicographicStage {
 }
 
 /// The best value of an earlier objective.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct KeptValue {
     /// Without the objective's constant.
     pub net_value: f64,

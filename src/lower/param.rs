@@ -7,7 +7,7 @@ use super::members::Members;
 use super::table::data_fault;
 use super::value::{Atom, Key, Set};
 use super::{Entity, Lowerer};
-use crate::bind::{CellUnits, Entry, describe, is_struck_out, text_of};
+use crate::bind::{CellUnits, Entry, describe, is_struck_out, number_as, text_of};
 use crate::check::{Expr, Family, Type};
 use crate::data::{Item, Matrix, Place, Value};
 use crate::limits::MAX_MEMBERS;
@@ -92,6 +92,10 @@ impl<'m> Lowerer<'m> {
                 if filling.family.header.binders.last().is_some_and(|last| last.set.ty.element().width() == open) =>
             {
                 self.tick(4 * numbers.len(), filling.family.header.span)?;
+                let (set, _) = self.ordering_set(filling, numbers.len(), item.place)?;
+                if self.fill_row(filling, &set, numbers) {
+                    return Ok(());
+                }
                 self.fill_in_order(filling, numbers.len(), item.place, |this, filling, position| {
                     match numbers[position] {
                         number if number.is_nan() => Ok(()),
@@ -116,6 +120,28 @@ impl<'m> Lowerer<'m> {
                 Err(fault.with_help("give one level of arrays, or of objects by id, for each index"))
             }
         }
+    }
+
+    /// Copies the last level of a full product at once, if each number suits as it is. Says whether it did.
+    fn fill_row(&self, filling: &mut Filling<'m>, set: &Set, numbers: &[f64]) -> bool {
+        let (members, ty) = (&filling.members, &self.model.symbol(filling.family.symbol).ty);
+        let suits = |&number: &f64| number.is_nan() || number_as(ty, &Value::Number(number)).is_some();
+        let is_plain = members.is_product()
+            && filling.key.len() + 1 == members.arity()
+            && members.axis(filling.key.len()).items() == set.items();
+        if !is_plain || !ty.is_number() || *ty != Type::Real && !numbers.iter().all(suits) {
+            return false;
+        }
+        let key: Key = filling.key.iter().chain(set.items().first()).copied().collect();
+        let Some(first) = members.find(&key).filter(|_| !numbers.is_empty()) else { return false };
+        let cells = &mut filling.cells[first..first + numbers.len()];
+        if cells.iter().any(|&cell| cell != Atom::UNSET) {
+            return false;
+        }
+        for (cell, &number) in cells.iter_mut().zip(numbers).filter(|(_, number)| !number.is_nan()) {
+            *cell = Atom::from_number(number);
+        }
+        true
     }
 
     /// Whether some member may have a value at a place of its key.

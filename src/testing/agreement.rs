@@ -95,6 +95,8 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::Branching => [4, 40],
         Technique::PoolBranching => [5, 0],
         Technique::ColdStart => [0, 3],
+        // The test of checkpoints reaches it.
+        Technique::Unpacking => [0, 0],
     }
 }
 

@@ -5,6 +5,7 @@ mod audit;
 pub(crate) mod brute_force;
 mod case;
 mod census;
+mod checkpoints;
 mod choices;
 mod damage;
 pub(crate) mod generator;

@@ -2,7 +2,9 @@
 
 use std::ops::Index;
 
-#[derive(Clone, Debug, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,

@@ -3,6 +3,7 @@
 pub(crate) mod bits;
 pub(crate) mod dense;
 pub(crate) mod lists;
+pub(crate) mod shared;
 pub(crate) mod signature;
 pub(crate) mod sparse;
 

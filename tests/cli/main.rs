@@ -1,6 +1,7 @@
 //! The `vrpmc` program, run as a user runs it.
 
 mod certificates;
+mod checkpoints;
 mod errors;
 mod files;
 #[cfg(unix)]

@@ -43,7 +43,7 @@ fn a_limit_on_nodes_ends_the_search_with_a_valid_bound() {
     let folder = Folder::new();
     let bare = "solve five.vrpm --json - -q --switch no-rank-one-cuts --switch no-fixing --switch no-capacity-cuts \
                 --switch no-k-path-cuts --switch no-strong-branching --switch no-path-costs --switch prefixes-first";
-    folder.write("five.vrpm", &PENTAGON.replace("cost += 10;", "cost += 10 + i / 8;"));
+    folder.write("five.vrpm", PENTAGON.replace("cost += 10;", "cost += 10 + i / 8;"));
     let whole = folder.run(&format!("{bare} --threads 1")).exits(0).json();
     assert!(whole["nodes"].as_u64().unwrap() > 1 && whole["statistics"]["columns"].as_u64().unwrap() >= 5, "{whole}");
     for threads in [1, 2] {

@@ -8,15 +8,14 @@ mod groups;
 mod object;
 mod rules;
 
-use std::mem::{Discriminant, discriminant};
-
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use self::candidates::{Fractional, groups};
 use self::clusters::clusters;
 use self::estimate::tableau_of;
-use self::object::BranchingObject;
+use self::object::{BranchingObject, Kind};
 use crate::engine::incumbent::IncumbentStore;
 use crate::engine::master::Master;
 use crate::engine::node::{Node, WarmStart};
@@ -71,18 +70,18 @@ fn product_score(gains: [f64; 2]) -> f64 {
 }
 
 /// Fading sums of the gains after pricing, and of their estimates on the tableau.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct TrackRecord {
     priced: f64,
     estimated: f64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Brancher {
     /// For each object that strong branching has tried: the mean gain for each unit of shift down and up.
     pseudo_costs: FxHashMap<BranchingObject, [f64; 2]>,
     /// By kind of object.
-    track_records: FxHashMap<Discriminant<BranchingObject>, TrackRecord>,
+    track_records: FxHashMap<Kind, TrackRecord>,
     clusters: Option<Vec<Vec<ClassId>>>,
     /// Without a pool and with one: the logarithm of the factor on `DUAL_BOX`.
     box_factors: [f64; 2],
@@ -138,7 +137,7 @@ impl Brancher {
             *factor = (*factor + 0.5 * (ESTIMATE_RATIO * miss).ln().clamp(-2.0, 1.0)).clamp(-BOX_SHRINK, BOX_GROWTH);
         }
         self.pseudo_costs.insert(candidate.object.clone(), candidate.rates(gains));
-        let record = self.track_records.entry(discriminant(&candidate.object)).or_default();
+        let record = self.track_records.entry(Kind::from(&candidate.object)).or_default();
         record.priced = 0.8 * record.priced + product_score(gains).sqrt();
         record.estimated = 0.8 * record.estimated + candidate.score().sqrt();
     }
@@ -155,7 +154,7 @@ impl Brancher {
         let mut turns = FxHashMap::default();
         let mut ranked = Vec::new();
         for entry in untried {
-            let turn = turns.entry(discriminant(&entry.0)).or_insert(0);
+            let turn = turns.entry(Kind::from(&entry.0)).or_insert(0);
             *turn += 1;
             ranked.push((*turn, entry));
         }
@@ -191,7 +190,7 @@ impl Brancher {
         context.work.add(tableau.work);
         // Pricing undoes more of some kinds' gains than of others'.
         let trust = |object: &BranchingObject| {
-            let record = self.track_records.get(&discriminant(object));
+            let record = self.track_records.get(&Kind::from(object));
             record.map_or(1.0, |record| (record.priced / record.estimated).clamp(0.05, 1.0))
         };
         candidates.sort_by_key(|candidate| OrderedFloat(-candidate.score().sqrt() * trust(&candidate.object)));

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use strum::EnumDiscriminants;
 
 use crate::engine::runtime::Context;
 use crate::engine::types::{ArcSum, ArcTerm, BranchingExpr, Graphs, Prefix, ResourceAtSet, Rule};
@@ -13,7 +15,8 @@ use crate::ir::{Quantity, SetId, Sum, VariableId};
 /// Two classes that follow each other on a path, the lower first.
 pub(super) type ClassEdge = [ClassId; 2];
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, EnumDiscriminants)]
+#[strum_discriminants(name(Kind), derive(Hash, Serialize, Deserialize))]
 pub(super) enum BranchingObject {
     /// A sum of a `branch` statement, by where its terms start and end.
     Declared {

@@ -97,6 +97,12 @@ impl<'a> LocalSearchScheduler<'a> {
         })
     }
 
+    /// Counts its share of the work of earlier runs as done.
+    pub fn resume(&self) {
+        let (mut searcher, exact_work) = (locked(&self.searcher), self.context.work.total());
+        searcher.work = self.allowance(&searcher, exact_work);
+    }
+
     /// Takes a turn if one is overdue after this much work of the exact search.
     pub fn run_if_due(&self, exact_work: Work) {
         if exact_work < self.exact_work.load(Relaxed) + SPARE_TURN {

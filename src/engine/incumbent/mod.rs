@@ -71,6 +71,12 @@ impl<'a> IncumbentStore<'a> {
         locked(&self.status).incumbents
     }
 
+    /// The best solution, and the cutoff that goes with it.
+    pub fn state(&self) -> (Option<Arc<Solution>>, f64) {
+        let status = locked(&self.status);
+        (status.incumbent.as_ref().map(|best| best.solution.clone()), self.cutoff())
+    }
+
     pub fn take(&self) -> Option<Incumbent> {
         locked(&self.status).incumbent.take()
     }

@@ -86,6 +86,11 @@ impl IncumbentStore<'_> {
         if best.is_finite() { gap(best) } else { f64::INFINITY }
     }
 
+    /// Starts from the bound of an earlier run, as the model states it.
+    pub fn resume_bound(&self, bound: f64) {
+        locked(&self.status).bound = self.context.formulation.scale.to_engine(bound);
+    }
+
     /// Takes note of the bound of an active node.
     pub fn report_bound(&self, node: NodeId, bound: LowerBound) {
         self.report_tree(|status| _ = status.active_bounds.insert(node, bound.value()));

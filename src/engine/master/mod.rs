@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use crate::engine::runtime::{Context, Switch, Task};
 use crate::engine::types::{ArcSum, Column, Row, RowKind};
@@ -20,6 +21,7 @@ use crate::lp::Program;
 use crate::lp::coin::{BasisStatus, LpStatus, Simplex};
 use crate::tolerance::{INFEASIBILITY, INTEGRALITY, ZERO_DUAL};
 use crate::util::lists::Lists;
+use crate::util::shared::Shared;
 
 pub(crate) use bound::LagrangianBound;
 pub(crate) use dual_scale::{first_dual, mean_dual};
@@ -46,9 +48,11 @@ pub(crate) enum Artificials {
 }
 
 /// A master without its LP, from which it can be built again.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
+    #[serde(with = "serde_with::As::<Vec<(Shared, serde_with::Same)>>")]
     pub rows: Vec<(Arc<Row>, BasisStatus)>,
+    #[serde(with = "serde_with::As::<Vec<(Shared, serde_with::Same)>>")]
     pub columns: Vec<(Arc<Column>, BasisStatus)>,
     /// Empty before the first solve.
     pub free: Vec<BasisStatus>,

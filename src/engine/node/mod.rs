@@ -15,7 +15,7 @@ use crate::engine::types::{Branch, Column, Decision, LowerBound, NodeLog};
 use crate::formulation::Formulation;
 
 pub(crate) use reduction::{ENUMERATION_TRIALS, Reductions};
-pub(crate) use warm_start::WarmStart;
+pub(crate) use warm_start::{CutRounds, WarmStart};
 
 /// All that must be kept of a node.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,7 @@
 //! When reduced-cost fixing and enumeration are worth another try. Both get easier as the gap shrinks.
 
+use serde::{Deserialize, Serialize};
+
 /// Each is tried again once the gap has shrunk by this factor.
 const RETRY: f64 = 0.85;
 /// The same after fixing has run out of work.
@@ -20,7 +22,7 @@ pub(crate) const ENUMERATION_TRIALS: [EnumerationTrial; 2] = [
     EnumerationTrial { share: 0.65, growth: 6.0, retry: 0.75 },
 ];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct ReductionSchedule {
     /// The gaps below which each is due.
     fixing_gap: f64,

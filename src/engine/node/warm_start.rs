@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::reduction::ReductionSchedule;
 use crate::control::Work;
 use crate::engine::master::{RowIndex, Snapshot, first_dual};
@@ -14,7 +16,7 @@ use crate::lp::coin::BasisStatus;
 /// The sets that each ng-set holds at the root.
 const NG_SIZE: usize = 8;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct WarmStart {
     /// Its rows hold the decisions, but for those that remove arcs or are rules.
     pub master: Snapshot,
@@ -25,7 +27,7 @@ pub(crate) struct WarmStart {
 }
 
 /// What a node and its ancestors have tried.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct History {
     pub reduction: ReductionSchedule,
     /// What the last strong branching was worth, as a gain in both children.
@@ -40,6 +42,20 @@ pub(crate) struct History {
     pub uses_arc_memory: bool,
     /// Pricing has been too hard for more rank-1 cuts.
     pub is_saturated: bool,
+    /// Present if the node was stopped: how far its own rounds had got.
+    pub rounds: Option<CutRounds>,
+}
+
+/// The rounds of cuts at one node.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct CutRounds {
+    /// The LP's value before the last round.
+    pub value: Option<f64>,
+    /// What the next round is expected to gain, once rank-1 cuts have been tried.
+    pub gain: Option<f64>,
+    /// Whether rounds have rank-1 cuts, and how many have had them.
+    pub has_rank_one: bool,
+    pub rank_one_rounds: u32,
 }
 
 impl WarmStart {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::prices::Prices;
@@ -15,9 +16,10 @@ use crate::formulation::{ClassId, Formulation, NetworkArcId, ResourceExtension, 
 use crate::tolerance::PRICING_THRESHOLD;
 use crate::util::bits::{BitRows, ones};
 use crate::util::lists::Lists;
+use crate::util::shared::Shared;
 
 /// Elementary paths. The nodes below share them, each with its own selection.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 struct Paths {
     subproblems: Vec<SubproblemId>,
     arcs: Lists<NetworkArcId>,
@@ -38,17 +40,22 @@ impl Paths {
 
 type CutKey = (SmallVec<[(ClassId, u8); 5]>, u8);
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Pool {
+    #[serde(with = "serde_with::As::<Shared>")]
     paths: Arc<Paths>,
     members: Vec<u32>,
     /// By set: the members that visit it. Built when first needed, like the next.
+    #[serde(skip)]
     visitors: Option<BitRows>,
     /// By rank-1 cut: the members in it, each as often as its coefficient says.
+    #[serde(skip)]
     cut_members: FxHashMap<CutKey, Vec<u32>>,
     /// By member, from the last call to `price_all`.
+    #[serde(skip)]
     reduced_costs: Vec<f64>,
     /// Those of that call, if the paths are trips.
+    #[serde(skip)]
     times: Option<TimePrices>,
     /// By member: whether `thin` has ruled it out. Empty before the first call.
     is_doomed: Vec<bool>,

@@ -8,8 +8,9 @@ mod lines;
 mod mend;
 mod repair;
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use serde::{Deserialize, Serialize};
 use vrpmc_check::format::{Claim, Cut, Line, Runs};
 use vrpmc_check::relaxation::Relaxation;
 use vrpmc_check::{Fault, Limits, cuts};
@@ -27,6 +28,7 @@ use crate::util::locked;
 pub(crate) use certificate::certificate;
 
 /// A claim with the lines that should prove it.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Draft {
     claim: Claim,
     lines: Vec<Line>,
@@ -86,6 +88,10 @@ impl<'a> Prover<'a> {
 
     pub fn root(&self) -> NodeLog {
         locked(&self.logs)[0].clone()
+    }
+
+    pub fn logs(&self) -> MutexGuard<'_, Vec<NodeLog>> {
+        locked(&self.logs)
     }
 
     pub fn note_children(&self, parent: &NodeLog, children: impl Iterator<Item = NodeLog>) {

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::ir::VariableId;
 
 /// `lower <= sum <= upper`, in which no variable comes twice.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Inequality {
     pub terms: FxHashMap<VariableId, f64>,
     pub lower: f64,

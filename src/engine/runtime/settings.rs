@@ -109,6 +109,8 @@ pub(crate) enum Switch {
     WeakHashes,
     /// Rebuild every other node from its decisions.
     DropWarmStarts,
+    /// Put the warm start of each open node on disk.
+    EagerSpill,
 }
 
 impl Switch {

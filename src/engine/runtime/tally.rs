@@ -54,6 +54,8 @@ pub(crate) enum Technique {
     PoolBranching,
     /// A node has been rebuilt from its decisions.
     ColdStart,
+    /// A node has got its warm start back from a batch.
+    Unpacking,
 }
 
 #[derive(Debug, Default)]

@@ -82,6 +82,11 @@ impl WorkCounter {
         self.thread().work.fetch_add(work, Relaxed);
     }
 
+    /// Goes on from the work of earlier runs, since budgets are shares of all.
+    pub fn resume(&self, total: Work) {
+        self.total.fetch_max(total, Relaxed);
+    }
+
     /// The work of all threads, of which budgets are shares.
     pub fn total(&self) -> Work {
         self.total.load(Relaxed)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use send_wrapper::SendWrapper;
 
-use super::branch_and_bound;
+use super::{Checkpoint, Saver, branch_and_bound};
 use crate::control::{Budget, Status, Stop, Termination};
 use crate::engine::heuristics::solve_by_regions;
 use crate::engine::incumbent::{Incumbent, IncumbentStore, Observer, SearchResult};
@@ -28,7 +28,7 @@ pub(crate) fn solve(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
 ) -> Result<Outcome, String> {
-    solve_unless(problem, settings, stop, observer, &|| false)
+    solve_unless(problem, settings, stop, observer, &|| false, &Saver::default())
 }
 
 /// The same, but before presolve it asks for a quick proof that there is no solution, unless it has found one by then.
@@ -38,9 +38,12 @@ pub(crate) fn solve_unless(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
     is_infeasible: &dyn Fn() -> bool,
+    saver: &Saver<'_>,
 ) -> Result<Outcome, String> {
     let reduced = reduce(problem).filter(|_| settings.certify || !settings.switches.contains(Switch::NoReduction));
-    let Some(reduced) = reduced else { return solve_by_rank(problem, settings, stop, observer, is_infeasible, false) };
+    let Some(reduced) = reduced else {
+        return solve_by_rank(problem, settings, stop, observer, is_infeasible, saver, false);
+    };
     let is_reduced = |path: &Path| problem.graph(path.graph).choices != reduced.graph(path.graph).choices;
     let changed = |mut solution: Solution, change: &dyn Fn(&mut Path)| {
         solution.paths.iter_mut().filter(|path| is_reduced(path)).for_each(change);
@@ -51,7 +54,7 @@ pub(crate) fn solve_unless(
     let mut relay =
         |event: Event<'_>| observer(Event { solution: event.solution.cloned().map(scheduled).as_ref(), ..event });
     let outcome =
-        solve_by_rank(&reduced, &Settings { start, ..settings.clone() }, stop, &mut relay, is_infeasible, true)?;
+        solve_by_rank(&reduced, &Settings { start, ..settings.clone() }, stop, &mut relay, is_infeasible, saver, true)?;
     Ok(Outcome { solution: outcome.solution.map(scheduled), ..outcome })
 }
 
@@ -61,6 +64,7 @@ fn solve_by_rank(
     stop: &Stop,
     observer: &mut dyn FnMut(Event<'_>),
     is_infeasible: &dyn Fn() -> bool,
+    saver: &Saver<'_>,
     is_reduced: bool,
 ) -> Result<Outcome, String> {
     let runtime = Runtime::new(problem, settings, stop);
@@ -69,21 +73,35 @@ fn solve_by_rank(
     let observer = SendWrapper::new(RefCell::new(observer));
     let observer = &|event: Event<'_>| observer.borrow_mut()(event);
     let mut progress = Progress { stage: first_stage(problem, &runtime)?, best: None, nodes: 0, drafts: Vec::new() };
-    let by_regions = solve_by_regions(problem, &runtime, &|solution| {
+    if let Some(resumed) = saver.resumed() {
+        (progress.stage.earlier, progress.stage.only_feasibility) =
+            (resumed.core.earlier.clone(), resumed.core.only_feasibility);
+        (progress.nodes, progress.drafts) = (resumed.core.nodes, resumed.drafts.clone());
+    }
+    let announce = |solution: &Solution| {
         if let Some(Incumbent { objectives, .. }) = &unsearched_incumbent(problem, &progress.stage, settings, solution)
         {
             let bounds = &progress.stage.bounds(problem, None);
             observer(Event { bounds, objectives, nodes: 0, open_nodes: 0, solution: Some(solution), rounds: &[] });
         }
-    });
-    if by_regions.is_none() && is_infeasible() {
+    };
+    let first = saver.solution(problem).or_else(|| solve_by_regions(problem, &runtime, &announce));
+    if first.is_none() && !saver.is_part() && is_infeasible() {
+        saver.finish(None, None);
         return Ok(Outcome::infeasible());
     }
     loop {
-        let start =
-            progress.best.as_ref().map(|best| &*best.solution).or(by_regions.as_ref()).or(settings.start.as_ref());
-        let StageResult { search, incumbent, bound, draft } =
-            solve_stage(problem, &progress.stage, start, &runtime, observer);
+        let start = progress.best.as_ref().map(|best| &*best.solution).or(first.as_ref()).or(settings.start.as_ref());
+        if saver.saves() && saver.resumed_in(&progress.stage).is_none() {
+            saver.begin(&progress.stage, progress.nodes, &progress.drafts, start);
+        }
+        let StageResult { mut search, incumbent, mut bound, draft } =
+            solve_stage(problem, &progress.stage, start, &runtime, observer, saver)?;
+        if saver.is_part() {
+            // Its search says nothing of the other subtrees.
+            (search.ending, search.is_unbounded, search.root_bound, bound) =
+                (stop.reason().unwrap_or(Termination::NodeLimit), false, None, None);
+        }
         progress.nodes += search.nodes;
         progress.drafts.extend(draft.filter(|_| !search.is_unbounded));
         let status = match judge(Facts::of(problem, settings, &progress.stage, &search, incumbent.is_some())) {
@@ -103,8 +121,9 @@ fn solve_by_rank(
         let incumbent = incumbent.filter(|_| status != Status::Unbounded);
         let objective = incumbent.as_ref().and_then(|incumbent| incumbent.objectives.last().copied());
         let best = incumbent.as_ref().or(progress.best.as_ref()).map(|best| &*best.solution);
+        saver.finish(best, bound);
         let certify = || certificate(problem, best, progress.drafts, &runtime);
-        let certificate = (settings.certify && status != Status::Unbounded).then(certify);
+        let certificate = (settings.certify && status != Status::Unbounded && !saver.is_part()).then(certify);
         let bound = if status == Status::Optimal && settings.gap == 0.0 { objective } else { bound };
         let outcome = Outcome {
             status,
@@ -239,7 +258,8 @@ fn solve_stage(
     start: Option<&Solution>,
     runtime: &Runtime<'_>,
     observer: Observer<'_>,
-) -> StageResult {
+    saver: &Saver<'_>,
+) -> Result<StageResult, String> {
     let settings = runtime.settings;
     let allows = |bytes| runtime.allows(bytes);
     let presolved = presolve_until(problem, stage, settings.presolve_techniques(), &Budget::new(&allows));
@@ -250,7 +270,12 @@ fn solve_stage(
     let Some((formulation, prover)) = presolved.and_then(prepare) else {
         let search = SearchResult::new(runtime.stop.reason().unwrap_or(Termination::Interrupted));
         let incumbent = start.and_then(|start| unsearched_incumbent(problem, stage, settings, start));
-        return StageResult { search, incumbent, bound: None, draft: None };
+        return Ok(StageResult {
+            search,
+            incumbent,
+            bound: saver.resumed_in(stage).and_then(Checkpoint::bound),
+            draft: None,
+        });
     };
     let context = runtime.context(problem, &formulation, stage);
     context.note(Technique::AlikeGraphs, formulation.fixed_by_symmetry > 0);
@@ -264,9 +289,12 @@ fn solve_stage(
         context.note(Technique::Slope, network.resource_model() == ResourceModel::LinearCost);
     }
     let incumbent = IncumbentStore::new(&context, observer);
-    if let Some(start) = start.filter(|_| !settings.relax) {
+    // Beside a resumed solution, the user's own may be better.
+    let own = settings.start.as_ref().filter(|_| saver.resumed_in(stage).is_some());
+    for start in start.into_iter().chain(own).filter(|_| !settings.relax) {
         incumbent.offer(start.clone());
     }
+    let resumed = saver.resume(&context, &incumbent)?;
     let prover = prover.as_ref();
     let is_accepted = |(row, step)| prover.is_none_or(|prover| prover.note_indivisible(&formulation, row, step));
     let search = if has_empty_range(&formulation) {
@@ -275,20 +303,22 @@ fn solve_stage(
     } else if !settings.relax && indivisible_row(&formulation).is_some_and(is_accepted) {
         SearchResult::new(Termination::Complete)
     } else if formulation.subproblems.is_empty()
+        && resumed.is_none()
         && let Some(result) = solve_plain(&context, &incumbent)
     {
         result
     } else {
-        branch_and_bound(&context, &incumbent, prover)
+        branch_and_bound(&context, &incumbent, prover, saver, resumed)
     };
     if settings.keeps_master {
         // No node has had one if Cbc or presolve has decided the problem.
         let of_root = || Master::new(&context, &Node::root(&context).warm.master, Artificials::Forbidden).to_mps();
         locked(&runtime.journal.records).master.get_or_insert_with(of_root);
     }
-    let draft =
-        prover.and_then(|prover| runtime.work.during(Task::Certifying, || prover.draft(&formulation, &incumbent)));
-    StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take(), draft }
+    let draft = prover
+        .filter(|_| !saver.is_part())
+        .and_then(|prover| runtime.work.during(Task::Certifying, || prover.draft(&formulation, &incumbent)));
+    Ok(StageResult { search, bound: incumbent.model_bound(), incumbent: incumbent.take(), draft })
 }
 
 /// The start, where the run has ended in presolve. The user's separator has seen it only if an earlier stage found it.

@@ -1,8 +1,12 @@
 //! Branch and bound: hands the nodes of a tree to their solver, one after another or on all workers at once.
 
+mod checkpoint;
+mod checkpoint_file;
 mod lexicographic;
 mod parallel;
+mod saver;
 mod solver;
+mod stash;
 mod tree;
 
 use std::sync::Mutex;
@@ -18,7 +22,10 @@ use crate::engine::prover::Prover;
 use crate::engine::runtime::{Context, Switch, Technique};
 use crate::engine::types::Justification;
 
+pub use checkpoint::Checkpoint;
 pub(crate) use lexicographic::{solve, solve_unless};
+pub use saver::Pause;
+pub(crate) use saver::Saver;
 
 /// What the nodes of one search share.
 #[derive(Clone, Copy)]
@@ -29,33 +36,47 @@ struct Search<'a> {
     /// Whoever holds it runs the heuristics that start from a node.
     heuristics: &'a Mutex<HeuristicSchedule>,
     prover: Option<&'a Prover<'a>>,
+    saver: &'a Saver<'a>,
+    /// Present if the whole tree starts from its nodes.
+    resumed: Option<&'a Checkpoint>,
+    /// That of the stage's formulation, if the run saves.
+    fingerprint: &'a str,
 }
 
 fn branch_and_bound(
     context: &Context<'_>,
     incumbent: &IncumbentStore<'_>,
     prover: Option<&Prover<'_>>,
+    saver: &Saver<'_>,
+    resumed: Option<&Checkpoint>,
 ) -> SearchResult {
     let scheduler = LocalSearchScheduler::new(context, incumbent);
+    scheduler.iter().filter(|_| resumed.is_some()).for_each(LocalSearchScheduler::resume);
+    let fingerprint = &if saver.saves() { saver::fingerprint(context.formulation) } else { String::new() };
     let on_tick = |work| scheduler.iter().for_each(|scheduler| scheduler.run_if_due(work));
-    let search_on = |formulation| {
+    let search_on = |formulation, resumed: Option<&Checkpoint>| {
         let search = Search {
             context: &Context { formulation, on_tick: &on_tick, ..*context },
             incumbent,
             local_search: scheduler.as_ref().map(|scheduler| scheduler as _),
-            heuristics: &Mutex::default(),
+            heuristics: &Mutex::new(resumed.map(|own| own.aids.heuristics.clone()).unwrap_or_default()),
             prover,
+            saver,
+            resumed,
+            fingerprint,
         };
         match context.workers.pool() {
             Some(pool) => explore_in_parallel(search, pool),
-            None => search.explore(&mut WorkerState::new(search.context), search.root()),
+            None => search.explore(&mut WorkerState::new(search), search.root()),
         }
     };
     context.note(Technique::Trips, context.formulation.trips.is_some());
-    match context.formulation.trips.as_ref().map(|trips| search_on(&trips.formulation)) {
-        Some(result) if result.ending != Termination::Numerics && !result.is_unbounded => result,
+    let on_journeys = resumed.filter(|own| own.core.tree.as_ref().is_some_and(|tree| !tree.is_on_trips));
+    let trips = context.formulation.trips.as_ref().filter(|_| on_journeys.is_none());
+    match trips.map(|trips| search_on(&trips.formulation, resumed)) {
+        Some(result) if result.ending != Termination::Numerics && !result.is_unbounded || saver.is_part() => result,
         on_trips => {
-            let result = search_on(context.formulation);
+            let result = search_on(context.formulation, on_journeys);
             SearchResult { nodes: result.nodes + on_trips.map_or(0, |earlier| earlier.nodes), ..result }
         }
     }
@@ -74,10 +95,10 @@ impl<'a> Search<'a> {
 
     /// Searches below a node on this thread.
     fn explore(self, worker: &mut WorkerState<'a>, root: Node) -> SearchResult {
-        let mut tree = Tree::new(self.context, self.incumbent, root);
+        let mut tree = Tree::new(self, root);
         while let Some(mut node) = tree.take() {
-            let result = NodeSolver::new(self, worker, &mut node).solve();
-            tree.conclude(node.record, result);
+            let result = NodeSolver::new(self, worker, &mut node).solve(|node, learnt| tree.publish(node, learnt));
+            tree.conclude(node, result, || worker.learnt());
         }
         tree.finish()
     }

@@ -19,8 +19,8 @@ const NAP: Duration = Duration::from_micros(500);
 /// The workers solve the nodes. This thread tells the observer, and runs the local search while a core is spare.
 pub(super) fn explore_in_parallel(search: Search<'_>, pool: &ThreadPool) -> SearchResult {
     let Search { context, incumbent, local_search, .. } = search;
-    let tree = Tree::new(context, incumbent, search.root());
-    let shared = Mutex::new(SharedTree { tree, active: 0, idle_states: vec![WorkerState::new(context)] });
+    let tree = Tree::new(search, search.root());
+    let shared = Mutex::new(SharedTree { tree, active: 0, idle_states: vec![WorkerState::new(search)] });
     let (working, ended) = mpsc::channel();
     pool.in_place_scope(|scope| {
         Dispatcher { search, shared: &shared, _working: working }.dispatch(scope, &mut locked(&shared));
@@ -71,10 +71,11 @@ impl<'s, 'a> Dispatcher<'s, 'a> {
             let dispatcher = self.clone();
             let busy = workers.begin_job();
             scope.spawn(move |scope| {
-                let result = NodeSolver::new(dispatcher.search, &mut state, &mut node).solve();
+                let result = NodeSolver::new(dispatcher.search, &mut state, &mut node)
+                    .solve(|node, learnt| locked(dispatcher.shared).tree.publish(node, learnt));
                 drop(busy);
                 let mut shared = locked(dispatcher.shared);
-                shared.tree.conclude(node.record, result);
+                shared.tree.conclude(node, result, || state.learnt());
                 shared.active -= 1;
                 shared.idle_states.push(state);
                 dispatcher.dispatch(scope, &mut shared);

@@ -1,9 +1,11 @@
 //! Where a path keeps in mind a visit (for ng-sets) or a cut's state. It forgets on every other arc.
 
+use serde::{Deserialize, Serialize};
+
 use crate::formulation::ClassId;
 
 /// A set of unordered pairs of classes, so that a path and its reverse remember the same.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ArcMemory {
     /// All arcs between these are remembered. Sorted.
     classes: Vec<ClassId>,

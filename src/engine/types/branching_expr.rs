@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::column::PathRef;
 use super::row::{ArcSum, Prefix};
 use super::rule::{ResourceAtSet, Rule};
 use crate::formulation::{ClassId, Formulation};
 use crate::tolerance::INTEGRALITY;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum BranchingExpr {
     Sum(Arc<ArcSum>),
     /// The paths that visit both sets.

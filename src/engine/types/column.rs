@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::span::{Span, TimePrices};
 use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, SINK, SubproblemId};
 use crate::util::sparse::mix;
@@ -10,7 +12,7 @@ use crate::util::sparse::mix;
 pub(crate) type Support = [(Arc<Column>, f64)];
 
 /// A feasible source-to-sink path. Until the ng-sets forbid it, it may visit a set more than once.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub subproblem: SubproblemId,
     pub arcs: Box<[NetworkArcId]>,

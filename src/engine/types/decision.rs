@@ -14,10 +14,12 @@ use super::rule::{ResourceAtSet, Rule};
 use crate::engine::runtime::Context;
 use crate::formulation::{ClassId, Formulation, NetworkArcId, Role, SOURCE, Subproblem, SubproblemId};
 use crate::ir::{ArcId, GraphId, ResourceId, SetId, VariableId, VertexId};
+use crate::util::shared::Shared;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Decision {
     /// Two siblings share it.
+    #[serde(with = "serde_with::As::<Shared>")]
     pub count: Arc<Count>,
     pub side: Side,
 }

@@ -2,11 +2,13 @@
 //!
 //! A label has 64 bits for this. Sets whose memories share no class share a bit, so crossing an arc is one mask.
 
+use serde::{Deserialize, Serialize};
+
 use super::arc_memory::ArcMemory;
 use super::column::Column;
 use crate::formulation::{ClassId, Formulation};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct NgSets {
     /// By set.
     memories: Vec<ArcMemory>,

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use serde::{Deserialize, Serialize};
+
 use super::branching_expr::BranchingExpr;
 use super::decision::{Branch, Side};
 use super::ng::NgSets;
@@ -10,13 +12,16 @@ use super::row::Row;
 use crate::formulation::NetworkArcId;
 use crate::util::lists::Lists;
 use crate::util::locked;
+use crate::util::shared::Shared;
 
 /// Duals at which pricing was exact. They keep their rows, since a cut may have left the master by the end.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DualPoint {
     /// Those that are not zero.
+    #[serde(with = "serde_with::As::<Vec<(Shared, serde_with::Same)>>")]
     pub duals: Vec<(Arc<Row>, f64)>,
     /// `None` where a pool was priced.
+    #[serde(with = "serde_with::As::<Option<Shared>>")]
     pub ng: Option<Arc<NgSets>>,
     /// Whether they are of phase 1.
     pub is_ray: bool,
@@ -30,7 +35,7 @@ impl DualPoint {
 }
 
 /// What reduced costs have ruled out. The lists are by subproblem.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Reduction {
     /// These arcs.
     Fix(Vec<Vec<NetworkArcId>>),
@@ -40,7 +45,7 @@ pub(crate) enum Reduction {
     Thin,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Reasoning {
     /// The decision that tells the node from its parent.
     pub branch: Option<(BranchingExpr, Side)>,
@@ -52,13 +57,23 @@ pub(crate) struct Reasoning {
 }
 
 /// A node shares it with the prover, so that it outlasts the node however that leaves the search.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct NodeLog(Arc<Mutex<Reasoning>>);
 
 impl NodeLog {
     pub fn under(branch: &Branch) -> Self {
         let branch = Some((branch.expr.clone(), branch.decision.side));
         Self(Arc::new(Mutex::new(Reasoning { branch, ..Reasoning::default() })))
+    }
+
+    /// One that later notes in this log do not reach.
+    pub fn copy(&self) -> Self {
+        Self(Arc::new(Mutex::new(self.reasoning().clone())))
+    }
+
+    /// The same for a log and its clones.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     pub fn reasoning(&self) -> MutexGuard<'_, Reasoning> {

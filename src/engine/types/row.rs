@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::arc_memory::ArcMemory;
@@ -9,14 +10,14 @@ use super::column::PathRef;
 use crate::engine::runtime::{CutFamily, Inequality};
 use crate::formulation::{ClassId, Formulation, NetworkArcId, RowId, SubproblemId};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Row {
     pub lower: f64,
     pub upper: f64,
     pub kind: RowKind,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum RowKind {
     Model(RowId),
     Sum(Arc<ArcSum>),
@@ -60,7 +61,7 @@ impl Row {
 
 /// A weighted count of arcs and free variables. In a symmetric network it is the same for a path and its reverse,
 /// unless it says otherwise.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ArcSum {
     /// Sorted.
     pub arcs: Vec<ArcTerm>,
@@ -71,7 +72,7 @@ pub(crate) struct ArcSum {
     pub user_cut: Option<Inequality>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ArcTerm {
     pub subproblem: SubproblemId,
     pub arc: NetworkArcId,
@@ -95,7 +96,7 @@ impl ArcSum {
 }
 
 /// Counts the paths that begin with these arcs. Repeatable arcs are passed over, so there are finitely many prefixes.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Prefix {
     pub subproblem: SubproblemId,
     pub arcs: Vec<NetworkArcId>,
@@ -114,7 +115,7 @@ impl Prefix {
 }
 
 /// Counts the runs of visits to `sets`: the arcs into them from outside, and those within them that refill.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CapacityCut {
     pub limit: RunLimit,
     /// Sorted.
@@ -122,7 +123,7 @@ pub(crate) struct CapacityCut {
 }
 
 /// A Chvátal-Gomory rounding of the rows that allow one visit to each set (Pecin et al. 2017).
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RankOneCut {
     /// Sets and their numerators, by ascending set.
     pub weights: SmallVec<[(ClassId, u8); 5]>,
@@ -165,7 +166,7 @@ impl RankOneCut {
 }
 
 /// What keeps a run of visits short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum RunLimit {
     /// A position in `Formulation::capacities`. An arc that refills it ends a run.
     Capacity(usize),

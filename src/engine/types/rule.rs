@@ -1,12 +1,13 @@
 //! Branching decisions that each path must obey on its own. Pricing enforces them, and they need no row.
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::column::PathRef;
 use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, ResourceExtension, Role, SubproblemId, Window};
 use crate::ir::ResourceId;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Rule {
     /// No path visits both sets, or no path visits just one (Ryan and Foster 1981).
     Apart(ClassId, ClassId),
@@ -16,7 +17,7 @@ pub(crate) enum Rule {
 }
 
 /// One resource of one subproblem's paths, as they leave a set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct ResourceAtSet {
     pub subproblem: SubproblemId,
     /// A position in `Network::resources`.

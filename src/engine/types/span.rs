@@ -1,8 +1,10 @@
 //! When a trip is under way, and what the overlap cuts charge for that.
 
+use serde::{Deserialize, Serialize};
+
 use crate::formulation::ResourceExtension;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Span {
     pub start: f64,
     pub end: f64,

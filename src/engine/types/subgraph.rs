@@ -3,17 +3,21 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use serde::{Deserialize, Serialize};
 
 use super::column::PathRef;
 use super::ng::NgSets;
 use super::rule::Rule;
 use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, SOURCE, Subproblem, SubproblemId, Symmetry};
+use crate::util::shared::Shared;
 
 /// What defines the paths that a node's pricing may use.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Graphs {
     /// By subproblem.
+    #[serde(with = "serde_with::As::<Vec<Shared>>")]
     pub subgraphs: Vec<Arc<Subgraph>>,
+    #[serde(with = "serde_with::As::<Shared>")]
     pub ng: Arc<NgSets>,
     pub rules: Vec<Rule>,
 }
@@ -51,7 +55,7 @@ impl Graphs {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Subgraph {
     /// Sorted by tail.
     pub arcs: Vec<NetworkArcId>,

@@ -3,6 +3,8 @@
 use std::ffi::c_int;
 use std::ptr::NonNull;
 
+use serde::{Deserialize, Serialize};
+
 use super::LpStatus;
 use super::ffi::{self, Callbacks, RawLp};
 use super::vectors::{Vectors, finite};
@@ -30,7 +32,7 @@ pub(crate) enum Simplex {
 }
 
 /// Where a row or a column stands in a basis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct BasisStatus(u8);
 
 impl BasisStatus {

@@ -36,18 +36,6 @@ const SLOWDOWN_POWER: f64 = 0.4;
 /// With fewer sets than this, the work unit shrinks.
 const FEW_SETS: usize = 20;
 
-/// The rounds of cuts at one node.
-#[derive(Default)]
-pub(super) struct CutRounds {
-    /// The LP's value before the last round.
-    value: Option<f64>,
-    /// What the next round is expected to gain, once rank-1 cuts have been tried.
-    gain: Option<f64>,
-    /// Whether rounds have rank-1 cuts, and how many have had them.
-    pub has_rank_one: bool,
-    pub rank_one_rounds: u32,
-}
-
 impl NodeSolver<'_, '_> {
     /// What is left to gain. A poor incumbent, or none, must not make every gain look small.
     pub(super) fn gap(&self) -> f64 {

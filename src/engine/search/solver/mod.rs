@@ -13,15 +13,15 @@ pub(crate) use primal::HeuristicSchedule;
 use ordered_float::OrderedFloat;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use serde::{Deserialize, Serialize};
 
-use self::control::CutRounds;
 use super::Search;
 use crate::control::Work;
 use crate::engine::branching::Brancher;
 use crate::engine::colgen::{ColGenOptions, ColumnGeneration, Converged, DualSolution, Relaxation, artificial_price};
 use crate::engine::cuts::KPathSeparator;
 use crate::engine::master::{Artificials, LagrangianBound, Master, Snapshot};
-use crate::engine::node::{Node, WarmStart};
+use crate::engine::node::{CutRounds, Node, WarmStart};
 use crate::engine::pricing::{Pricer, PricingStage};
 use crate::engine::prover::Prover;
 use crate::engine::runtime::{Abort, Context, Round, Technique};
@@ -48,15 +48,29 @@ pub(crate) struct WorkerState<'a> {
     conflicts: u32,
 }
 
+/// The part of that which is worth saving.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Learnt {
+    brancher: Brancher,
+    round_work: Work,
+    conflicts: u32,
+}
+
 impl<'a> WorkerState<'a> {
-    pub fn new(context: &Context<'a>) -> Self {
+    pub fn learnt(&self) -> Learnt {
+        Learnt { brancher: self.brancher.clone(), round_work: self.round_work, conflicts: self.conflicts }
+    }
+
+    pub(super) fn new(Search { context, resumed, .. }: Search<'a>) -> Self {
+        let Learnt { brancher, round_work, conflicts } =
+            resumed.and_then(|own| own.aids.learnt.clone()).unwrap_or_default();
         Self {
             pricer: Pricer::new(context.formulation, context.settings.switches),
-            brancher: Brancher::default(),
+            brancher,
             k_paths: KPathSeparator::default(),
             rng: SmallRng::seed_from_u64(context.settings.seed),
-            round_work: 0,
-            conflicts: 0,
+            round_work,
+            conflicts,
         }
     }
 }
@@ -109,7 +123,7 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         let context = search.context;
         let master =
             Master::new(context, &node.warm.master, Artificials::Priced(artificial_price(context.formulation)));
-        let rounds = CutRounds::default();
+        let rounds = node.warm.history.rounds.take().unwrap_or_default();
         Self {
             search,
             context,
@@ -124,8 +138,12 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
         }
     }
 
-    pub fn solve(mut self) -> NodeResult {
+    /// In a run that saves, `publish` gets a copy of the node after each round. A node that is stopped keeps its progress.
+    pub fn solve(mut self, mut publish: impl FnMut(Node, Learnt)) -> NodeResult {
+        let saves = self.search.saver.saves() && self.node.scope.is_whole();
+        let mut is_first = true;
         loop {
+            let before = (self.node.warm.history.reduction, self.rounds);
             let step = self.round();
             // The labels are freed now, and an old look would still count them.
             if self.context.is_short_of_memory() {
@@ -140,13 +158,32 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
                 if let NodeResult::Branched(children) = &mut result {
                     children.sort_by_key(|child| (child.estimate > self.cutoff(), OrderedFloat(-child.estimate)));
                 }
+                if saves && matches!(result, NodeResult::Stopped | NodeResult::Relaxed) {
+                    // What was cut short gets another try, unless it may never fit into a run.
+                    if !is_first {
+                        self.node.warm.history.reduction = before.0;
+                    }
+                    self.rounds = before.1;
+                    self.node.warm = self.progress();
+                }
                 if self.context.settings.keeps_master && self.node.scope.is_whole() {
                     let text = self.master.to_mps();
                     locked(&self.context.journal.records).master = Some(text);
                 }
                 return result;
             }
+            is_first = false;
+            if saves {
+                publish(Node { log: self.node.log.clone(), ..self.node.with(self.progress()) }, self.worker.learnt());
+            }
         }
+    }
+
+    /// The warm start from which the node would go on here.
+    fn progress(&self) -> WarmStart {
+        let mut warm = WarmStart { master: self.master.snapshot(), ..self.node.warm.filtered(|_| true) };
+        warm.history.rounds = Some(self.rounds);
+        warm
     }
 
     fn round(&mut self) -> Result<Step, ColGenStop> {

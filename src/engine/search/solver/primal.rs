@@ -1,5 +1,7 @@
 //! Looks for a better incumbent with what the node's LP knows, on a share of the work.
 
+use serde::{Deserialize, Serialize};
+
 use super::NodeSolver;
 use crate::control::{WORK_PER_MS, Work};
 use crate::engine::heuristics::{dive, neighbourhood};
@@ -27,7 +29,7 @@ const RESTRICTED_NODES: usize = 50;
 const RESTRICTED_FAILURES: u64 = 2;
 
 /// When the heuristics that start from a node are next due, in work of all threads.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct HeuristicSchedule {
     next_dive: Work,
     dive_failures: u64,

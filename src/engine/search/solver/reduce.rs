@@ -7,12 +7,12 @@
 use std::sync::Arc;
 
 use super::NodeSolver;
-use super::control::CutRounds;
+
 use crate::control::{WORK_PER_MS, Work};
 use crate::engine::colgen::DualSolution;
 use crate::engine::master::Master;
 use crate::engine::mip::solve_restricted;
-use crate::engine::node::{ENUMERATION_TRIALS, Node, Reductions, WarmStart};
+use crate::engine::node::{CutRounds, ENUMERATION_TRIALS, Node, Reductions, WarmStart};
 use crate::engine::pricing::{Pool, Prices};
 use crate::engine::runtime::{Abort, SHORT_OF_MEMORY, Switch, Task, Technique, WorkMeter};
 use crate::engine::search::Search;

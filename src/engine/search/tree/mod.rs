@@ -1,15 +1,19 @@
 //! The nodes that are still to be solved, best bound first, and what has become of the others.
 
+mod saving;
+
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use ordered_float::OrderedFloat;
 
-use super::solver::NodeResult;
+use super::Search;
+use super::solver::{Learnt, NodeResult};
+use super::stash::Stash;
 use crate::control::Termination;
 use crate::engine::incumbent::{IncumbentStore, NodeId, Scope, SearchResult};
-use crate::engine::node::{Node, NodeRecord, WarmStart};
-use crate::engine::runtime::{Context, Switch};
+use crate::engine::node::{Node, NodeRecord};
+use crate::engine::runtime::{Context, Switch, Technique};
 use crate::engine::types::{Justification, NodeLog};
 use crate::util::sparse::mix;
 
@@ -19,11 +23,18 @@ const TURN: u64 = 64;
 
 struct OpenNode {
     record: NodeRecord,
-    warm: Option<WarmStart>,
+    warm: Stash,
     log: Option<NodeLog>,
 }
 
+impl From<Node> for OpenNode {
+    fn from(node: Node) -> Self {
+        Self { record: node.record, warm: Stash::Live(Box::new(node.warm)), log: node.log }
+    }
+}
+
 pub(super) struct Tree<'a> {
+    search: Search<'a>,
     context: &'a Context<'a>,
     incumbent: &'a IncumbentStore<'a>,
     /// Only a tree with the whole scope has a say in the global bound, and only its nodes can be rebuilt.
@@ -32,15 +43,26 @@ pub(super) struct Tree<'a> {
     open: BTreeMap<(OrderedFloat<f64>, NodeId), OpenNode>,
     /// The nodes that are being solved, as they were taken.
     active: BTreeMap<NodeId, NodeRecord>,
+    /// The same in a run that saves, as their last rounds have left them. Each has a copy of its log.
+    published: BTreeMap<NodeId, (OpenNode, Option<NodeLog>)>,
+    learnt: Option<Learnt>,
+    /// Those of `result` that the checkpoint has counted.
+    saved_nodes: u64,
     /// The nodes that could be neither solved nor split.
-    undecided: Vec<NodeRecord>,
+    undecided: Vec<OpenNode>,
     last_id: NodeId,
     result: SearchResult,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(context: &'a Context<'a>, incumbent: &'a IncumbentStore<'a>, root: Node) -> Self {
+    /// The whole tree starts from the resumed nodes in place of its root, if there are any.
+    pub fn new(search: Search<'a>, root: Node) -> Self {
+        let Search { context, incumbent, .. } = search;
         let mut tree = Self {
+            search,
+            published: BTreeMap::new(),
+            learnt: None,
+            saved_nodes: 0,
             context,
             incumbent,
             scope: root.scope.clone(),
@@ -50,7 +72,10 @@ impl<'a> Tree<'a> {
             last_id: NodeId::default(),
             result: SearchResult::new(Termination::Complete),
         };
-        tree.add(root);
+        match search.resumed.filter(|_| tree.scope.is_whole()) {
+            Some(checkpoint) => tree.resume(checkpoint),
+            None => tree.add(root),
+        }
         tree
     }
 
@@ -59,7 +84,11 @@ impl<'a> Tree<'a> {
         let record = NodeRecord { id: self.last_id, ..node.record };
         let may_drop = self.scope.is_whole() && node.log.is_none() && self.context.has(Switch::DropWarmStarts);
         let is_dropped = may_drop && mix(self.context.settings.seed ^ record.id.0 << 32).is_multiple_of(2);
-        self.insert(OpenNode { record, warm: (!is_dropped).then_some(node.warm), log: node.log });
+        self.insert(OpenNode {
+            record,
+            warm: if is_dropped { Stash::Lost } else { Stash::Live(Box::new(node.warm)) },
+            log: node.log,
+        });
     }
 
     fn insert(&mut self, node: OpenNode) {
@@ -79,7 +108,8 @@ impl<'a> Tree<'a> {
         }
         let &oldest = self.open.keys().next().filter(|_| self.result.is_complete())?;
         if self.scope.is_whole() {
-            (self.context.nodes_left() > 0).then(|| self.context.journal.nodes.fetch_add(1, Relaxed))?;
+            let pauses = self.search.saver.should_pause(self.result.nodes, self.open.len());
+            (self.context.nodes_left() > 0 && !pauses).then(|| self.context.journal.nodes.fetch_add(1, Relaxed))?;
         }
         self.result.nodes += 1;
         let key = match self.incumbent.value() {
@@ -90,25 +120,28 @@ impl<'a> Tree<'a> {
         let OpenNode { record, warm, log } = self.open.remove(&key)?;
         self.active.insert(record.id, record.clone());
         self.report();
-        Some(match warm {
+        self.context.note(Technique::Unpacking, warm.packed().is_some());
+        let node = match warm.into_warm() {
             Some(warm) => Node { record, scope: self.scope.clone(), warm, log },
-            None => {
-                #[cfg(test)]
-                let record = serde_json::from_str(&serde_json::to_string(&record).unwrap()).unwrap();
-                Node::rebuild(self.context, record).expect("the decisions are of this formulation")
-            }
-        })
+            None => Node::rebuild(self.context, record).expect("the decisions are of this formulation"),
+        };
+        if self.saves() {
+            let copy = Node { log: node.log.clone(), ..node.with(node.warm.filtered(|_| true)) };
+            self.published.insert(node.record.id, (copy.into(), node.log.as_ref().map(NodeLog::copy)));
+        }
+        Some(node)
     }
 
     /// Takes in what has become of a node from `take`.
-    pub fn conclude(&mut self, record: NodeRecord, result: NodeResult) {
-        if record.id == NodeId(1) {
+    pub fn conclude(&mut self, node: Node, result: NodeResult, learnt: impl FnOnce() -> Learnt) {
+        if node.depth() == 0 {
             self.result.root_bound = self.incumbent.model_bound();
             if self.scope.is_whole() && !matches!(result, NodeResult::Stopped) {
                 self.context.journal.end_root();
             }
         }
-        self.active.remove(&record.id);
+        self.active.remove(&node.record.id);
+        self.published.remove(&node.record.id);
         match result {
             NodeResult::Branched(children) => {
                 for child in children {
@@ -124,22 +157,29 @@ impl<'a> Tree<'a> {
                 if self.context.formulation.vehicles.is_some() && self.result.is_complete() {
                     self.result.ending = Termination::Numerics;
                 }
-                self.undecided.push(record);
+                self.undecided.push(node.into());
             }
             NodeResult::Stopped => {
                 self.result.ending = self.context.stop.reason().unwrap_or(Termination::Interrupted);
-                self.insert(OpenNode { record, warm: None, log: None });
+                // It will count when it is taken again.
+                self.saved_nodes += 1;
+                self.insert(node.into());
             }
             NodeResult::Relaxed => {
                 self.result.ending = Termination::Root;
-                self.insert(OpenNode { record, warm: None, log: None });
+                self.insert(node.into());
             }
             NodeResult::Unbounded => {
                 self.result.is_unbounded = true;
-                self.insert(OpenNode { record, warm: None, log: None });
+                self.undecided.push(node.into());
             }
         }
         self.report();
+        self.spill();
+        self.learnt = self.saves().then(learnt);
+        if self.saves() && self.search.saver.is_due() {
+            self.save(false);
+        }
     }
 
     /// Every node that leaves the search without children comes by here.
@@ -158,11 +198,14 @@ impl<'a> Tree<'a> {
                 self.result.ending = Termination::Numerics;
             }
         }
+        if self.saves() {
+            self.save(true);
+        }
         self.result
     }
 
     fn undecided_bound(&self) -> f64 {
-        self.undecided.iter().map(|record| record.bound.value()).fold(f64::INFINITY, f64::min)
+        self.undecided.iter().map(|node| node.record.bound.value()).fold(f64::INFINITY, f64::min)
     }
 
     fn report(&self) {
@@ -186,6 +229,7 @@ impl<'a> Tree<'a> {
 mod tests {
     use super::*;
     use crate::engine::runtime::Switches;
+    use crate::engine::search::Saver;
     use crate::engine::tests::{TRIANGLE, with_search};
 
     #[test]
@@ -195,7 +239,7 @@ mod tests {
             [(only_branching, Justification::Lagrangian, 2), (Switch::NoCapacityCuts.into(), Justification::Mip, 1)]
         {
             with_search(&crate::testing::problem(TRIANGLE), switches, |context, incumbent| {
-                let pruned = super::super::branch_and_bound(context, incumbent, None).pruned;
+                let pruned = super::super::branch_and_bound(context, incumbent, None, &Saver::default(), None).pruned;
                 assert!(pruned.contains_key(&reason) && pruned.values().sum::<u64>() >= leaves, "{pruned:?}");
             });
         }
@@ -204,10 +248,22 @@ mod tests {
     #[test]
     fn a_stopped_node_goes_back_with_its_bound() {
         with_search(&crate::testing::problem(TRIANGLE), Switches::empty(), |context, incumbent| {
-            let mut tree = Tree::new(context, incumbent, Node::root(context));
-            let mut record = tree.take().unwrap().record;
-            record.bound.raise(1.0, Justification::Lagrangian);
-            tree.conclude(record.clone(), NodeResult::Stopped);
+            let (heuristics, saver) = &Default::default();
+            let search = Search {
+                context,
+                incumbent,
+                local_search: None,
+                heuristics,
+                prover: None,
+                saver,
+                resumed: None,
+                fingerprint: "",
+            };
+            let mut tree = Tree::new(search, Node::root(context));
+            let mut node = tree.take().unwrap();
+            node.record.bound.raise(1.0, Justification::Lagrangian);
+            let record = node.record.clone();
+            tree.conclude(node, NodeResult::Stopped, Learnt::default);
             assert_eq!(tree.open.values().map(|node| &node.record).collect::<Vec<_>>(), [&record]);
             assert!(tree.active.is_empty() && tree.take().is_none());
         });

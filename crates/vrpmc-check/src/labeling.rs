@@ -176,7 +176,7 @@ impl<'a> Labeling<'a> {
                     })
                     && rival.prefix == label.prefix
                     && rival.levels.iter().zip(&label.levels).all(|(rival, own)| rival <= own)
-                    && pricing.has_leeway_for(rival, cost, label)
+                    && pricing.has_leeway_for(rival, cost, label, node)
             })
         });
         self.limits.spend(compared).map(|()| !is_dominated)

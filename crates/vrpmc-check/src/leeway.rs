@@ -73,7 +73,7 @@ impl<'a> Rules<'a> {
     }
 
     /// If every way on from `other` is open to `own`: the most that it then pays more.
-    pub fn handicap(&self, own: &Leeway, other: &Leeway) -> Option<f64> {
+    pub fn handicap(&self, own: &Leeway, other: &Leeway, is_at_stop: bool) -> Option<f64> {
         let is_as_good = |own: &Running| {
             let is_worse = |theirs: &Running| {
                 own.duration <= theirs.duration && own.late <= theirs.late && own.earliest <= theirs.earliest
@@ -81,8 +81,9 @@ impl<'a> Rules<'a> {
             other.running.iter().any(|theirs| theirs.span == own.span && is_worse(theirs))
         };
         let is_limited = self.time().or(self.limited).is_some();
+        let raised = is_at_stop.then(|| other.line.without_drift());
         own.line
-            .excess_over(&other.line)
+            .excess_over(raised.as_ref().unwrap_or(&other.line))
             .filter(|&more| (more == 0.0 || !is_limited) && own.running.iter().all(is_as_good))
     }
 

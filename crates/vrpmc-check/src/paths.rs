@@ -159,10 +159,10 @@ impl<'a> Pricing<'a> {
     }
 
     /// Whether the choices of a rival that costs so much let it take a label's place.
-    pub fn has_leeway_for(&self, rival: &Label, cost: Units, label: &Label) -> bool {
+    pub fn has_leeway_for(&self, rival: &Label, cost: Units, label: &Label, node: usize) -> bool {
         self.network.choices.as_ref().is_none_or(|rules| {
             rules
-                .handicap(&rival.leeway, &label.leeway)
+                .handicap(&rival.leeway, &label.leeway, self.network.sets[node].is_none())
                 .is_some_and(|more| cost <= label.cost + self.prices.of_payment(-more))
         })
     }

@@ -12,6 +12,9 @@ pub const VALUE: usize = 1;
 /// The bends of a curve are found in floating point, so each value that is read off one is lowered by this share.
 const BEND: f64 = 1e-13;
 
+/// So a line sinks a little on a cycle that does nothing. A gain below this share of its size counts as none there.
+const DRIFT: f64 = 1e-11;
+
 /// By rising level.
 #[derive(Clone, Debug, Default)]
 pub struct Polyline(pub Vec<[f64; 2]>);
@@ -84,6 +87,18 @@ impl Polyline {
         self.settle();
         let [level, value] = self.0[self.0.len() - 1];
         self.0.extend((level < highest).then_some([highest, value]));
+    }
+
+    /// The same line, worse by what rounding may have gained on a cycle.
+    pub fn without_drift(&self) -> Self {
+        let drift = DRIFT
+            * self
+                .0
+                .as_flattened()
+                .iter()
+                .filter(|own| own.is_finite())
+                .fold(0.0, |size: f64, own| size.max(own.abs()));
+        Self(self.0.iter().map(|point| point.map(|own| own + drift)).collect())
     }
 
     /// The same line with minus its levels.

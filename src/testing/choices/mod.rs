@@ -136,6 +136,30 @@ fn a_reward_for_waiting_to_the_end_of_the_day_is_proven() {
     assert_eq!(examine(555).header.fault, "");
 }
 
+/// The checker rounds down, so each round of such a cycle once seemed to gain.
+#[test]
+fn a_cycle_of_chargers_at_one_place_is_certified() {
+    let problem = problem(
+        "let filling = curve((0, 0), (3, 1), (6, 5));
+        packing stop[1..2];
+        graph route {
+          resource time in 0..40;
+          stock battery in 0..6;
+          source sink vertex home;
+          vertex plug[1..3] { recharge battery taking time, cost along filling; }
+          vertex visit[i in 1..2] { packs stop[i]; }
+          for u in vertices, v in vertices if u != v {
+            let d = 0 if u in plug and v in plug else 2 if u in plug or v in plug else 4;
+            arc u -> v { time += d; battery -= d; cost += d; }
+          }
+        }
+        minimize cost;
+        constraint serve[i in 1..2]: visits(stop[i]) == 1;",
+    );
+    let trials = ["", "--certificate"].map(|trial| trial.parse().unwrap());
+    assert_eq!(agreed(&problem, &trials, grid::best(&problem).as_deref(), &mut Vec::new()), Ok(()));
+}
+
 /// On these, cuts, fixing, branching and dominance by parts have something to do.
 #[test]
 fn no_switch_changes_the_optimum_of_larger_models_with_choices() {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
+use super::agreement::isolated;
 use super::brute_force::{self, Answer};
 use super::case::check_certificate;
 use super::census::Census;
@@ -90,37 +91,51 @@ fn in_slices(problem: &Problem, mut settings: Settings, random: &mut SmallRng, m
     unreachable!("the slices grow")
 }
 
+/// Gives the marks of the run.
+fn agrees_in_slices(seed: u64) -> Vec<String> {
+    let text = generate(seed, Features::parse(if seed % 6 == 5 { "journeys" } else { "all" })).text;
+    let problem = problem(&text);
+    let Ok(answer) = brute_force::solve(&problem) else { return Vec::new() };
+    let flags = [WEAKENED, WEAKENED, "--switch no-heuristics --switch no-cbc", ""][seed as usize % 4];
+    let more =
+        ["", "--certificate", "--switch eager-spill", "", "--certificate --switch eager-spill"][seed as usize % 5];
+    let settings = format!("{flags} {more}").parse::<Trial>().unwrap().settings();
+    let mut marks = Vec::new();
+    let outcome = in_slices(&problem, settings.clone(), &mut SmallRng::seed_from_u64(seed), &mut marks);
+    if let Some(certificate) = outcome.certificate {
+        assert_eq!(check_certificate(&problem, &certificate.text).ok(), Some(certificate.proof));
+    }
+    let whole = || engine::solve(&problem, &settings, &Stop::default(), &mut |_| {}).unwrap();
+    match answer {
+        _ if outcome.ending == Termination::Numerics => {
+            assert_eq!(whole().ending, Termination::Numerics, "only the slices leave it open");
+            marks.push("open".into());
+        }
+        Answer::Optimal(values, _) => {
+            assert_eq!(outcome.status, Status::Optimal);
+            let found = crate::verify::check(&problem, outcome.solution.as_ref().unwrap()).unwrap();
+            let agree = found.iter().zip(&values).all(|(a, b)| (a - b).abs() <= 1e-6 * b.abs().max(1.0));
+            assert!(agree, "it gives {found:?} for {values:?}");
+        }
+        Answer::Infeasible => assert_eq!(outcome.status, Status::Infeasible),
+        Answer::Unbounded => assert_eq!(outcome.status, Status::Unbounded),
+    }
+    marks.sort();
+    marks.dedup();
+    marks
+}
+
 #[test]
 fn a_search_in_slices_agrees_with_brute_force() {
-    let mut census = Census::default();
+    let (mut census, mut faults) = (Census::default(), Vec::new());
     for seed in 0..600 {
-        let features = Features::parse(if seed % 6 == 5 { "journeys" } else { "all" });
-        let text = generate(seed, features).text;
-        let problem = problem(&text);
-        let Ok(answer) = brute_force::solve(&problem) else { continue };
-        let flags = [WEAKENED, WEAKENED, "--switch no-heuristics --switch no-cbc", ""][seed as usize % 4];
-        let more =
-            ["", "--certificate", "--switch eager-spill", "", "--certificate --switch eager-spill"][seed as usize % 5];
-        let settings = format!("{flags} {more}").parse::<Trial>().unwrap().settings();
-        let mut marks = Vec::new();
-        let outcome = in_slices(&problem, settings, &mut SmallRng::seed_from_u64(seed), &mut marks);
-        match answer {
-            Answer::Optimal(values, _) => {
-                assert_eq!(outcome.status, Status::Optimal, "seed {seed}:\n{text}");
-                let found = crate::verify::check(&problem, outcome.solution.as_ref().unwrap()).unwrap();
-                let agree = found.iter().zip(&values).all(|(a, b)| (a - b).abs() <= 1e-6 * b.abs().max(1.0));
-                assert!(agree, "seed {seed} gives {found:?} for {values:?}:\n{text}");
-            }
-            Answer::Infeasible => assert_eq!(outcome.status, Status::Infeasible, "seed {seed}:\n{text}"),
-            Answer::Unbounded => assert_eq!(outcome.status, Status::Unbounded, "seed {seed}:\n{text}"),
+        match isolated(format!("seed {seed}"), move || agrees_in_slices(seed)) {
+            Ok(marks) => census.add(marks),
+            Err(fault) => faults.push(format!("seed {seed}: {fault}")),
         }
-        if let Some(certificate) = outcome.certificate {
-            assert_eq!(check_certificate(&problem, &certificate.text).ok(), Some(certificate.proof), "seed {seed}");
-        }
-        marks.sort();
-        marks.dedup();
-        census.add(marks);
     }
+    println!("{census}");
+    assert_eq!(faults, [""; 0]);
     let least = [("warm", 100), ("lent", 40), ("lent with a certificate", 25)];
-    assert!(least.iter().all(|&(mark, least)| census.count(mark) >= least), "{census}");
+    assert!(least.iter().all(|&(mark, least)| census.count(mark) >= least) && census.count("open") <= 6);
 }

@@ -27,8 +27,14 @@ impl Trial {
         let other = match random.random_range(0..10) {
             0..3 => {
                 let chance = [0.15, 0.5][random.random_range(0..2)];
-                let switches = Switches::all().iter().filter(|_| random.random_bool(chance)).collect();
-                Self { seed, threads: [1, 1, 2, 8][random.random_range(0..4)], switches, ..Self::default() }
+                let mut switches: Switches =
+                    (!Switch::EagerSpill).iter().filter(|_| random.random_bool(chance)).collect();
+                let threads = [1, 1, 2, 8][random.random_range(0..4)];
+                // It changes only where nodes wait, so half of all searches can have it.
+                if random.random_bool(0.5) {
+                    switches |= Switch::EagerSpill;
+                }
+                Self { seed, threads, switches, ..Self::default() }
             }
             3 => Self {
                 threads: [2, 8][random.random_range(0..2)],

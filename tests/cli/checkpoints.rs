@@ -20,6 +20,20 @@ fn a_run_goes_on_with_its_solution_and_its_bound() {
     );
 }
 
+/// The files in `tests/stored` are never edited. This one was saved after two nodes, with some left open.
+#[test]
+fn a_stored_checkpoint_goes_on() {
+    let folder = Folder::new();
+    for name in ["model.vrpm", "search"] {
+        folder
+            .write(name, fs::read(format!("{}/tests/stored/checkpoint-1/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap());
+    }
+    let result = folder.run("solve model.vrpm --resume search --json - -q").exits(0).json();
+    assert_eq!(result["status"], "optimal");
+    assert_eq!(result["objective"], folder.run("solve model.vrpm --json - -q").json()["objective"]);
+    assert!(result["nodes"].as_u64() > Some(2), "{result}");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_killed_run_leaves_a_whole_checkpoint() {

@@ -129,7 +129,7 @@ impl<'a> Translator<'a> {
     /// That of the decision which a row enforces.
     fn depth(&self, row: &Row) -> Option<u32> {
         let is_own = |(expr, side): &(BranchingExpr, Side)| match (expr, &row.kind) {
-            (BranchingExpr::Sum(own), RowKind::Sum(sum)) => Arc::ptr_eq(own, sum),
+            (BranchingExpr::Sum(own), RowKind::Sum(sum)) => side.range() == row.bounds() && own == sum,
             (BranchingExpr::Prefix(own), RowKind::Prefix(prefix)) => own == prefix && side.range() == row.bounds(),
             _ => false,
         };

@@ -2,7 +2,7 @@
 
 use super::expression::{apply_steps, literal_value, negate};
 use super::member::split_reference;
-use super::monotone::Reading;
+use super::monotone::{Reading, literal_slope};
 use super::{Action, Checker, Comparison, Domain, Expr, ExprKind, Member, Symbol, SymbolId, SymbolKind, Type};
 use crate::diagnostic::Span;
 use crate::ir::ResourceKind;
@@ -56,7 +56,9 @@ impl Checker<'_> {
                 self.report(self.error(span, message));
             }
             _ => {
-                let kept = (change != Change::Assign).then_some(resource.symbol);
+                // `+=` keeps the old value once, which makes up for a slope down to -1.
+                let may_rise = literal_slope(&value, resource.symbol).is_none_or(|slope| slope > -1.0 - 1e-9);
+                let kept = (change != Change::Assign && may_rise).then_some(resource.symbol);
                 self.prove_monotone(
                     &value,
                     kind != Some(SymbolKind::Resource(ResourceKind::Stock)),

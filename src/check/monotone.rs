@@ -16,7 +16,7 @@ pub(super) struct Reading {
 }
 
 /// A resource's net coefficient, if the expression is linear and its factors are plain numbers.
-fn literal_slope(expr: &Expr, resource: SymbolId) -> Option<f64> {
+pub(super) fn literal_slope(expr: &Expr, resource: SymbolId) -> Option<f64> {
     match &expr.kind {
         _ if expr.ty != Type::Dependent => Some(0.0),
         ExprKind::Member(member) => Some(f64::from(member.symbol == resource)),

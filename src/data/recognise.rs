@@ -115,7 +115,11 @@ fn by_keyword(text: Scanner) -> Option<Format> {
         Some('{') if has_keys(["cluster_speeds", "end_depot"]) && !has_keys(["sites", "depot"]) => {
             return Some(Format::Tdvrptw);
         }
-        Some('{') if has_keys(["FeatureCollection", "planningHorizon"]) => return Some(Format::Pvrpif),
+        Some('{')
+            if ["planningHorizon", "intermediateFacility"].iter().any(|own| has_keys(["FeatureCollection", own])) =>
+        {
+            return Some(Format::Pvrpif);
+        }
         _ => {}
     }
     let mut has_header = false;

@@ -74,10 +74,11 @@ fn wrong_usage_exits_with_2() {
         "--set capacity",
         "--format runes",
         "--switch warp",
-        "--json - --sol -",
+        "--json out --sol out",
     ] {
         folder.run(&format!("solve cvrp town.json {options}")).exits(2).has_one_error(&[]);
     }
+    assert_eq!(folder.run("solve cvrp town.json --json - --sol -").exits(2).json()["kind"], "usage");
     folder.run("verify cvrp town.json").exits(2).has_one_error(&["--result"]);
 }
 

@@ -43,10 +43,10 @@ fn net_coefficients_decide_monotonicity() {
     assert_eq!(spelt("time += 0.5 * (60 - time);"), ["= (0.5*time + 30)"]);
     assert_eq!(spelt("time += max(0, load - time);"), ["= max(load, time)"]);
     assert_eq!(
-        error("", "time += 2 * (60 - time);"),
+        error("let k = 2;", "time += k * (60 - time);"),
         "`time` would fall when `time` rises: it is 120 at 0, and 119 at 1"
     );
-    assert_eq!(error("", "cost += load - 2 * load + time;"), "the cost would fall when `load` rises");
+    assert_eq!(error("let k = 2;", "cost += load - k * load + time;"), "the cost would fall when `load` rises");
     let falls = "let f = curve((0, 0), (4, 8), (6, 7), (9, 9));";
     assert_eq!(error(falls, "cost += f(load);"), "the cost would fall when `load` rises: it is 8 at 4, and 7 at 6");
     assert_eq!(

@@ -31,7 +31,7 @@ function expected(/** @type {string} */ token, /** @type {string} */ before, /**
   if (/^\d/.test(token)) return "number";
   if (/[^.]\.$/.test(before) || !/^[\p{L}_]/u.test(token)) return "plain";
   if (token === "consumption") return before.endsWith("branch ") ? "keyword" : "plain";
-  if (token === "start") return /[;{] $|^ *$/.test(before) ? "keyword" : "plain";
+  if (token === "start") return /[;{] $|^ *$/.test(before) && !after.startsWith(":") ? "keyword" : "plain";
   if (after.startsWith("(") && token !== "together") return "function";
   if (KEYWORDS.includes(token)) return "keyword";
   return before.endsWith(": ") && ["int", "real", "bool", "text"].includes(token) ? "type" : "plain";

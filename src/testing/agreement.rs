@@ -16,7 +16,7 @@ use super::try_problem;
 use crate::control::Termination;
 use crate::engine::Technique;
 
-const MODELS: u64 = 2000;
+const MODELS: u64 = 2400;
 const JOURNEYS: u64 = 1000;
 pub(super) const HANGS: &str = "it hangs, and ignores its deadline";
 

@@ -29,11 +29,12 @@ class Node:
     turn: int = 0
 
 
-def record(model: vrpmc.Model, data: str, settings: dict[str, str]) -> Node:
+def record(model: vrpmc.Model, data: str, settings: dict[str, str], workers: int) -> Node:
+    """Nodes branch sooner while there are too few for so many workers."""
     parts: list[str | dict[str, str]] = [data, settings]
     with model._run(parts, {}) as run, model._run(parts, {}) as other:
         driver, worker = (Call(own, model.name, parts, {"threads": 1, "progress": False}) for own in (run, other))
-        root, tree = Node(driver.search(pause=(0.0, None)).seconds), run.tree()
+        root, tree = Node(driver.search(pause=(0.0, None), is_awaited=workers > 1).seconds), run.tree()
         parents = dict.fromkeys(tree.open_nodes(), root)
         turn = 0
         while True:
@@ -42,7 +43,7 @@ def record(model: vrpmc.Model, data: str, settings: dict[str, str]) -> Node:
                 return root
             sent = time.perf_counter()
             other.tree().load(lent[1])
-            worker.search(pause=(0.0, None))
+            worker.search(pause=(0.0, None), is_awaited=len(parents) < workers)
             rest = other.tree().dump()
             received = time.perf_counter()
             tree.take_back(lent[0], rest)
@@ -84,8 +85,10 @@ def main() -> None:
     parser.add_argument("model")
     parser.add_argument("data")
     parser.add_argument("settings", nargs="*", metavar="NAME=VALUE")
+    parser.add_argument("--awaited-by", type=int, default=1, metavar="WORKERS", help="record the tree for so many")
     args = parser.parse_args()
-    root = record(vrpmc.Model(args.model), args.data, dict(own.split("=", 1) for own in args.settings))
+    settings = dict(own.split("=", 1) for own in args.settings)
+    root = record(vrpmc.Model(args.model), args.data, settings, args.awaited_by)
     nodes = descendants(root)
     total = root.seconds + sum(node.seconds for node in nodes)
     megabytes = sum(node.size for node in nodes) / max(1, len(nodes)) / 1e6
@@ -93,7 +96,8 @@ def main() -> None:
     for workers in WORKERS:
         end, driver = replay(root, workers)
         print(
-            f"simulated on {workers}: {total / end:.1f} times as fast; the root takes {root.seconds / end:.0%}, the driver {driver:.0%}"
+            f"simulated on {workers}: {end:.1f} s, {total / end:.1f} times as fast; "
+            f"the root takes {root.seconds / end:.0%}, the driver {driver:.0%}"
         )
 
 

@@ -38,6 +38,6 @@ macro_rules! bundle {
 pub const BUNDLED: &[BundledModel] = bundle![
     "bpp", "carp", "clarpif", "cmtvrptw", "cmtvrptw_ld", "cmtvrptw_lt", "cmtvrptw_r", "cptp", "ctop", "cumvrp",
     "cumvrp_arc_item", "cumvrp_arc_item_load", "cumvrp_arc_load", "cvrp", "darp", "evrpnl", "evrptw",
-    "evrptw_partial", "gap", "gvrp", "hfvrp", "lrp", "mdvrp", "mdvrpi", "mrlrp", "ovrp", "pdptw", "pvrpif", "tdvrptw",
-    "top", "vpp", "vrpb", "vrpirf", "vrpsl", "vrpspd", "vrptw", "vrptw_duration", "vrptw_soft",
+    "evrptw_partial", "gap", "gvrp", "hfvrp", "lrp", "mdvrp", "mdvrpi", "mrlrp", "ovrp", "pdptw", "pvrpif", "rich",
+    "tdvrptw", "top", "vpp", "vrpb", "vrpirf", "vrpsl", "vrpspd", "vrptw", "vrptw_duration", "vrptw_soft",
 ];

@@ -32,6 +32,27 @@ pub(crate) struct Unit {
     pub per: Option<Measure>,
 }
 
+/// What a model says that a column or a param is in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum DeclaredUnit {
+    Of(Unit),
+    Longitude,
+    Latitude,
+}
+
+impl DeclaredUnit {
+    pub fn parse(text: &str) -> Option<Self> {
+        match text {
+            "degrees east" => Some(Self::Longitude),
+            "degrees north" => Some(Self::Latitude),
+            _ => Unit::parse(text).map(Self::Of),
+        }
+    }
+}
+
+/// What `per km` has of anything, such as of any currency.
+const ANYTHING: Measure = Measure { dimension: Dimension::Packages, size: 0.0, symbol: "" };
+
 /// Each with its spellings in lower case, the first of which is shown. A plural in `s` needs no entry.
 const MEASURES: &[(Dimension, f64, &str)] = &[
     (Dimension::Time, 1.0, "s sec second sek"),
@@ -92,17 +113,44 @@ impl Unit {
             return None;
         }
         let text = text.nfkc().collect::<String>().to_lowercase().replace(" per ", "/");
+        if let Some(per) = ["per ", "/"].iter().find_map(|word| text.trim().strip_prefix(word)) {
+            return Some(Self { of: ANYTHING, per: Some(Measure::parse(&per.replace(' ', ""))?) });
+        }
         let text = text.trim().trim_start_matches("in ").replace([' ', '.', '^'], "");
         let spelt_out = match text.as_str() {
             "mph" => "mi/h",
             "kph" | "kmh" => "km/h",
             "mpg" => "mi/gal",
+            "kw" => "kwh/h",
             other => other,
         };
         match spelt_out.split_once('/') {
             Some((of, per)) => Some(Self { of: Measure::parse(of)?, per: Some(Measure::parse(per)?) }),
             None => Measure::parse(spelt_out).map(Self::from),
         }
+    }
+
+    /// Whether it says only what it is per.
+    pub fn is_of_anything(self) -> bool {
+        self.of == ANYTHING
+    }
+
+    /// A number in this unit as one in `target`. `None` if they measure different things.
+    pub fn convert(self, number: f64, target: Self) -> Option<f64> {
+        let sizes = |own: Measure, other: Measure| match own.dimension {
+            _ if own == other || own == ANYTHING || other == ANYTHING => Some((1.0, 1.0)),
+            Dimension::Packages | Dimension::Money => None,
+            dimension => (dimension == other.dimension).then_some((own.size, other.size)),
+        };
+        let of = sizes(self.of, target.of)?;
+        let per = match (self.per, target.per) {
+            (Some(own), Some(other)) => sizes(own, other)?,
+            (None, None) => (1.0, 1.0),
+            // `Distance cost (€)` leaves the rest to the model.
+            (None, Some(_)) if target.is_of_anything() && self.of.dimension == Dimension::Money => (1.0, 1.0),
+            _ => return None,
+        };
+        Some(number * (of.0 * per.1) / (of.1 * per.0))
     }
 
     /// How many seconds it is, if it is a time.

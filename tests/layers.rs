@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// Each may import only from those before it.
 const CRATE: &str = "ir number rounded tolerance verify util control limits suggest diagnostic text unit models \
-                     syntax data check bind lower formulation presolve lp local_search engine conflict report \
-                     separator api lsp cli";
+                     syntax data check bind lower formulation presolve lp local_search engine conflict replan \
+                     report separator api lsp cli";
 const ENGINE: &str = "runtime types incumbent pricing master cuts mip colgen node branching heuristics prover search";
 
 /// Code that may use all.

@@ -5,6 +5,7 @@
 //! | `json NAME`, `vrpm NAME` | It is saved. |
 //! | `diff FROM [TO]` | It is applied; `@@` separates its parts. |
 //! | `vrpm` | It must be formatted and, if it has an objective, free of errors and warnings. |
+//! | `csv NAME` | That file must have its lines. |
 //! | `console` | Each command after a `$` must print the lines below it. |
 
 use std::fs;
@@ -25,10 +26,16 @@ fn blocks(page: &str) -> impl Iterator<Item = (Vec<&str>, String)> {
     })
 }
 
+/// As a shell parts them, where only whole words are quoted.
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    let parts = line.split('"').zip([false, true].into_iter().cycle());
+    parts.flat_map(|(part, is_quoted)| if is_quoted { vec![part] } else { part.split_whitespace().collect() })
+}
+
 /// The exit status, and all that was printed.
 fn run(folder: &Path, arguments: &str) -> (i32, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vrpmc"));
-    let output = command.current_dir(folder).args(arguments.split_whitespace()).output().unwrap();
+    let output = command.current_dir(folder).args(words(arguments)).output().unwrap();
     (output.status.code().unwrap(), String::from_utf8([output.stderr, output.stdout].concat()).unwrap())
 }
 
@@ -86,13 +93,12 @@ fn converse(folder: &Path, session: &str) {
 fn follow(page: &str) -> usize {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    fs::create_dir(folder.join("examples")).unwrap();
-    for entry in fs::read_dir(Path::new(ROOT).join("examples"))
-        .unwrap()
-        .map(Result::unwrap)
-        .filter(|entry| entry.path().is_file())
-    {
-        fs::copy(entry.path(), folder.join("examples").join(entry.file_name())).unwrap();
+    for examples in ["examples", "examples/rich"] {
+        fs::create_dir(folder.join(examples)).unwrap();
+        let entries = fs::read_dir(Path::new(ROOT).join(examples)).unwrap().map(Result::unwrap);
+        for entry in entries.filter(|entry| entry.path().is_file()) {
+            fs::copy(entry.path(), folder.join(examples).join(entry.file_name())).unwrap();
+        }
     }
     let succeeds = |arguments: &str| {
         let (status, printed) = run(folder, arguments);
@@ -115,6 +121,10 @@ fn follow(page: &str) -> usize {
                 }
             }
             ["diff", from, ..] => save(label[label.len() - 1], &patch(read(folder.join(from)), text)),
+            ["csv", name] => {
+                let written = read(folder.join(name));
+                assert!(text.lines().all(|line| line == "..." || written.contains(line)), "{name} is:\n{written}");
+            }
             ["console"] => converse(folder, text),
             [] | ["sh"] => {
                 // Only a command on an example is more than a synopsis.
@@ -143,6 +153,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    planning: "docs/planning.md",
     tutorial: "docs/tutorial.md",
     recipes: "docs/recipes.md",
     vrpsolver: "docs/vrpsolver.md",

@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 use vrpmc::{
-    Checkpoint, CheckpointFiles, CheckpointSink, Cut, Data, Input, Instance, Options, Outcome, Progress, Reading,
-    Round, Separator, Stop,
+    Checkpoint, CheckpointFiles, CheckpointSink, Cut, Data, Input, Instance, OldPlan, Options, Outcome, Progress,
+    Reading, Round, Separator, Stop,
 };
 
 use crate::convert::input;
@@ -46,9 +46,12 @@ pub struct Search {
     keep_master: bool,
     /// A name and a file's content.
     start: Option<(String, Vec<u8>)>,
+    repair: bool,
+    change_cost: f64,
     title: String,
     /// With a pause, the run keeps its checkpoint. It has the seconds and the open nodes after which to end.
     pause: Option<(Option<f64>, Option<usize>)>,
+    is_awaited: bool,
 }
 
 /// An outcome as all that a result shows, so that the instance can be freed.
@@ -61,6 +64,9 @@ pub struct Report {
     reason: Option<String>,
     certificate: Option<String>,
     master: Option<String>,
+    /// A `StopTable` as JSON, from which its files are written if they are asked for.
+    stops: Option<String>,
+    is_geographic: bool,
     places: Vec<(f64, f64)>,
     /// By path and stop.
     coordinates: Vec<Vec<Option<(f64, f64)>>>,
@@ -75,6 +81,8 @@ impl Report {
             html: outcome.to_html(title, instance),
             sol: instance.zip(outcome.solution.as_ref()).and_then(|(instance, own)| instance.to_sol(own).ok()),
             reason: outcome.why_infeasible(),
+            stops: instance.and_then(|instance| serde_json::to_string(&instance.stop_table(&outcome)?).ok()),
+            is_geographic: instance.is_some_and(Instance::is_geographic),
             certificate: outcome.certificate().map(String::from),
             places: instance.into_iter().flat_map(Instance::coordinates).collect(),
             coordinates: paths.map(|path| path.stops.iter().map(|stop| stop.coordinates).collect()).collect(),
@@ -229,6 +237,10 @@ impl Run {
         Ok(())
     }
 
+    fn set(&mut self, name: &str, value: &str) {
+        self.data.set(name, value);
+    }
+
     fn read_file(&mut self, py: Python<'_>, name: &str, content: &[u8], fills: Option<&str>) -> PyResult<()> {
         self.read(py, |model, data, reading| model.read_file(data, name, content, fills, reading))
     }
@@ -316,6 +328,7 @@ impl Run {
         (options.root_only, options.relax, options.certify) = (search.root_only, search.relax, search.certify);
         (options.log_rounds, options.keep_master) = (search.log_rounds, search.keep_master);
         options.resume = locked(&self.search).clone();
+        options.pause.is_awaited = search.is_awaited;
         let (after, at_open_nodes) = search.pause.unwrap_or_default();
         (options.pause.after, options.pause.at_open_nodes) = (after.map(Duration::from_secs_f64), at_open_nodes);
         let (kept, files) = (self.search.clone(), self.files.clone());
@@ -362,8 +375,12 @@ impl Run {
         };
         let compiled = seconds();
         let report = self.wait(py, deliver, || {
-            options.start =
-                search.start.as_ref().map(|(name, bytes)| instance.read_solution(name, bytes)).transpose()?;
+            options.change_cost = search.change_cost;
+            match &search.start {
+                Some((name, bytes)) if search.repair => options.old_plan = Some(OldPlan::read(name, bytes)?),
+                Some((name, bytes)) => options.start = Some(instance.read_solution(name, bytes)?),
+                None => {}
+            }
             let mut outcome = instance.solve_with(&options, |progress| {
                 if is_heard {
                     observe(progress)

@@ -15,7 +15,7 @@ from vrpmc._call import is_watched
 from vrpmc._data import Path
 from vrpmc._errors import UsageError
 from vrpmc._model import Model, as_model, models
-from vrpmc._options import Search, check, names
+from vrpmc._options import Search, as_texts, check, names
 
 if TYPE_CHECKING:
     import pandas
@@ -29,6 +29,8 @@ def _flags(options: Mapping[str, Any]) -> list[str]:
         flag = "--" + name.replace("_", "-")
         if name == "ignore":
             flags += [f"{flag}={own}" for own in names(value)]
+        elif name == "set":
+            flags += [f"{flag}={own}={text}" for own, text in as_texts(value).items()]
         elif name in ("root_only", "relax"):
             flags += [flag] if value else []
         elif value is not None and value != math.inf:

@@ -30,6 +30,9 @@ class Call:
         self.on_event = (self.listener, on_progress is not None) if on_progress or on_round or has_bar else None
 
         given: dict[str, Any] = {**options}
+        repairs = bool(options.get("repair")) or options.get("change_cost") is not None
+        if repairs and options.get("start") is None:
+            raise UsageError("`repair` and `change_cost` need the old plan as `start`")
         # A page gets passed on, so it names no folders.
         files = [
             model,
@@ -41,12 +44,14 @@ class Call:
         ]
         self.options = {
             **{name: given.get(name) for name in ("cutoff", "threads", "node_limit")},
-            **{name: given.get(name) or 0 for name in ("gap", "seed")},
+            **{name: given.get(name) or 0 for name in ("gap", "seed", "change_cost")},
+            "repair": repairs,
             **{name: bool(given.get(name)) for name in ("root_only", "relax", "certify", "keep_master")},
             "log_rounds": on_round is not None,
             "start": result_file(options.get("start"), "the start"),
             "title": " · ".join(os.path.basename(own).encode(errors="replace").decode() for own in files),
             "pause": None,
+            "is_awaited": False,
         }
         separator, watch = options.get("separator"), options.get("watch")
         variables = run.variables() if separator else None

@@ -12,7 +12,7 @@ from vrpmc import _native
 from vrpmc._call import Call, result_file
 from vrpmc._data import Data, Path, feed, read
 from vrpmc._errors import ModelError, SolutionError, UsageError, translated, warn
-from vrpmc._options import Reading, Solving, check, names
+from vrpmc._options import Reading, Solving, as_texts, check, names
 from vrpmc._result import Result
 
 
@@ -68,6 +68,8 @@ class Model:
                 options.get("format"), options.get("decimal"), options.get("clock"), names(options.get("ignore"))
             )
             feed(run, self._native, data, labels)
+            for name, value in as_texts(options.get("set")).items():
+                run.set(name, value)
             warn(run.instantiate(), labels)
             yield run
 
@@ -96,6 +98,9 @@ class Model:
             gap: Stops once the bound is within this fraction of the objective.
             cutoff: Admits only solutions at least this good.
             start: An earlier result, or its file.
+            repair: Keeps what still holds of `start`, drops what is gone and inserts what is new.
+            change_cost: Repairs, and pays this much for each customer that leaves its route in `start`.
+            set: Values by name or by `TABLE.ID.COLUMN`, which beat all data.
             checkpoint, resume: The files to save the search to, and to go on from. They may be the same.
             threads: The default is all cores. Only a run on one thread repeats exactly.
             seed: Seeds the random choices.

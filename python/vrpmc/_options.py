@@ -1,5 +1,6 @@
 """The keyword arguments of a call, and their checks."""
 
+import datetime
 import math
 import numbers
 import os
@@ -21,6 +22,7 @@ class Reading(TypedDict, total=False):
     decimal: str | None
     clock: str | None
     ignore: str | Iterable[str] | None
+    set: Mapping[str, object] | None
     time_limit: float | None
     memory_limit: int | str | None
 
@@ -41,6 +43,8 @@ class Solving(Search, total=False):
 
     cutoff: float | None
     start: Result | Path | None
+    repair: bool
+    change_cost: float | None
     checkpoint: Path | None
     resume: Path | None
     certify: bool
@@ -63,6 +67,8 @@ def _is_real(holds: Callable[[float], bool]) -> Callable[[Any], bool]:
 RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "time_limit": ("a number of seconds from 0", _is_real(lambda value: value >= 0)),
     "gap": ("a finite fraction from 0", _is_real(lambda value: 0 <= value < math.inf)),
+    "change_cost": ("a finite number from 0", _is_real(lambda value: 0 <= value < math.inf)),
+    "set": ("a dict by name", lambda value: isinstance(value, Mapping) and all(isinstance(own, str) for own in value)),
     "cutoff": ("a finite number", _is_real(math.isfinite)),
     "seed": ("a whole number from 0", _is_whole(0)),
     **dict.fromkeys(["threads", "node_limit", "jobs", "workers"], ("a whole number from 1", _is_whole(1))),
@@ -83,3 +89,15 @@ def check(options: Mapping[str, Any], known: Iterable[str]) -> None:
 
 def names(value: str | Iterable[str] | None) -> list[str]:
     return [value] if isinstance(value, str) else [str(own) for own in value or ()]
+
+
+def as_texts(values: Mapping[str, object] | None) -> dict[str, str]:
+    """Each value as `--set` takes it."""
+
+    def spelt(value: object) -> str:
+        if isinstance(value, datetime.timedelta):
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+    return {name: spelt(value) for name, value in (values or {}).items()}

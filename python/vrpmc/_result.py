@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import html
 import json
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from vrpmc._errors import UsageError
+from vrpmc._errors import UsageError, translated
+from vrpmc._native import write_stops
 
 if TYPE_CHECKING:
     import pandas
@@ -53,6 +55,12 @@ class Result:
         self.defaults: list[str] = fields["defaults"]
         """The params and columns that the data lacks."""
         self.paths: list[dict[str, Any]] = fields["paths"]
+        self.unserved: list[dict[str, Any]] = fields.get("unserved", [])
+        """The packing sets that no path visits, and why if none could."""
+        self.terms: list[dict[str, Any]] = fields.get("terms", [])
+        """What the objective adds up."""
+        self.changes: dict[str, Any] | None = fields.get("changes")
+        """After `repair=True`: `moved`, `added`, `gone` and `cost`."""
         self.variables: dict[str, float] = fields["variables"]
         """Those that are not zero."""
         self.relaxation: dict[str, Any] | None = fields.get("relaxation")
@@ -112,8 +120,28 @@ class Result:
             raise UsageError("a .sol file needs a solution whose routes visit the rows of one table")
         return self._report["sol"]
 
+    def _stops_as(self, form: str) -> bytes:
+        if self._report["stops"] is None:
+            raise UsageError("there is no solution, so there are no stops")
+        with translated({}):
+            return write_stops(self._report["stops"], form)
+
+    def to_csv(self) -> str:
+        """The table that `--stops` writes."""
+        return self._stops_as("csv").decode()
+
+    def to_xlsx(self) -> bytes:
+        """The same as a workbook, with a sheet for each route."""
+        return self._stops_as("xlsx")
+
+    def to_geojson(self) -> str:
+        """The text that `--geojson` writes."""
+        if self._report["stops"] is not None and not self._report["places"]:
+            raise UsageError("GeoJSON needs coordinates, and the rows that the routes visit have none")
+        return self._stops_as("geojson").decode()
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the routes on Matplotlib axes: on a map if the data has `x` and `y`, and else as one lane each."""
+        """Draws the routes on Matplotlib axes: on a map if the data has coordinates, and else as one lane each."""
         from matplotlib import pyplot
 
         ax = ax or pyplot.subplots()[1]
@@ -128,7 +156,8 @@ class Result:
                 ax.annotate(str(name), point, xytext=(0, 5), textcoords="offset points", fontsize=7, parse_math=False)
         if places:
             ax.scatter([x for x, _ in places], [y for _, y in places], s=10, color="grey")
-            ax.set_aspect("equal", adjustable="datalim")
+            latitude = sum(y for _, y in places) / len(places) if self._report["is_geographic"] else 0
+            ax.set_aspect(1 / math.cos(math.radians(latitude)), adjustable="datalim")
         else:
             ax.set(xlabel="stop", ylabel="path", yticks=range(1, len(self.paths) + 1))
         ax.set_title(self.status if self.objective is None else f"{self.status}: {self.objective:.10g}")

@@ -45,7 +45,8 @@ RETRIES = 10
 # The next checkpoint waits this many times as long as the last has taken.
 SAVING_FACTOR = 40
 # What only the driver acts on.
-DRIVERS_OPTIONS = {"checkpoint", "resume", "start", "on_progress", "on_round", "progress", "keep_master", "time_limit"}
+DRIVERS_OPTIONS = {"checkpoint", "resume", "start", "repair", "keep_master", "time_limit"}
+DRIVERS_OPTIONS |= {"on_progress", "on_round", "progress"}
 
 
 @dataclass
@@ -207,6 +208,8 @@ def solve(model: Model | Path, *data: Data, workers: int | None = None, **option
     check({**options, "workers": workers}, [*Solving.__annotations__, "workers"])
     if options.get("relax") or options.get("root_only"):
         return vrpmc.solve(model, *data, **options)
+    if options.get("change_cost") is not None:
+        raise UsageError("`change_cost` changes the problem, which the workers cannot follow: use `vrpmc.solve`")
     compiled, parts = as_model(model), [portable(part) for part in data]
     options["threads"] = threads = options.get("threads") or 1
     shared = {name: value for name, value in options.items() if name not in DRIVERS_OPTIONS}

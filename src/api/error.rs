@@ -65,6 +65,14 @@ impl Error {
         &self.diagnostics
     }
 
+    /// Adds a line to the help of each diagnostic.
+    pub(crate) fn or_advise(mut self, advice: &str) -> Self {
+        for own in &mut self.diagnostics {
+            own.0.help = Some(own.0.help.take().map_or(advice.to_owned(), |help| format!("{help}\n{advice}")));
+        }
+        self
+    }
+
     /// What `--json -` prints in place of a result.
     pub fn to_json(&self) -> String {
         let entry = |own: &Diagnostic| {

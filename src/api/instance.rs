@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 use std::sync::OnceLock;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use vrpmc_check::{Limits, Proof, Rejection};
 
@@ -10,9 +10,11 @@ use super::{Error, ErrorKind, Options, Progress};
 use crate::control::{MemoryMonitor, Status, Stop, Termination};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Checkpoint, Saver, Settings};
-use crate::ir::Problem;
-use crate::report::{self, History, HistoryPoint, Outcome, SolNumbers, Solution};
+use crate::ir::{Problem, file};
+use crate::report::{self, History, HistoryPoint, OldPlan, Outcome, SolNumbers, Solution, StopTable};
 use crate::{conflict, engine, lower, presolve};
+
+const TIME_FOR_REASONS: Duration = Duration::from_millis(500);
 
 fn invalid(diagnostic: Diagnostic) -> Error {
     ErrorKind::Solution.of(diagnostic)
@@ -45,14 +47,19 @@ impl Instance {
         let stop = options.stop_from(started);
         let (mut settings, mut history, fault) =
             (options.settings(self.problem())?, History::default(), Default::default());
-        let user_cuts = options.separator.as_ref().map(|separator| separator.bind(self.problem(), &stop, &fault));
+        let replan = options.replan(self.problem())?;
+        let priced = replan.as_ref().and_then(|replan| replan.priced.as_ref());
+        let searched = priced.unwrap_or(self.problem());
+        if let Some(replan) = replan.as_ref().filter(|_| !options.relax) {
+            settings.start = replan.start(self.problem(), &settings, &stop);
+        }
+        let user_cuts = options.separator.as_ref().map(|separator| separator.bind(searched, &stop, &fault));
         settings.user_cuts = user_cuts.transpose().map_err(|fault| ErrorKind::Usage.says(fault))?;
         let sink = options.on_checkpoint.as_ref().map(|sink| &*sink.0);
         let hash = (sink.is_some() || options.resume.is_some())
-            .then(|| self.1.get_or_init(|| crate::ir::file::hash(self.problem())));
-        let saver =
-            Saver::new(hash.cloned().unwrap_or_default(), &settings, options.resume.as_ref(), sink, options.pause)
-                .map_err(|fault| ErrorKind::Solution.says(fault))?;
+            .then(|| priced.map_or_else(|| self.1.get_or_init(|| file::hash(searched)).clone(), file::hash));
+        let saver = Saver::new(hash.unwrap_or_default(), &settings, options.resume.as_ref(), sink, options.pause)
+            .map_err(|fault| ErrorKind::Solution.says(fault))?;
         let is_infeasible = || !settings.certify && conflict::is_plainly_infeasible(self.problem(), &settings, &stop);
         let mut relay = |event: engine::Event<'_>| {
             let engine::Event { bounds, objectives, nodes, open_nodes, solution, rounds } = event;
@@ -69,10 +76,11 @@ impl Instance {
                 rounds,
                 instance: self,
                 history: &history,
+                replan: replan.as_ref(),
                 solution,
             });
         };
-        let found = engine::solve_unless(self.problem(), &settings, &stop, &mut relay, &is_infeasible, &saver)
+        let found = engine::solve_unless(searched, &settings, &stop, &mut relay, &is_infeasible, &saver)
             .map_err(|fault| ErrorKind::Usage.says(fault))?;
         if let Some(fault) = fault.get() {
             return Err(ErrorKind::Usage.says(fault));
@@ -80,7 +88,8 @@ impl Instance {
         let seconds = started.elapsed().as_secs_f64();
         let bound = found.bound();
         history.record(HistoryPoint { seconds, bound, objective: found.objective });
-        let solution = found.solution.map(|solution| Solution::new(self.problem(), solution)).transpose();
+        let solution =
+            found.solution.map(|solution| Solution::replanned(self.problem(), replan.as_ref(), solution)).transpose();
         let outcome = Outcome {
             status: found.status,
             solution: solution.map_err(|violation| {
@@ -101,18 +110,26 @@ impl Instance {
             defaults_used: self.0.defaults_used.clone(),
             history,
             reason: None,
+            out_of_reach: Vec::new(),
             certificate: found.certificate,
         };
         Ok(self.explained(outcome, &settings, &stop, started))
     }
 
-    /// Adds the reason to an outcome that is infeasible. A separator's cuts have no names to give it in.
+    /// Adds why there is no solution, or why some sets are not served. A separator's cuts have no names to give it in.
     fn explained(&self, mut outcome: Outcome, settings: &Settings, stop: &Stop, started: Instant) -> Outcome {
         let proof = started.elapsed();
         if outcome.status == Status::Infeasible && settings.user_cuts.is_none() {
             outcome.reason =
                 conflict::explain(self.problem(), &Settings { certify: false, ..settings.clone() }, stop, proof);
             outcome.time_split.push(("explaining", (started.elapsed() - proof).as_secs_f64()));
+        }
+        let unserved: Vec<_> = outcome.solution.iter().flat_map(Solution::unserved).map(|own| own.set).collect();
+        if !unserved.is_empty() && !matches!(outcome.ending, Some(Termination::Interrupted | Termination::MemoryLimit))
+        {
+            // Most runs with skipped customers end at their time limit, and need the reasons no less.
+            let stop = Stop::default().with_deadline(Some(Instant::now() + TIME_FOR_REASONS));
+            outcome.out_of_reach = conflict::out_of_reach(self.problem(), &unserved, settings.memory_limit, stop);
         }
         Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome }
     }
@@ -200,7 +217,17 @@ impl Instance {
         self.problem().variables.iter().map(|variable| &self.problem().names[variable.name])
     }
 
-    /// The `x` and `y` of the rows that vertices stand at, as far as the data has them.
+    /// Whether its coordinates are longitudes and latitudes.
+    pub fn is_geographic(&self) -> bool {
+        self.problem().is_geographic()
+    }
+
+    /// The stops of an outcome's solution, for `--stops` and `--geojson`.
+    pub fn stop_table(&self, outcome: &Outcome) -> Option<StopTable> {
+        StopTable::new(outcome, self.is_geographic())
+    }
+
+    /// East and north of the rows that vertices stand at, as far as the data has them.
     pub fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {
         self.problem().places.iter().filter_map(|place| place.coordinates)
     }
@@ -216,11 +243,18 @@ impl Instance {
 
     /// Writes the instance as the program `vrpmc-check` reads it.
     pub fn write_ir(&self, writer: impl io::Write) -> io::Result<()> {
-        crate::ir::file::write(self.problem(), writer)
+        file::write(self.problem(), writer)
     }
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.0.problem
+    }
+}
+
+impl OldPlan {
+    /// Reads a result JSON, for [`Options::old_plan`].
+    pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        Self::parse(name, bytes).map_err(invalid)
     }
 }
 

@@ -9,7 +9,8 @@ use super::{Error, ErrorKind};
 use crate::control::{Stop, default_memory_limit};
 use crate::engine::{Checkpoint, Pause, Settings, Switches};
 use crate::ir::Problem;
-use crate::report::Solution;
+use crate::replan::Replan;
+use crate::report::{OldPlan, Solution};
 use crate::separator::Separator;
 use crate::verify;
 
@@ -49,6 +50,10 @@ pub struct Options {
     pub cutoff: Option<f64>,
     /// A solution of the same instance to start from.
     pub start: Option<Solution>,
+    /// A plan for other data to start from, in place of `start`. What still holds of it is kept, and the rest is inserted.
+    pub old_plan: Option<OldPlan>,
+    /// What the last objective pays for each packing set that leaves its path in `old_plan`. It cannot go with `certify`.
+    pub change_cost: f64,
     /// Seeds the run's random choices.
     pub seed: u64,
     /// The most threads to use; `None` allows all cores. Only a run on one thread repeats exactly.
@@ -89,6 +94,25 @@ impl Options {
 
     pub(super) fn memory_limit(&self) -> Option<u64> {
         self.memory_limit.or_else(|| default_memory_limit(self.host_memory))
+    }
+
+    pub(super) fn replan(&self, problem: &Problem) -> Result<Option<Replan>, Error> {
+        let (price, refuse) = (self.change_cost, |message: &str| Err(ErrorKind::Usage.says(message)));
+        match &self.old_plan {
+            _ if !(0.0..f64::INFINITY).contains(&price) => refuse("the cost of a change must be finite and at least 0"),
+            _ if price > 0.0 && self.certify => {
+                refuse("a certificate is for the model as written, with no cost for changes")
+            }
+            None if price > 0.0 => refuse("a cost for changes needs an old plan to start from"),
+            None => Ok(None),
+            Some(_) if self.start.is_some() => {
+                refuse("a run starts from a solution or from an old plan, not from both")
+            }
+            Some(plan) => {
+                let remains = plan.remains_in(problem).map_err(|error| ErrorKind::Solution.of(error))?;
+                Replan::new(problem, remains, price).map(Some).map_err(|fault| ErrorKind::Usage.says(fault))
+            }
+        }
     }
 
     pub(super) fn settings(&self, problem: &Problem) -> Result<Settings, Error> {

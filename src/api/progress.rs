@@ -3,6 +3,7 @@
 use super::Instance;
 use crate::control::Status;
 use crate::engine::Round;
+use crate::replan::Replan;
 use crate::report::{History, Outcome, Solution};
 
 /// The state of a run that has not ended.
@@ -25,13 +26,14 @@ pub struct Progress<'a> {
     pub rounds: &'a [Round],
     pub(super) instance: &'a Instance,
     pub(super) history: &'a History,
+    pub(super) replan: Option<&'a Replan>,
     pub(crate) solution: Option<&'a crate::ir::Solution>,
 }
 
 impl Progress<'_> {
     /// The new best solution, if this report announces one.
     pub fn new_solution(&self) -> Option<Solution> {
-        Solution::new(self.instance.problem(), self.solution?.clone()).ok()
+        Solution::replanned(self.instance.problem(), self.replan, self.solution?.clone()).ok()
     }
 
     /// The result as it stands, if this report announces a new best solution.
@@ -43,7 +45,7 @@ impl Progress<'_> {
     pub(crate) fn outcome(&self, best: crate::ir::Solution) -> Option<Outcome> {
         Some(Outcome {
             status: Status::Feasible,
-            solution: Some(Solution::new(self.instance.problem(), best).ok()?),
+            solution: Some(Solution::replanned(self.instance.problem(), self.replan, best).ok()?),
             bound: self.bound,
             bounds: self.bounds.to_vec(),
             nodes: self.nodes,

@@ -143,6 +143,7 @@ pub(super) fn word(cell: &Cell) -> Value {
 /// The value in `--set NAME=VALUE`, where a point is always a decimal point.
 pub(super) fn setting(text: &str) -> Value {
     let number = match Spelling::with_unit(text.trim(), "") {
+        (Spelling::Clock(_), _) => return Value::written(text.trim(), Err(Doubt::ClockUnit), None),
         (Spelling::Certain(number, _), unit) => Some((number, unit)),
         (Spelling::Ambiguous(point, _), unit) if text.contains('.') => Some((point, unit)),
         _ => None,

@@ -120,6 +120,12 @@ pub(super) fn advice(written: &Written) -> Option<String> {
     })
 }
 
+/// The seconds from midnight, if a value is written as a time of day.
+pub(crate) fn seconds_of_clock(value: &Value) -> Option<f64> {
+    let Value::Written(written) = value else { return None };
+    if let Spelling::Clock(seconds) = Spelling::with_unit(&written.text, "").0 { Some(seconds) } else { None }
+}
+
 /// The one unit of a column or a param: its heading's, or else its cells'.
 #[derive(Default)]
 pub(crate) struct CellUnits {
@@ -128,11 +134,38 @@ pub(crate) struct CellUnits {
     /// Whether some number has a unit after it, and whether one other than 0 has none.
     has_named: bool,
     has_bare: bool,
+    /// Whether some number is written as a time of day.
+    pub has_clock: bool,
 }
 
 impl CellUnits {
     pub fn under(stated: Option<Unit>) -> Self {
         Self { unit: stated, is_stated: stated.is_some(), ..Self::default() }
+    }
+
+    /// A value in the unit that the model declares. `None` if it is no number.
+    pub fn convert(&mut self, value: &Value, target: Unit) -> Result<Option<f64>, String> {
+        let own = if let Value::Written(written) = value { written.unit } else { None };
+        let (number, unit) = match (seconds_of_clock(value), number_of(value)) {
+            (Some(seconds), _) => {
+                self.has_clock = true;
+                (seconds, Unit::parse("s"))
+            }
+            (None, Some(number)) => (number, own),
+            (None, None) => return Ok(None),
+        };
+        self.has_named |= unit.is_some();
+        self.has_bare |= unit.is_none() && number != 0.0 && number.is_finite();
+        if self.has_named && self.has_bare && !self.is_stated {
+            return Err("may or may not be in the others' unit: only some have a unit or are times of day".to_owned());
+        }
+        let unit = unit.or(self.unit).unwrap_or(target);
+        unit.convert(number, target).map(Some).ok_or_else(|| format!("is in {unit}, but the model needs {target}"))
+    }
+
+    /// Whether some unit has been named.
+    pub fn is_known(&self) -> bool {
+        self.has_named || self.unit.is_some()
     }
 
     /// The error is how the value differs from the others, as in `is in t, but ...`.
@@ -146,6 +179,7 @@ impl CellUnits {
                     return Err(format!("is in {own}, but {whose} {other}"));
                 }
                 self.has_named |= !written.text.contains(':');
+                self.has_clock |= written.text.contains(':');
             }
             _ => self.has_bare |= number_of(value).is_some_and(|number| number != 0.0 && number.is_finite()),
         }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::cell::{Evidence, Notation};
 use super::layers::Found;
 use super::names::{find, unit_in};
-use super::{Entry, File, Reading, Result, Wanted, sheet};
+use super::{Entry, File, Reading, Result, Wanted, osrm, sheet};
 use crate::data::{Cell, Contents, Format, Item, Origin, Value, quoted, rules_of};
 use crate::diagnostic::Source;
 use crate::unit::Unit;
@@ -29,6 +29,7 @@ pub(super) fn read(
     let files = take_by_name(&mut contents, &origin, FILES, |name| Some(name.to_owned()))?;
 
     let mut found = Found { is_benchmark, ..Found::default() };
+    osrm::take(&mut contents, &origin, wanted, &mut found)?;
     // A key that is spelt as in the model comes first.
     let is_exact = |key: &str| wanted.iter().any(|wanted| wanted.name == key);
     let exact: Vec<String> = contents.keys().filter(|key| is_exact(key)).cloned().collect();

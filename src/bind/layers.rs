@@ -71,6 +71,7 @@ impl Data {
             ));
         }
 
+        self.clock_unit = file.choices.clock_unit.map(|unit| unit.0).or(self.clock_unit);
         let layer = self.layers.len();
         let plain = |name: &str| squash(split_unit(name).0);
         let mut respelt = FxHashSet::default();

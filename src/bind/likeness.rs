@@ -22,6 +22,10 @@ const PHRASES: &[(&str, &str)] = &[
     ("vehicles", "max route,driver"),
     ("vehicle_cost", "fixed cost,route cost"),
     ("end_depot", "end site,end location,end point,finish"),
+    ("vehicle_types", "vehicle"),
+    ("shift_start", "start,ready,earliest,tw early"),
+    ("shift_end", "end,due,latest,tw late"),
+    ("penalty", "prize,skip cost,skip price,drop cost"),
     ("ready", "open,earliest,window start,tw start,tw early"),
     ("due", "close,latest,deadline,window end,tw end,tw late"),
 ];

@@ -3,7 +3,10 @@
 
 mod agreement;
 mod cell;
+mod changes;
+mod clocks;
 mod convert;
+mod coordinates;
 mod file;
 mod json;
 mod layers;
@@ -11,6 +14,7 @@ mod layout;
 mod likeness;
 mod names;
 mod number;
+mod osrm;
 mod rows;
 mod rules;
 mod schema;
@@ -22,16 +26,23 @@ mod triangle;
 mod unread;
 mod write;
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use itertools::{Either, Itertools};
 
 pub(crate) use self::agreement::{Stated, disagreements};
-pub(crate) use self::convert::{CellUnits, describe, is_struck_out, misfit, number_as, number_of, text_of, truth_of};
+pub(crate) use self::changes::{Change, amended_tables};
+pub(crate) use self::clocks::clocks;
+pub(crate) use self::convert::{
+    CellUnits, describe, is_struck_out, misfit, number_as, number_of, seconds_of_clock, text_of, truth_of,
+};
 pub(crate) use self::file::File;
 pub use self::file::Reading;
 pub(crate) use self::layout::{Axes, Layout};
 pub(crate) use self::likeness::closest;
 pub use self::number::{ClockUnit, DecimalMark};
+pub(crate) use self::osrm::Waypoints;
 pub(crate) use self::rows::{Column, Rows};
 pub(crate) use self::rules::unread_rules;
 #[cfg(test)]
@@ -54,6 +65,8 @@ pub struct Data {
     /// In the order in which they were read.
     layers: Vec<layers::Layer>,
     ignored: Vec<String>,
+    /// That of `--clock`, which holds for `--set` too.
+    pub(crate) clock_unit: Option<Unit>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,11 +85,26 @@ pub(crate) struct Entry {
     pub replaces: bool,
     /// From `--set`: the model must declare it, and it beats every file.
     pub is_setting: bool,
+    /// Where the rows and the columns of an OSRM table are.
+    pub waypoints: Option<Arc<Waypoints>>,
+    /// The cells that `--set` has changed, each with its setting.
+    changed: Vec<(Place, Entry)>,
 }
 
 impl Entry {
     fn new(item: Item, origin: Origin, unit: Option<Unit>) -> Self {
-        Self { item, origin, unit, rules: Vec::new(), file: None, layer: 0, replaces: false, is_setting: false }
+        Self {
+            item,
+            origin,
+            unit,
+            rules: Vec::new(),
+            file: None,
+            layer: 0,
+            replaces: false,
+            is_setting: false,
+            waypoints: None,
+            changed: Vec::new(),
+        }
     }
 
     pub fn is_sheet(&self) -> bool {
@@ -84,7 +112,10 @@ impl Entry {
     }
 
     pub fn error(&self, place: Place, message: impl Into<String>) -> Diagnostic {
-        self.origin.error(place, message)
+        match self.changed.iter().find(|own| own.0 == place) {
+            Some((_, setting)) => setting.error(setting.item.place, message),
+            None => self.origin.error(place, message),
+        }
     }
 
     /// An error about the second of two things.
@@ -129,9 +160,9 @@ impl Data {
         self.add_layer(found, file, wanted)
     }
 
-    /// Sets a scalar, as `--set NAME=VALUE` does. It beats every file.
+    /// Sets a scalar, or the cell `TABLE.ID.COLUMN`, as `--set NAME=VALUE` does. It beats every file.
     pub fn set(&mut self, name: &str, value: &str) {
-        let (name, value) = (printable(name), printable(&compose(value)));
+        let (name, value) = (printable(&compose(name)), printable(&compose(value)));
         let text = format!("{name}={value}");
         let item = Item { place: Span::new(name.len() + 1, text.len()).into(), value: cell::setting(&value) };
         let entry = Entry::new(item, Origin::Text(Source::new("--set", text)), None);

@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::names::{find, plain_spaces, unit_in, words};
+use super::coordinates::{Coordinates, axis_of};
+use super::names::{find, plain_spaces, split_unit, unit_in, words};
 use super::{Data, Entry, Result, describe, ignore_option, number_of, text_of};
+use crate::check::Symbol;
 use crate::data::{Item, Table, Value};
 use crate::number::Exact;
 use crate::suggest::{excerpt, list};
@@ -16,7 +18,8 @@ pub(super) const ID: &str = "id";
 
 pub(crate) struct Rows<'d> {
     pub entry: &'d Entry,
-    /// By the model's name. `x` and `y` are among them even if it does not declare them, for maps.
+    pub coordinates: Option<Coordinates<'d>>,
+    /// By the model's name.
     columns: FxHashMap<&'d str, Column<'d>>,
     /// Those that the model does not declare, and that are not ignored.
     pub spare: Vec<Column<'d>>,
@@ -39,10 +42,11 @@ impl Column<'_> {
 }
 
 impl<'d> Rows<'d> {
-    /// `declared` are the names of the model's columns.
-    pub fn new(name: &str, entry: &'d Entry, declared: &[&'d str], data: &Data) -> Result<Self> {
+    /// `declared` are the model's columns.
+    pub fn new(name: &str, entry: &'d Entry, declared: &[&'d Symbol], data: &Data) -> Result<Self> {
         let mut rows = Self {
             entry,
+            coordinates: None,
             columns: FxHashMap::default(),
             spare: Vec::new(),
             ids: IndexMap::default(),
@@ -62,15 +66,28 @@ impl<'d> Rows<'d> {
         Ok(rows)
     }
 
-    fn match_columns(&mut self, table_name: &str, table: &'d Table, declared: &[&'d str], data: &Data) -> Result<()> {
+    fn match_columns(
+        &mut self,
+        table_name: &str,
+        table: &'d Table,
+        declared: &[&'d Symbol],
+        data: &Data,
+    ) -> Result<()> {
         for (position, (heading, cells)) in table.columns.iter().enumerate() {
             let column = Column { heading, cells };
             if data.ignores_column(table_name, heading) {
                 continue;
             }
-            let known = declared.iter().copied().chain([ID]);
-            let Some(name) = find(heading, known, |name| name).or((position == 0 && heading.is_empty()).then_some(ID))
-            else {
+            let known = declared.iter().map(|symbol| symbol.name.as_str()).chain([ID]);
+            // `Latitude` fills a column in degrees north, unless the data has that under its own name too.
+            let in_degrees = || {
+                let symbol = declared.iter().find(|symbol| symbol.unit.is_some() && symbol.unit == axis_of(heading))?;
+                find(&symbol.name, table.columns.keys(), |own| split_unit(own).0)
+                    .is_none()
+                    .then_some(symbol.name.as_str())
+            };
+            let edge = (position == 0 && heading.is_empty()).then_some(ID);
+            let Some(name) = find(heading, known, |name| name).or_else(in_degrees).or(edge) else {
                 self.spare.push(column);
                 continue;
             };
@@ -86,12 +103,9 @@ impl<'d> Rows<'d> {
             }
             self.columns.insert(name, exact);
         }
-        for axis in ["x", "y"] {
-            if let Some(&column) = self.spare.iter().find(|column| find(column.heading, [axis].iter(), |x| x).is_some())
-            {
-                self.columns.entry(axis).or_insert(column);
-            }
-        }
+        let own = declared.iter().filter_map(|&symbol| Some((self.column(&symbol.name)?, Some(symbol))));
+        self.coordinates =
+            Coordinates::among(&own.chain(self.spare.iter().map(|&column| (column, None))).collect::<Vec<_>>());
         Ok(())
     }
 
@@ -180,6 +194,20 @@ impl<'d> Rows<'d> {
             self.ids.get_index_of(Exact(number_of(value).filter(|_| !has_unit)?).to_string().as_str())
         };
         self.ids.get_index_of(id.as_ref()).or_else(respaced).or_else(by_number)
+    }
+
+    /// The help for a value that is no id, but stands in another column.
+    pub fn other_column_with(&self, value: &Value) -> Option<String> {
+        let text = text_of(value).filter(|_| self.find(value).is_none())?;
+        let is_it = |cell: &&Item| text_of(&cell.value).is_some_and(|own| plain_spaces(&own) == plain_spaces(&text));
+        let column = self.spare.iter().find(|column| column.cells.iter().filter(is_it).count() == 1)?;
+        let (text, heading) = (excerpt(&text), excerpt(column.heading));
+        let way = if self.column(ID).is_some() {
+            "write the ids here, or else make that column the `id`"
+        } else {
+            "if that holds the ids, call it `id`"
+        };
+        Some(format!("`{text}` is no id, but stands in the column `{heading}`: {way}"))
     }
 
     /// The help for a value that names no row.

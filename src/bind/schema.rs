@@ -44,7 +44,7 @@ pub(crate) fn wanted(model: &Model) -> Vec<Wanted> {
             _ if symbol.index_types.is_empty() => Shape::Scalar,
             _ => Shape::Indexed,
         };
-        Wanted { name: symbol.name.clone(), shape, has_default: symbol.default_depth > 0 }
+        Wanted { name: symbol.name.clone(), shape, has_default: symbol.has_default() }
     };
     declared(model).map(want).collect()
 }

@@ -114,6 +114,7 @@ pub(crate) fn meant_for_defaults(
                 SymbolKind::Column { table } => {
                     std::ptr::eq(model.symbol(table), owner) && looks_meant(column.heading, &symbol.name)
                 }
+                SymbolKind::Table => false,
                 _ if owner.kind == SymbolKind::Table => {
                     symbol.index_types.is_empty() && is_called(column.heading, symbol)
                 }
@@ -171,7 +172,7 @@ pub(crate) fn meant_for_defaults(
                 is_called(label, symbol)
                     || ((sheet.is_title || is_scalar_sheet(&sheet.name)) && looks_meant(label, &symbol.name))
             }),
-            false if sheet.is_title && !symbol.index_types.is_empty() => false,
+            false if sheet.is_title && (!symbol.index_types.is_empty() || symbol.kind == SymbolKind::Table) => false,
             false => {
                 looks_meant(&sheet.name, &symbol.name)
                     || (is_distance(symbol) && sheet.is_grid && is_any_matrix(&sheet.name))
@@ -198,7 +199,7 @@ fn is_scalar_sheet(name: &str) -> bool {
 
 /// Whether it is a matrix that the model works out itself if it is not given.
 fn is_distance(symbol: &Symbol) -> bool {
-    symbol.default_depth > 0 && matches!(&symbol.index_types[..], [Type::Row(from), Type::Row(to)] if from == to)
+    symbol.has_default() && matches!(&symbol.index_types[..], [Type::Row(from), Type::Row(to)] if from == to)
 }
 
 fn is_any_matrix(name: &str) -> bool {
@@ -227,6 +228,7 @@ fn has_shape(symbol: &Symbol, value: &Value) -> bool {
     }
     let indices: usize = symbol.index_types.iter().map(Type::width).sum();
     match inner {
+        _ if symbol.kind == SymbolKind::Table => matches!(value, Value::Table(_)),
         Value::Table(table) => {
             // A list of entries has a column for each index and one for the value.
             indices > 0

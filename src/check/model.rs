@@ -4,6 +4,7 @@ use super::Type;
 use crate::diagnostic::{Source, Span};
 use crate::ir::{ResourceKind, Sense};
 pub(crate) use crate::syntax::{Comparison, Ends, Event, Operator};
+use crate::unit::{DeclaredUnit, Unit};
 
 #[derive(Debug)]
 pub(crate) struct Model {
@@ -39,6 +40,17 @@ impl SymbolId {
     }
 }
 
+impl Symbol {
+    pub fn has_default(&self) -> bool {
+        self.default_depth > 0 || self.default_rows.is_some()
+    }
+
+    /// The unit that its data is converted to.
+    pub fn target_unit(&self) -> Option<Unit> {
+        if let Some(DeclaredUnit::Of(unit)) = self.unit { Some(unit) } else { None }
+    }
+}
+
 /// One declared name.
 #[derive(Debug)]
 pub(crate) struct Symbol {
@@ -57,6 +69,10 @@ pub(crate) struct Symbol {
     pub is_in_vertices: bool,
     /// How deep the evaluation of its default goes; 0 without one.
     pub default_depth: usize,
+    /// The one that a column or a param is declared in.
+    pub unit: Option<DeclaredUnit>,
+    /// How many rows a table has if the data lacks it.
+    pub default_rows: Option<usize>,
     pub definition: Span,
     pub uses: Vec<Span>,
 }

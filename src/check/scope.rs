@@ -84,6 +84,8 @@ impl Checker<'_> {
             has_header: false,
             is_in_vertices: false,
             default_depth: 0,
+            unit: None,
+            default_rows: None,
             definition: name.span,
             uses: Vec::new(),
         });

@@ -1,9 +1,12 @@
 //! Where statements may stand, and those that declare data or steer others.
 
 use super::{Action, Checker, Expr, Place, Statement, SymbolId, SymbolKind, Type};
+use crate::diagnostic::Span;
 use crate::limits::MAX_DEFAULT_DEPTH;
+use crate::suggest::excerpt;
 use crate::suggest::nearest;
 use crate::syntax::{self, Declared, Level, Name, StatementKind as Written};
+use crate::unit::DeclaredUnit;
 
 const DATA_TYPES: [&str; 4] = ["int", "real", "bool", "text"];
 
@@ -84,8 +87,8 @@ impl Checker<'_> {
     fn statement(&mut self, statement: &syntax::Statement) -> Option<Action> {
         let (span, inner) = (statement.head, statement.inner());
         Some(match &statement.kind {
-            Written::Table(name) => self.table(name, inner),
-            Written::Param { declared, ty, default } => self.param(declared, ty, default.as_ref()),
+            Written::Table { name, default_rows } => self.table(name, *default_rows, inner),
+            Written::Param { declared, ty, unit, default } => self.param(declared, ty, unit.as_ref(), default.as_ref()),
             Written::Let { declared, value } => self.definition(declared, value),
             Written::Assert { condition, message } => {
                 Action::Assert { condition: self.condition(condition), message: message.clone() }
@@ -141,16 +144,23 @@ impl Checker<'_> {
         (condition, self.block(Place { in_control: true, ..self.place }, statement.inner()))
     }
 
-    fn table(&mut self, name: &Name, columns: &[syntax::Statement]) -> Action {
+    fn table(&mut self, name: &Name, default_rows: Option<(f64, Span)>, columns: &[syntax::Statement]) -> Action {
         let table = self.add_symbol(name, SymbolKind::Table, Type::Nothing);
         self.symbols[table.index()].ty = Type::set_of(Type::Row(table));
         self.declare(table);
+        if let Some((rows, span)) = default_rows {
+            if rows != 0.0 && rows != 1.0 {
+                let error = self.error(span, "a table that the data lacks has 0 rows or 1");
+                self.report(error.with_help("the one row has the id 1, and the defaults of the columns"));
+            }
+            self.symbols[table.index()].default_rows = Some(usize::from(rows > 0.0));
+        }
         let mut defaults = Vec::new();
         for column in columns {
             if self.has_given_up() {
                 break;
             }
-            let Written::Column { name, ty: type_name, default } = &column.kind else {
+            let Written::Column { name, ty: type_name, unit, default } = &column.kind else {
                 self.lose(column);
                 continue;
             };
@@ -160,6 +170,7 @@ impl Checker<'_> {
                 self.report(error.with_help("where the data gives no ids, they are the positions from 1"));
             }
             let id = self.add_symbol(name, SymbolKind::Column { table }, ty.clone());
+            self.declare_unit(id, unit.as_ref());
             if let Some(default) = default {
                 let default = self.default(default, &ty, name);
                 self.symbols[id.index()].default_depth = self.deepest;
@@ -176,7 +187,7 @@ impl Checker<'_> {
         Action::Table { symbol: table, defaults }
     }
 
-    fn param(&mut self, declared: &Declared, ty: &Name, default: Option<&syntax::Expr>) -> Action {
+    fn param(&mut self, declared: &Declared, ty: &Name, unit: Option<&Name>, default: Option<&syntax::Expr>) -> Action {
         let ty = self.data_type(ty);
         let (family, default) = self.family(declared, SymbolKind::Param, |this| {
             let default = default.map(|default| this.default(default, &ty, &declared.name));
@@ -185,7 +196,20 @@ impl Checker<'_> {
         if default.is_some() {
             self.symbols[family.symbol.index()].default_depth = self.deepest;
         }
+        self.declare_unit(family.symbol, unit);
         Action::Param { family, default }
+    }
+
+    fn declare_unit(&mut self, symbol: SymbolId, written: Option<&Name>) {
+        let Some(written) = written else { return };
+        let unit = DeclaredUnit::parse(&written.text);
+        if unit.is_none() {
+            let error = self.error(written.span, format!("\"{}\" is no unit that vrpmc knows", excerpt(&written.text)));
+            self.report(error.with_help(r#"write one such as "min", "km/h", "per km" or "degrees north""#));
+        } else if ![Type::Real, Type::Error].contains(&self.symbol(symbol).ty) {
+            self.report(self.error(written.span, "only a `real` can have a unit"));
+        }
+        self.symbols[symbol.index()].unit = unit;
     }
 
     /// Leaves its depth in `deepest`. A default is evaluated when it is read, so its depth adds to its reader's.
@@ -216,7 +240,7 @@ impl Checker<'_> {
                 .tree
                 .statements
                 .iter()
-                .any(|other| matches!(&other.kind, Written::Table(table) if table.text == name.text)) =>
+                .any(|other| matches!(&other.kind, Written::Table { name: table, .. } if table.text == name.text)) =>
             {
                 self.report_unknown(name);
                 Type::Error

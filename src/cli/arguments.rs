@@ -82,7 +82,7 @@ pub(super) struct Inputs {
     pub model: PathBuf,
     /// Data files; a later one beats an earlier one. NAME=FILE fills NAME from a spreadsheet
     pub data: Vec<PathBuf>,
-    /// Give a param this value, whatever the files say
+    /// Give a param, or the cell TABLE.ID.COLUMN, this value, whatever the files say
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     pub settings: Vec<(String, String)>,
     #[command(flatten)]
@@ -124,6 +124,18 @@ pub(super) struct Solve {
     /// Start from the solution in a result JSON or a CVRPLIB .sol file
     #[arg(long, value_name = "RESULT")]
     pub start: Option<PathBuf>,
+    /// Keep what still holds of the start, drop what is gone from the data, and insert what is new
+    #[arg(long, requires = "start")]
+    pub repair: bool,
+    /// Repair the start, and pay this much for each customer that leaves its route there
+    #[arg(long, value_name = "PRICE", requires = "start", conflicts_with = "certificate", value_parser = not_negative)]
+    pub change_cost: Option<f64>,
+    /// Write a row for each stop: as a workbook with a sheet for each route if FILE ends in .xlsx, and else as CSV
+    #[arg(long, value_name = "FILE")]
+    pub stops: Option<PathBuf>,
+    /// Write the routes and the stops as GeoJSON (- is standard output)
+    #[arg(long, value_name = "FILE")]
+    pub geojson: Option<PathBuf>,
     /// Write the result as JSON (- is standard output)
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
@@ -197,7 +209,7 @@ pub(super) struct Batch {
     /// Solve this many files at a time [default: as many as the cores allow]
     #[arg(long, short, value_name = "N", value_parser = thread_count)]
     pub jobs: Option<NonZeroUsize>,
-    /// Give a param this value, whatever the files say
+    /// Give a param, or the cell TABLE.ID.COLUMN, this value, whatever the files say
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     pub settings: Vec<(String, String)>,
     #[command(flatten)]

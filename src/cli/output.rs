@@ -73,7 +73,18 @@ impl Output {
                 Err(error) if !terminal::reader_has_left(&error, file) => Err(cannot_write(path, &error)),
                 _ => Ok(()),
             },
-            Self::File(path) => Draft::new(path, text)?.publish(),
+            Self::File(path) => Draft::new(path, text.as_bytes())?.publish(),
+        }
+    }
+
+    /// The same for what may be no text, and is then written as it is.
+    pub fn write_bytes(&self, bytes: &[u8]) -> Result<(), Diagnostic> {
+        match self {
+            Self::Stream(path, file) if str::from_utf8(bytes).is_err() => {
+                (&*file).write_all(bytes).map_err(|error| cannot_write(path, &error))
+            }
+            Self::File(path) => Draft::new(path, bytes)?.publish(),
+            _ => self.write(&String::from_utf8_lossy(bytes)),
         }
     }
 }
@@ -89,13 +100,13 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(target: &'a Path, text: &str) -> Result<Self, Diagnostic> {
+    pub fn new(target: &'a Path, content: &[u8]) -> Result<Self, Diagnostic> {
         let write = || {
             let mut file = create_draft(target)?;
             if let Ok(old) = fs::metadata(target) {
                 file.as_file().set_permissions(old.permissions())?;
             }
-            file.as_file_mut().write_all(text.as_bytes())?;
+            file.as_file_mut().write_all(content)?;
             file.as_file().sync_data()?;
             Ok(Self { file, target })
         };

@@ -25,13 +25,12 @@ pub(super) fn prepare(inputs: &Inputs, start: Option<&Path>, form: Form, path: &
     let (name, bytes) = match form {
         // These may be larger than any input, and say what they are at once.
         Form::Certificate | Form::Ir | Form::Master => (String::new(), beginning(file)?),
-        Form::Json | Form::Html | Form::Sol => input::file(file)?,
+        _ => input::file(file)?,
     };
-    let is_result = |text: &str| {
-        // A start that was written by hand need not have the fields that mark a result.
-        text.trim().is_empty() || form.is_form_of(text) || is_start && text.trim_start().starts_with('{')
-    };
-    if crate::text::decode(&name, &bytes).is_ok_and(|text| is_result(&text)) {
+    // A start that was written by hand need not have the fields that mark a result.
+    let is_own_start =
+        is_start && crate::text::decode(&name, &bytes).is_ok_and(|text| text.trim_start().starts_with('{'));
+    if is_own_start || form.may_replace(&bytes) {
         return Ok(output);
     }
     let message = format!("{} holds something other than a result of `{}`", path.display(), option(form));
@@ -49,6 +48,8 @@ pub(super) fn option(form: Form) -> &'static str {
         Form::Json => "--json",
         Form::Html => "--html",
         Form::Sol => "--sol",
+        Form::Stops | Form::Workbook => "--stops",
+        Form::GeoJson => "--geojson",
         Form::Certificate => "--certificate",
         Form::Ir => "--ir",
         Form::Master => "--mps",

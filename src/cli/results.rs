@@ -9,7 +9,7 @@ use super::{input, overwrite};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Problem;
 use crate::report::{Form, SolNumbers, write_html, write_sol};
-use crate::{Outcome, Solution, Status};
+use crate::{Outcome, Solution, Status, StopTable};
 
 /// Where the solution to start from comes from.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ pub(super) struct Results<'a> {
 impl<'a> Results<'a> {
     /// Makes sure that each output can be written, and leaves it as it is.
     pub fn prepare(arguments: &Solve) -> Result<Self, Diagnostic> {
-        let Solve { inputs, start, json, html, sol, certificate, mps, .. } = arguments;
+        let Solve { inputs, start, json, html, sol, stops, geojson, certificate, mps, .. } = arguments;
         if arguments.checkpoint.as_deref().is_some_and(output::is_stdout) {
             return Err(Diagnostic::error("a checkpoint needs a file, which is replaced again and again"));
         }
@@ -61,6 +61,8 @@ impl<'a> Results<'a> {
             (Form::Json, json),
             (Form::Html, html),
             (Form::Sol, sol),
+            (form_of_stops(stops.as_deref())?, stops),
+            (Form::GeoJson, geojson),
             (Form::Certificate, certificate),
             (Form::Master, mps),
         ] {
@@ -99,6 +101,15 @@ impl<'a> Results<'a> {
     pub fn set_problem(&mut self, problem: &'a Problem, start: Option<Solution>) -> Result<(), Diagnostic> {
         let has_sol = self.outputs.iter().any(|(form, _)| *form == Form::Sol);
         self.numbers = has_sol.then(|| SolNumbers::new(problem)).transpose()?;
+        let has = |wanted: &[Form]| self.outputs.iter().any(|(form, _)| wanted.contains(form));
+        if has(&[Form::GeoJson]) && problem.places.iter().all(|place| place.coordinates.is_none()) {
+            let error =
+                Diagnostic::error("`--geojson` needs coordinates, and the rows that the routes visit have none");
+            return Err(error.with_help("give their table the columns `lat` and `lon`"));
+        }
+        if has(&[Form::Stops, Form::Workbook]) && problem.graphs.is_empty() {
+            return Err(Diagnostic::error("`--stops` lists the stops of paths, and this model has no graph"));
+        }
         self.problem = Some(problem);
         self.fallback = start;
         Ok(())
@@ -133,7 +144,8 @@ impl<'a> Results<'a> {
             _ => self.write_files(Some(outcome), None),
         };
         let streams = self.outputs.iter().filter(|(_, output)| output.file().is_none());
-        let written = streams.filter_map(|(form, output)| Some(output.write(&self.text(*form, outcome)?)));
+        let written = streams
+            .filter_map(|(form, output)| Some(self.content(*form, outcome)?.and_then(|own| output.write_bytes(&own))));
         written.fold(files, Result::and)
     }
 
@@ -162,7 +174,7 @@ impl<'a> Results<'a> {
         let mut result = Ok(());
         // All that takes time comes before the first change, so that a kill finds the files all old or all new.
         for (form, path) in self.files().filter(|&(_, path)| Some(path) != spared) {
-            match outcome.and_then(|outcome| self.text(form, outcome)).map(|text| Draft::new(path, &text)) {
+            match outcome.and_then(|outcome| self.content(form, outcome)).map(|own| Draft::new(path, &own?)) {
                 Some(Ok(draft)) => drafts.push(draft),
                 Some(Err(error)) => result = result.and(Err(error)),
                 None => stale.push(path),
@@ -176,14 +188,30 @@ impl<'a> Results<'a> {
         drafts.into_iter().map(Draft::publish).fold(result, Result::and)
     }
 
-    fn text(&self, form: Form, outcome: &Outcome) -> Option<String> {
-        Some(match form {
+    /// `None` if there is nothing for it to hold.
+    fn content(&self, form: Form, outcome: &Outcome) -> Option<Result<Vec<u8>, Diagnostic>> {
+        let table = || StopTable::new(outcome, self.problem?.is_geographic());
+        let text = match form {
+            Form::Workbook => return Some(table()?.to_xlsx()),
+            Form::Stops => table()?.to_csv(),
+            Form::GeoJson => table()?.to_geojson(),
             Form::Json => outcome.to_json(),
             Form::Html => write_html(&self.title, self.problem, outcome),
             Form::Sol => write_sol(self.problem?, self.numbers.as_ref()?, outcome.solution.as_ref()?),
             Form::Certificate => outcome.certificate()?.to_owned(),
             Form::Master => outcome.master.clone()?,
             Form::Ir => return None,
-        })
+        };
+        Some(Ok(text.into_bytes()))
+    }
+}
+
+fn form_of_stops(path: Option<&Path>) -> Result<Form, Diagnostic> {
+    match path.and_then(Path::extension).map(|own| own.to_string_lossy().to_lowercase()).as_deref() {
+        Some("xlsx") => Ok(Form::Workbook),
+        Some(other @ ("xls" | "xlsm" | "ods" | "tsv" | "json" | "pdf")) => {
+            Err(Diagnostic::error(format!("`--stops` writes .csv or .xlsx, and not .{other}")))
+        }
+        _ => Ok(Form::Stops),
     }
 }

@@ -8,10 +8,12 @@ use super::progress::{ProgressLine, round_line};
 use super::results::{Results, Start};
 use super::{Exit, Failure, draw, input, interruptible, output, signals, terminal};
 use crate::control::Termination;
-use crate::{CheckpointFiles, Error, ErrorKind, Instance, Options, Outcome, Solution, Status, Stop};
+use crate::{CheckpointFiles, Error, ErrorKind, Instance, OldPlan, Options, Outcome, Solution, Status, Stop};
 
 /// Saving solutions as they improve takes at most one part in this many of the run.
 const SAVING_SHARE: f64 = 20.0;
+
+const REPAIR_HELP: &str = "if the data has changed since, `--repair` keeps what still holds";
 
 pub(super) fn run(arguments: &Solve, started: Instant) -> Result<Exit, Failure> {
     let solved = solve(arguments, started);
@@ -31,12 +33,13 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
     signals::forward_to(&stop);
     let mut saving = Options::default();
     let files = CheckpointFiles::prepare(&mut saving, arguments.checkpoint.as_deref(), arguments.resume.as_deref())
-        .map_err(|error| Failure(if error.kind() == ErrorKind::Usage { Exit::Usage } else { Exit::Fault }, error))?;
+        .map_err(Failure::by_kind)?;
     let loaded = interruptible::until(&stop, arguments.search.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
-        move || load(&inputs, start.as_ref(), &stop)
+        let repairs = arguments.repair || arguments.change_cost.is_some();
+        move || load(&inputs, start.as_ref(), repairs, &stop)
     })?;
-    let Some((instance, start)) = loaded.transpose()?.flatten() else {
+    let Some((instance, start, old_plan)) = loaded.transpose()?.flatten() else {
         let outcome = Outcome { seconds: started.elapsed().as_secs_f64(), ..Outcome::unknown(stop.reason()) };
         return Ok(finish(arguments, results, &outcome));
     };
@@ -50,6 +53,8 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
         gap: arguments.search.gap,
         cutoff: arguments.cutoff,
         start,
+        old_plan,
+        change_cost: arguments.change_cost.unwrap_or(0.0),
         seed: arguments.search.seed,
         threads: arguments.search.threads,
         root_only: arguments.search.root_only,
@@ -69,16 +74,27 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
     Ok(finish(arguments, results, &outcome).and_then(|exit| Ok(files.finish().map(|()| exit)?)))
 }
 
-/// The instance and the solution to start from, unless `stop` fires.
-fn load(inputs: &Inputs, start: Option<&Start>, stop: &Stop) -> Result<Option<(Instance, Option<Solution>)>, Error> {
+/// The instance, and the solution or the old plan to start from.
+type Loaded = (Instance, Option<Solution>, Option<OldPlan>);
+
+/// `None` if `stop` fires.
+fn load(inputs: &Inputs, start: Option<&Start>, repairs: bool, stop: &Stop) -> Result<Option<Loaded>, Error> {
     // First, so that even a run that is stopped early knows which file it must keep.
     let start = start.map(Start::read).transpose().map_err(|error| ErrorKind::Solution.of(error))?;
     let model = input::model(&inputs.model)?;
     let data = input::data(&model, inputs)?;
     let Some(instance) = model.instantiate_until(&data, stop)? else { return Ok(None) };
     draw::diagnostics(instance.warnings());
-    let start = start.map(|(name, bytes)| instance.read_solution(&name, &bytes)).transpose()?;
-    Ok(Some((instance, start)))
+    let (solution, old_plan) = match start {
+        Some((name, bytes)) if repairs => (None, Some(OldPlan::read(&name, &bytes)?)),
+        Some((name, bytes)) => {
+            let is_plan = || OldPlan::read(&name, &bytes).is_ok_and(|plan| plan.remains_in(instance.problem()).is_ok());
+            let advised = |error: Error| if is_plan() { error.or_advise(REPAIR_HELP) } else { error };
+            (Some(instance.read_solution(&name, &bytes).map_err(advised)?), None)
+        }
+        None => (None, None),
+    };
+    Ok(Some((instance, solution, old_plan)))
 }
 
 /// Solves, shows the progress and, if `saves`, hands better solutions to `save`.
@@ -117,7 +133,7 @@ fn watch(
     if let Some(line) = &mut line {
         line.clear();
     }
-    let mut outcome = outcome?;
+    let mut outcome = outcome.map_err(Failure::by_kind)?;
     outcome.seconds = now();
     outcome.time_split.insert(0, ("compiling", compiled_at));
     Ok(outcome)

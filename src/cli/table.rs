@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::input;
 use super::output::Output;
 use crate::diagnostic::Diagnostic;
-use crate::report::gap;
+use crate::report::{self, gap};
 
 const HEADINGS: [&str; 18] = [
     "instance",
@@ -43,10 +43,8 @@ pub(super) struct Job<'a> {
     pub fingerprint: String,
 }
 
-/// A spreadsheet program would take some texts for formulas.
 fn inert(text: &str) -> String {
-    let text = super::terminal::printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.into_owned() }
+    report::inert(&super::terminal::printable(text))
 }
 
 impl Job<'_> {

@@ -29,7 +29,8 @@ impl Gate {
 /// A constraint that holds only if one of the `needed` visits or mapped variables is positive.
 #[derive(Clone)]
 pub(super) struct Demand<'a> {
-    pub constraint: &'a Constraint,
+    /// `None` if it only asks whether a visit can be made.
+    pub constraint: Option<&'a Constraint>,
     /// Each has the size of its coefficient.
     needed: Vec<Term>,
     /// What they must add up to.
@@ -64,7 +65,11 @@ impl<'a> Demand<'a> {
                 return None;
             }
         }
-        (!needed.is_empty()).then_some(Self { constraint, needed, least })
+        (!needed.is_empty()).then_some(Self { constraint: Some(constraint), needed, least })
+    }
+
+    pub fn visit(set: SetId) -> Self {
+        Self { constraint: None, needed: vec![Term { quantity: Quantity::Visits(set), coefficient: 1.0 }], least: 1.0 }
     }
 
     /// The sets that it needs, if each may be visited once in a solution and even that is too few.

@@ -89,6 +89,7 @@ impl<'a> Fleet<'a> {
         let name = |name| self.problem.names[name].to_owned();
         Some(Miss {
             resource: miss.resource.map(|resource| name(graph.resources[resource.index()].name)),
+            time_of_day: miss.resource.and_then(|resource| graph.resource(resource).time_of_day),
             value: miss.value,
             limit: miss.limit,
             graph: (self.problem.graphs.len() > 1).then(|| name(graph.name)),

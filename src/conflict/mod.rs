@@ -21,10 +21,10 @@ use std::time::{Duration, Instant};
 use indexmap::IndexSet;
 
 use self::allowance::Allowance;
-use self::demand::Demand;
+use self::demand::{Demand, Suppliers};
 use crate::control::Stop;
 use crate::engine::Settings;
-use crate::ir::Problem;
+use crate::ir::{Problem, SetId};
 
 /// The search for a conflict takes a few times as long as the proof did, within these limits.
 const LEAST_TIME: Duration = Duration::from_secs(5);
@@ -41,10 +41,11 @@ pub(crate) enum Reason {
     Conflict(Conflict),
 }
 
-/// A constraint that needs a visit which no path can make.
+/// A visit that no path can make.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Unservable {
-    pub constraint: String,
+    /// `None` if no constraint needs it.
+    pub constraint: Option<String>,
     /// The packing set that the visit would be to.
     pub customer: Option<String>,
     /// At least one. Each is enough to stop every path.
@@ -66,6 +67,8 @@ pub(crate) struct Cause {
 pub(crate) struct Miss {
     /// `None` for a `require` on more than a resource's own value.
     pub resource: Option<String>,
+    /// As in `ir::Resource`.
+    pub time_of_day: Option<f64>,
     pub value: f64,
     pub limit: f64,
     /// `None` if there is only one.
@@ -150,12 +153,37 @@ pub(crate) fn explain(problem: &Problem, settings: &Settings, stop: &Stop, proof
     })
 }
 
+/// Those among `sets` that no path can visit, as far as that is proven before `stop` fires.
+pub(crate) fn out_of_reach(
+    problem: &Problem,
+    sets: &[SetId],
+    memory_limit: Option<u64>,
+    stop: Stop,
+) -> Vec<Unservable> {
+    let demands: Vec<_> = sets.iter().map(|&set| Demand::visit(set)).collect();
+    unservable::find(problem, &demands, &Allowance::new(problem, BASE, memory_limit, stop))
+}
+
+impl Reason {
+    /// The customers that it speaks of.
+    pub fn customers(&self, problem: &Problem) -> Vec<SetId> {
+        let names: IndexSet<&str> = match self {
+            Self::Unservable(all) => all.iter().filter_map(|own| own.constraint.as_deref()).collect(),
+            Self::Conflict(own) => own.constraints.iter().flat_map(|own| &own.names).map(String::as_str).collect(),
+        };
+        let mut demands = Demand::all(problem);
+        demands.retain(|demand| demand.constraint.is_some_and(|own| names.contains(&problem.names[own.name])));
+        let suppliers = Suppliers::new(problem, &demands);
+        demands.iter().filter_map(|demand| demand.customer(problem, &suppliers.of(demand))).collect()
+    }
+}
+
 /// The conflict of a constraint that asks for more visits than its packing sets allow.
 fn overvisit(problem: &Problem, demand: &Demand) -> Option<Conflict> {
     let sets = demand.overvisited(problem)?;
     let packings: IndexSet<_> =
         sets.iter().map(|set| family(&problem.names[problem.packing_sets[set.index()].name])).collect();
-    let name = &problem.names[demand.constraint.name];
+    let name = &problem.names[demand.constraint?.name];
     let out_of = problem.constraints.iter().filter(|own| family(&problem.names[own.name]) == family(name)).count();
     Some(Conflict {
         constraints: vec![Members { names: vec![name.to_owned()], out_of }],

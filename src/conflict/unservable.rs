@@ -141,7 +141,7 @@ impl<'a> Search<'a> {
             }
         };
         Unservable {
-            constraint: name(demands[at].constraint.name),
+            constraint: demands[at].constraint.map(|own| name(own.name)),
             customer: demands[at].customer(problem, &gates).map(|set| name(problem.packing_sets[set.index()].name)),
             causes: causes.iter().map(cause).collect(),
             unused_graphs: by_graph(&unused).map(|gates| name(problem.graph(gates[0].0).name)).collect(),

@@ -21,4 +21,4 @@ pub use runtime::{FractionalPath, Relaxation, Round, Statistics};
 #[cfg(test)]
 pub(crate) use runtime::{Outcome, Technique};
 pub use search::{Checkpoint, Pause};
-pub(crate) use search::{Saver, solve, solve_unless};
+pub(crate) use search::{Saver, repair, solve, solve_unless};

@@ -8,7 +8,7 @@ use super::program::Instruction;
 use super::resource_model::Slope;
 use super::symmetry::Symmetry;
 use crate::control::Budget;
-use crate::ir::{ArcId, Curve, ResourceId};
+use crate::ir::{ArcId, Curve, ReducedSpan, ResourceId};
 use crate::util::lists::Lists;
 
 pub(crate) const SOURCE: usize = 0;
@@ -40,6 +40,7 @@ pub(crate) struct Network {
     pub binaries: Option<BinaryResources>,
     pub slope: Option<Slope>,
     pub choices: Option<Box<Scheme>>,
+    pub reduced_span: Option<ReducedSpan>,
     /// Those that programs apply.
     pub curves: Vec<Curve>,
     pub is_acyclic: bool,

@@ -6,6 +6,7 @@
 
 use super::legs::Legs;
 use super::shape::{Measure, NONE};
+use super::shift::{Shift, join};
 use super::tuning::{TUNING, WORK};
 use crate::control::Work;
 use crate::formulation::{Formulation, Instruction, Network, ResourceExtension, SINK, SOURCE, Subproblem};
@@ -40,6 +41,7 @@ pub(super) struct Graph<'a, const R: usize> {
     tie_break: f64,
     /// Whether some resources have no slot, or paths make choices. The slots are then only a relaxation, and a route must be replayed.
     pub is_partial: bool,
+    pub shift: Option<Shift>,
     void: f64,
     /// The resources that have a slot, with that slot.
     pub followed: Vec<(usize, usize)>,
@@ -92,14 +94,22 @@ impl<'a, const R: usize> Graph<'a, R> {
         let packed = network.classes.iter().zip(0..).filter(|&(&class, _)| formulation.classes.is_set(class));
         let vertices =
             Lists::grouped(formulation.classes.sets, packed.map(|(&class, vertex)| (class as usize, vertex)));
+        let has_many = slots.iter().any(|&slot| slot != NONE && slot as usize >= R);
+        let shift = network.plain_span().filter(|_| !has_many).map(|span| Shift {
+            resource: span.clock,
+            slot: slots[span.clock] as usize,
+            price: scale.dependent_cost * span.price,
+            limit: span.limit,
+        });
         let mut graph = Self {
             subproblem,
             has_choices: legs.has_parallels() || vertices.iter().any(|vertices| vertices.len() > 1),
-            has_programs: network.resource_model().has_dependent_costs(),
+            has_programs: network.resource_model().has_dependent_costs() && shift.is_none(),
             is_steered,
             prize_surplus: surplus,
             tie_break,
-            is_partial: network.choices.is_some() || slots.iter().any(|&slot| slot != NONE && slot as usize >= R),
+            is_partial: network.choices.is_some() && shift.is_none() || has_many,
+            shift,
             void,
             legs,
             costs,
@@ -218,6 +228,16 @@ impl<'a, const R: usize> Graph<'a, R> {
         }
     }
 
+    /// What a leg does to the clock of a shift.
+    #[inline(always)]
+    pub fn timing(&self, shift: &Shift, leg: u32) -> ResourceExtension {
+        if R <= WIDEST_TABLE {
+            return self.extensions[leg as usize][shift.slot];
+        }
+        let arcs = self.legs.arcs[leg as usize].iter();
+        arcs.map(|&arc| self.network().extensions(arc as usize)[shift.resource]).fold(ResourceExtension::IDENTITY, join)
+    }
+
     /// The arcs of a sequence of legs.
     pub fn arcs(&self, legs: impl Iterator<Item = u32>) -> impl Iterator<Item = u32> {
         legs.flat_map(|leg| &self.legs.arcs[leg as usize]).copied()
@@ -232,7 +252,11 @@ impl<'a, const R: usize> Graph<'a, R> {
 
     /// What the programs of a route pay, if it is feasible.
     pub fn paid(&self, legs: impl Iterator<Item = u32>) -> f64 {
-        if self.has_programs { self.network().replay(&self.arcs(legs).collect::<Vec<_>>()).unwrap_or(0.0) } else { 0.0 }
+        if self.has_programs || self.shift.is_some() {
+            self.network().replay(&self.arcs(legs).collect::<Vec<_>>()).unwrap_or(0.0)
+        } else {
+            0.0
+        }
     }
 
     /// What a replay adds to the cost of a route in a partial graph. It is as much as a void leg if the route is infeasible.

@@ -19,6 +19,7 @@ mod recreate;
 mod route;
 mod ruin;
 mod shape;
+mod shift;
 mod side_constraints;
 mod splice;
 mod state;
@@ -65,7 +66,8 @@ impl<'a> LocalSearch<'a> {
             return None;
         }
         let shape = Shape::new(formulation);
-        let is_separable = subproblems.iter().all(|subproblem| subproblem.network.resource_model().is_separable());
+        let has_table = |network: &Network| network.resource_model().is_separable() || network.plain_span().is_some();
+        let is_separable = subproblems.iter().all(|subproblem| has_table(&subproblem.network));
         let method: Box<dyn Method + Send> = match shape.slot_count {
             0 | 1 if is_separable => Box::new(Annealer::<1>::new(formulation, shape, seed)),
             2 if is_separable => Box::new(Annealer::<2>::new(formulation, shape, seed)),

@@ -240,7 +240,7 @@ impl<const R: usize> Probe<'_, R> {
                 continue;
             }
             // No place adds less than its detour and this. Only another leg can take a penalty away.
-            let mut least = price;
+            let mut least = price - route.idling.cost;
             if graph.legs.has_parallels() {
                 least -= route.value(&self.weights) - route.cost;
             } else if matches!(target, Target::Route(_)) {
@@ -288,9 +288,9 @@ impl<const R: usize> Probe<'_, R> {
     fn test(&mut self, graph: &Graph<'_, R>, route: &Route<R>, target: Target, insertion: Insertion, price: f64) {
         let before = &route.visits[insertion.position - 1];
         let after = &route.visits[insertion.position];
-        let base = price - self.standing_value(graph, route, target, insertion.position);
+        let base = price - route.idling.cost - self.standing_value(graph, route, target, insertion.position);
         let has_leg_terms = self.side_constraints.has_leg_terms(route.subproblem);
-        let is_exact = !(has_leg_terms || R > WIDEST_TABLE && graph.has_programs);
+        let is_exact = !(has_leg_terms || graph.shift.is_some() || R > WIDEST_TABLE && graph.has_programs);
         if is_exact && !graph.legs.has_parallels() {
             let legs = [
                 graph.legs.cheapest(before.vertex, insertion.vertex),
@@ -326,7 +326,7 @@ impl<const R: usize> Probe<'_, R> {
         }
     }
 
-    /// Corrects an estimate by what backward values do not know: programs, and the terms of legs.
+    /// Corrects an estimate by what backward values do not know: programs, waiting, and the terms of legs.
     #[inline(never)]
     fn refine(
         &mut self,
@@ -355,6 +355,12 @@ impl<const R: usize> Probe<'_, R> {
                 added -= graph.advance(visit.leg, &mut old, &self.weights);
                 self.work += 2 * graph.step_work;
             }
+        }
+        if let Some(shift) = &graph.shift {
+            // The estimate has hoped for no waiting at all.
+            added += shift.value(route.idling_with(graph, shift, insertion.position, insertion.legs), &self.weights);
+            added -= self.weights[shift.slot] * route.idling.overtime;
+            self.work += WORK.test;
         }
         if self.side_constraints.has_leg_terms(route.subproblem) {
             let changes = [(insertion.legs[0], 1.0), (insertion.legs[1], 1.0), (old_leg, -1.0)];

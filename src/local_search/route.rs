@@ -2,7 +2,8 @@
 
 use super::graph::{Graph, WIDEST_TABLE, dot, positive};
 use super::shape::NONE;
-use crate::formulation::{SINK, SOURCE};
+use super::shift::{Idling, Shift, join};
+use crate::formulation::{ResourceExtension, SINK, SOURCE};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Visit<const R: usize> {
@@ -30,11 +31,23 @@ pub(super) struct Route<const R: usize> {
     pub cost: f64,
     pub excess: [f64; R],
     pub has_excess: bool,
+    /// With a shift, by visit: what the legs up to it do to the clock, and those after it.
+    pub timings: Vec<[ResourceExtension; 2]>,
+    /// It is part of the cost and the excess.
+    pub idling: Idling,
 }
 
 impl<const R: usize> Route<R> {
     pub fn unused() -> Self {
-        Self { subproblem: 0, visits: Vec::new(), cost: 0.0, excess: [0.0; R], has_excess: false }
+        Self {
+            subproblem: 0,
+            visits: Vec::new(),
+            cost: 0.0,
+            excess: [0.0; R],
+            has_excess: false,
+            timings: Vec::new(),
+            idling: Idling::default(),
+        }
     }
 
     /// A route with no sets and no cost, into which the first set of a new route is inserted.
@@ -42,7 +55,8 @@ impl<const R: usize> Route<R> {
         let source = Visit { forward: graph.start, ..Visit::new(NONE, SOURCE as u32, NONE) };
         let leg = graph.legs.cheapest(SOURCE as u32, SINK as u32);
         let sink = Visit { backward: graph.end, ..Visit::new(NONE, SINK as u32, leg) };
-        Self { subproblem, visits: vec![source, sink], ..Self::unused() }
+        let timings = graph.shift.iter().flat_map(|_| [[ResourceExtension::IDENTITY; 2]; 2]).collect();
+        Self { subproblem, visits: vec![source, sink], timings, ..Self::unused() }
     }
 
     /// Becomes a copy of `other` without allocating.
@@ -52,6 +66,8 @@ impl<const R: usize> Route<R> {
         self.cost = other.cost;
         self.excess = other.excess;
         self.has_excess = other.has_excess;
+        self.timings.clone_from(&other.timings);
+        self.idling = other.idling;
     }
 
     pub fn is_driven(&self) -> bool {
@@ -90,6 +106,26 @@ impl<const R: usize> Route<R> {
         penalty
     }
 
+    fn time(&mut self, graph: &Graph<'_, R>, shift: &Shift) {
+        let Self { visits, timings, .. } = self;
+        timings.clear();
+        timings.resize(visits.len(), [ResourceExtension::IDENTITY; 2]);
+        for ahead in 1..visits.len() {
+            let behind = visits.len() - ahead;
+            timings[ahead][0] = join(timings[ahead - 1][0], graph.timing(shift, visits[ahead].leg));
+            timings[behind - 1][1] = join(graph.timing(shift, visits[behind].leg), timings[behind][1]);
+        }
+        self.idling = shift.idling(timings[visits.len() - 1][0]);
+    }
+
+    /// Its idling with two legs in place of the one into `position`.
+    #[inline(always)]
+    pub fn idling_with(&self, graph: &Graph<'_, R>, shift: &Shift, position: usize, legs: [u32; 2]) -> Idling {
+        let before =
+            legs.iter().fold(self.timings[position - 1][0], |so_far, &leg| join(so_far, graph.timing(shift, leg)));
+        shift.idling(join(before, self.timings[position][1]))
+    }
+
     /// Works out all values and totals from the legs.
     pub fn refresh(&mut self, graph: &Graph<'_, R>) {
         let mut cost = 0.0;
@@ -109,6 +145,12 @@ impl<const R: usize> Route<R> {
         }
         if R > WIDEST_TABLE && graph.is_partial && self.is_driven() {
             cost += graph.replayed(self.legs());
+        }
+        self.idling = Idling::default();
+        if let Some(shift) = graph.shift.as_ref().filter(|_| self.is_driven()) {
+            self.time(graph, shift);
+            cost += self.idling.cost;
+            excess[shift.slot] += self.idling.overtime;
         }
         (self.cost, self.excess, self.has_excess) = (cost, excess, excess.iter().any(|&excess| excess > 0.0));
     }

@@ -30,9 +30,12 @@ impl Shape {
         let mut slots = Vec::new();
         for network in formulation.subproblems.iter().map(|subproblem| &subproblem.network) {
             let mut own = vec![NONE; network.resources.len()];
+            // A `Shift` keeps their limit.
+            let stand_ins = network.plain_span().and_then(|span| span.stand_ins);
             for (resource, role) in network.resources.iter().map(|resource| resource.role).enumerate() {
                 // These only end cycles, which a sequence of distinct sets does not have.
-                if matches!(role, Role::Position | Role::Visits) {
+                if matches!(role, Role::Position | Role::Visits) || stand_ins.is_some_and(|own| own.contains(&resource))
+                {
                     continue;
                 }
                 // The two sides of an exact resource stand together, unless one is the main resource.

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use super::data::SearchData;
 use super::shape::NONE;
+use super::shift::join;
 use super::state::State;
 use super::tuning::{TUNING, WORK};
 use crate::control::Work;
+use crate::formulation::ResourceExtension;
 
 impl<const R: usize> State<'_, R> {
     /// Makes a random move at `seed`, and says whether there was one.
@@ -193,6 +195,7 @@ impl<const R: usize> State<'_, R> {
         let mut gain = route.value(&self.weights);
         let mut values = graph.start;
         let mut tail = route.visits[0].vertex;
+        let mut timing = ResourceExtension::IDENTITY;
         for pair in route.visits.windows(2) {
             let visit = &pair[1];
             let mut head = visit.vertex;
@@ -208,8 +211,10 @@ impl<const R: usize> State<'_, R> {
                 leg = graph.legs.between(tail, head).nth(rank.unwrap_or(0)).unwrap_or(leg);
             }
             gain -= graph.advance(leg, &mut values, &self.weights);
+            timing = graph.shift.map_or(timing, |shift| join(timing, graph.timing(&shift, leg)));
             tail = head;
         }
+        gain -= graph.shift.map_or(0.0, |shift| shift.value(shift.idling(timing), &self.weights));
         self.work += (WORK.rebuild + graph.step_work) * route.visits.len() as Work;
         gain
     }

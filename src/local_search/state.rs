@@ -194,7 +194,8 @@ impl<'a, const R: usize> State<'a, R> {
         }
         let graph = &data.graphs[route.subproblem];
         route.refresh(graph);
-        self.work += WORK.refresh + 2 * graph.step_work * route.visits.len() as Work;
+        let step_work = graph.step_work + Work::from(graph.shift.is_some()) * 2 * WORK.slot;
+        self.work += WORK.refresh + 2 * step_work * route.visits.len() as Work;
         self.book(data, number, 1);
     }
 
@@ -289,7 +290,8 @@ impl<'a, const R: usize> State<'a, R> {
         if graph.has_choices && self.routes[number].is_driven() {
             self.open(data, number);
             let route = &mut self.routes[number];
-            let bound = route.value(&self.weights) - 1e-9 * data.unit;
+            let idling = graph.shift.map_or(0.0, |shift| shift.value(route.idling, &self.weights));
+            let bound = route.value(&self.weights) - idling - 1e-9 * data.unit;
             if self.chooser.choose(graph, &mut route.visits, &self.weights, bound, &mut self.work) {
                 self.close(data, number);
             } else {

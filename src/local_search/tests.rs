@@ -60,7 +60,9 @@ fn instance(name: &str, classes: usize, rest: &str) -> Instance {
     let mut random = SmallRng::seed_from_u64(classes as u64);
     let class = |id: usize| {
         let [x, y, ready] = [60, 60, 300].map(|end| random.random_range(0..end));
-        let (demand, ready, due) = if id == 1 { (0, 0, 900) } else { (random.random_range(1..10), ready, ready + 250) };
+        let width = if name == "vrptw_duration" { 60 } else { 250 };
+        let (demand, ready, due) =
+            if id == 1 { (0, 0, 900) } else { (random.random_range(1..10), ready, ready + width) };
         let kind = match id {
             1 => "depot",
             2 | 3 if name == "evrptw" || name == "gvrp" => "station",
@@ -138,6 +140,44 @@ fn small_instances_of_each_kind_are_solved_to_optimality() {
         let plans = plans(&mut LocalSearch::new(&formulation, 1).unwrap(), 10 * WORK_PER_MS);
         let value = verified(problem, &formulation, plans.last().expect(name));
         assert!((value - values[0]).abs() < 1e-6, "{name}: {value} for {values:?}");
+    }
+}
+
+#[test]
+fn a_shift_prices_and_limits_a_route_as_a_replay_does() {
+    use super::data::SearchData;
+    use super::shape::Shape;
+    use super::state::State;
+
+    for rest in [r#""max_duration": 150"#, r#""duration_cost": 0, "distance_cost": 1, "max_duration": 150"#] {
+        let instance = instance("vrptw_duration", 12, &format!(r#""capacity": 99, {rest}"#));
+        let formulation =
+            formulate(&crate::ir::reduce(instance.problem()).unwrap_or_else(|| instance.problem().clone()));
+        let data = SearchData::<2>::new(&formulation, Shape::new(&formulation));
+        let (mut state, graph) = (State::new(&data, 1), &data.graphs[0]);
+        assert!(graph.shift.is_some() && data.shape.slot_count == 2);
+        let (route, mut random) = (state.spare_route(), SmallRng::seed_from_u64(1));
+        let [mut waiting, mut too_long] = [0; 2];
+        for _ in 0..2000 {
+            let sets = rand::seq::index::sample(&mut random, 11, 2).iter().map(|set| set as u32).collect::<Vec<_>>();
+            state.rebuild(&data, route, 0, &sets);
+            let own = &state.routes[route];
+            if own.cost < data.void / 2.0 {
+                let arcs: Vec<_> = graph.arcs(own.legs()).collect();
+                let network = graph.network();
+                let paid = network.replay(&arcs).map(|paid| formulation.scale.dependent_cost * paid);
+                let cost =
+                    paid.map(|paid| paid + arcs.iter().map(|&arc| network.arcs.costs[arc as usize]).sum::<f64>());
+                assert_eq!(cost.is_none(), own.has_excess, "{sets:?}");
+                assert!(cost.is_none_or(|cost| (cost - own.cost).abs() < 1e-4), "{sets:?}: {cost:?} for {}", own.cost);
+                waiting += usize::from(own.idling.cost > 0.0);
+                too_long += usize::from(own.idling.overtime > 0.0);
+            }
+        }
+        assert!(
+            too_long > 0 && (waiting > 0) != rest.contains("duration_cost"),
+            "{waiting} wait, {too_long} are too long"
+        );
     }
 }
 

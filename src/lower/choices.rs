@@ -34,7 +34,15 @@ impl<'m> Lowerer<'m> {
             let id = ResourceId::new(this.graph.ir.resources.len());
             this.graph.whole_spans.extend((!is_started).then_some((id, this.model.symbol(family.symbol).definition)));
             let (kind, in_family) = (ResourceKind::Disposable, !key.is_empty());
-            this.graph.ir.resources.push(ir::Resource { name, kind, lower: 0.0, upper, in_family, span });
+            this.graph.ir.resources.push(ir::Resource {
+                name,
+                kind,
+                lower: 0.0,
+                upper,
+                in_family,
+                span,
+                time_of_day: None,
+            });
             Ok(())
         })
     }

@@ -7,6 +7,7 @@ use super::dependent::Reading;
 use super::fault::{Eval, Fault};
 use super::value::{Atom, Set, Value};
 use super::{Lowerer, cycles};
+use crate::bind;
 use crate::check::{self, Ends, Expr, Family, Interval, Statement, SymbolId, Type};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ir::{self, ArcId, Body, GraphId, NameId, Quantity, ResourceId, ResourceKind, VertexId};
@@ -121,7 +122,11 @@ impl<'m> Lowerer<'m> {
         self.each_member(&family.header, &members, |this, key| {
             let name = this.name_member(family.symbol, key);
             let earlier_arcs = this.graph.earlier_arcs;
-            this.graph = Draft { ir: ir::Graph { name, ..Default::default() }, earlier_arcs, ..Draft::default() };
+            this.graph = Draft {
+                ir: ir::Graph { name, indices: this.indices(family, key), ..Default::default() },
+                earlier_arcs,
+                ..Draft::default()
+            };
             let failures = this.failures;
             this.run_each(statements)?;
             if this.failures > failures {
@@ -225,7 +230,15 @@ impl<'m> Lowerer<'m> {
                 GraphId::new(this.problem.graphs.len()),
                 ResourceId::new(resources.len()),
             ));
-            resources.push(ir::Resource { name, kind, lower, upper, in_family: !key.is_empty(), span: None });
+            resources.push(ir::Resource {
+                name,
+                kind,
+                lower,
+                upper,
+                in_family: !key.is_empty(),
+                span: None,
+                time_of_day: None,
+            });
             Ok(())
         })
     }
@@ -363,6 +376,21 @@ impl<'m> Lowerer<'m> {
         };
         let key = self.members(family)?.key(member as usize);
         Ok(self.pack(&key[start..start + field.ty.width()]))
+    }
+
+    /// Marks the resources that the data's times of day limit.
+    pub(super) fn mark_clocks(&mut self) {
+        let clocks = bind::clocks(self.model, std::mem::take(&mut self.clocks));
+        for (symbol, graph, resource) in &self.resources {
+            self.problem.graphs[graph.index()].resources[resource.index()].time_of_day = clocks.get(symbol).copied();
+        }
+        for graph in &mut self.problem.graphs {
+            for position in 0..graph.resources.len() {
+                if let Some(span) = graph.resources[position].span {
+                    graph.resources[position].time_of_day = graph.resource(span.clock).time_of_day;
+                }
+            }
+        }
     }
 
     /// Warns where a least number of paths can be met with paths that do nothing.

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Lowerer;
 use super::value::Atom;
-use crate::check::{SymbolId, Type};
+use crate::check::{Family, SymbolId, Type};
 use crate::ir::NameId;
 use crate::number::Exact;
 use crate::suggest::excerpt;
@@ -57,6 +57,26 @@ impl Lowerer<'_> {
         let name = self.problem.names.add(&spelling);
         self.spelling = spelling;
         name
+    }
+
+    /// The heading and the value of each index of a member, as they were typed.
+    pub(super) fn indices(&self, family: &Family, key: &[Atom]) -> Vec<(String, String)> {
+        let types: Vec<_> = self.model.symbol(family.symbol).index_types.iter().flat_map(Type::leaves).collect();
+        let names: Vec<_> = family.header.parts().map(|part| self.name(part.symbol)).collect();
+        let index = |(at, (&ty, &atom)): (usize, (&&Type, &Atom))| {
+            let heading = match ty {
+                Type::Row(table) if types.iter().filter(|&&own| own == ty).count() == 1 => self.name(*table).to_owned(),
+                _ if names.len() == types.len() && !["", "_"].contains(&names[at]) => names[at].to_owned(),
+                _ => format!("index {}", at + 1),
+            };
+            let value = match ty {
+                Type::Row(table) => self.row_id(*table, atom.position()).to_owned(),
+                Type::Text => self.texts[atom.position()].to_string(),
+                _ => self.show(atom, ty),
+            };
+            (heading, value)
+        };
+        types.iter().zip(key).enumerate().map(index).collect()
     }
 
     /// A member, or the start of its key, for an error.

@@ -182,7 +182,26 @@ impl<'m> Lowerer<'m> {
                 let message = format!("this objective rewards `cost`, whose factor is {}", Exact(cost_factor));
                 return Err(self.fail(rank.span, message).with_help(check::COST_HELP));
             }
+            self.split_objective(rank)?;
             self.problem.objectives.push(ir::Objective { constant, cost_factor, sum });
+        }
+        Ok(())
+    }
+
+    /// Keeps apart the terms that an objective adds up, for reports.
+    fn split_objective(&mut self, objective: &'m Expr) -> Eval<()> {
+        let ExprKind::Arithmetic(first, steps) = &objective.kind else { return Ok(()) };
+        if !matches!(objective.ty, Type::Linear) {
+            return Ok(());
+        }
+        let signed = steps.iter().map(|step| (&step.operand, if step.operator == Operator::Add { 1.0 } else { -1.0 }));
+        for (expr, sign) in [(&**first, 1.0)].into_iter().chain(signed) {
+            let (sum, Rest { constant, cost_factor }) = self.sum(&[(expr, sign)], expr.span)?;
+            let terms: Vec<_> = self.problem.terms.drain(sum.start as usize..).collect();
+            self.budget.kept += size_of_val(&terms[..]);
+            let words: Vec<_> = self.model.source.text()[expr.span.range()].split_whitespace().collect();
+            let (text, rank) = (words.join(" "), self.problem.objectives.len());
+            self.problem.objective_parts.push(ir::ObjectivePart { text, rank, constant, cost_factor, terms });
         }
         Ok(())
     }

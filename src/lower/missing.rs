@@ -3,7 +3,7 @@
 use super::fault::{Cause, Eval, Fault};
 use super::value::Atom;
 use super::{Entity, Lowerer};
-use crate::bind::{Entry, closest, declared};
+use crate::bind::{Change, Entry, closest, declared};
 use crate::check::{Expr, ExprKind, Symbol, SymbolId, SymbolKind};
 use crate::data::BENCHMARK;
 use crate::diagnostic::{Diagnostic, Span};
@@ -80,7 +80,7 @@ impl<'m> Lowerer<'m> {
             false => format!("`{name}` has no default"),
         };
         let help = format!("it is read in line {line} of {}, and {cause}", source.name());
-        Fault::new(Cause::Lack(symbol), entry.error(place, message).with_help(help))
+        self.with_other_ids(Fault::new(Cause::Lack(symbol), entry.error(place, message).with_help(help)), entry, symbol)
     }
 
     /// The columns that a table lacks make one error.
@@ -168,7 +168,7 @@ impl<'m> Lowerer<'m> {
         }
         let is_needed = |&(id, symbol): &(SymbolId, &Symbol)| {
             matches!(symbol.kind, SymbolKind::Table | SymbolKind::Param)
-                && symbol.default_depth == 0
+                && !symbol.has_default()
                 && self.entry(id).is_none()
                 && !self.model.asks_if_given(id)
         };
@@ -201,17 +201,19 @@ impl<'m> Lowerer<'m> {
             let all = Span { start: 0, ..entry.item.place.span() };
             *Fault::new(Cause::Setting, entry.origin.point(error, all.into(), "").with_help(help))
         };
-        self.faults = self.spare_entries().filter(|(_, entry)| entry.is_setting).map(refuse).collect();
+        let is_unknown =
+            |&(name, entry): &(&str, &Entry)| entry.is_setting && Change::owner(self.model, name).is_none();
+        self.faults = self.spare_entries().filter(is_unknown).map(refuse).collect();
     }
 
-    /// The params and columns whose default has been used.
+    /// The params and columns whose default has been used. A column that takes the param of its name is as that is.
     pub(super) fn defaulted(&self) -> impl Iterator<Item = &'m Symbol> {
-        self.model
-            .symbols
-            .iter()
-            .zip(&self.entities)
-            .filter(|(_, entity)| entity.used_default)
-            .map(|(symbol, _)| symbol)
+        let has_own = |(symbol, entity): &(&Symbol, &Entity)| match entity.default.map(|own| &own.1.kind) {
+            Some(ExprKind::Member(member)) => self.name(member.symbol) != symbol.name,
+            _ => true,
+        };
+        let all = self.model.symbols.iter().zip(&self.entities);
+        all.filter(|(_, entity)| entity.used_default).filter(has_own).map(|(symbol, _)| symbol)
     }
 
     /// The params and columns that the model wanted and went without. A column that is only asked for is a check.

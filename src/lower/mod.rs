@@ -2,6 +2,7 @@
 
 mod body;
 mod budget;
+mod changes;
 mod choices;
 mod curve;
 mod cycles;
@@ -18,6 +19,7 @@ mod members;
 mod missing;
 mod monotone;
 mod network;
+mod osrm;
 mod param;
 mod sets;
 mod table;
@@ -35,7 +37,7 @@ use self::budget::Budget;
 use self::fault::{Cause, Eval, Fault};
 use self::members::Members;
 use self::value::{Atom, Key, Value};
-use crate::bind::{Data, Rows, SpareColumn, Stated, Texts};
+use crate::bind::{self, Data, Entry, Rows, SpareColumn, Stated, Texts};
 use crate::check::{Action, Expr, Family, Header, Model, Statement, SymbolId};
 use crate::control::Stop;
 use crate::diagnostic::{Diagnostic, Span};
@@ -51,7 +53,8 @@ pub(crate) struct Lowered {
 
 /// The diagnostics of an `Err` are empty only if `stop` fired.
 pub(crate) fn lower(model: &Model, data: &Data, stop: &Stop) -> Result<Lowered, Vec<Diagnostic>> {
-    let mut lowerer = Lowerer::new(model, data, stop);
+    let amended = bind::amended_tables(model, data).map_err(|error| vec![error])?;
+    let mut lowerer = Lowerer::new(model, data, &amended, stop);
     lowerer.check_settings();
     if let Err(fault) = lowerer.run_each(&model.statements) {
         match fault.cause {
@@ -64,6 +67,7 @@ pub(crate) fn lower(model: &Model, data: &Data, stop: &Stop) -> Result<Lowered, 
         return Err(errors);
     }
     lowerer.warn_of_empty_paths();
+    lowerer.mark_clocks();
     let defaults_used = lowerer.defaulted().filter_map(|symbol| model.data_name(symbol)).collect();
     Ok(Lowered { problem: lowerer.problem, warnings: lowerer.warnings, defaults_used })
 }
@@ -99,9 +103,13 @@ struct Entity<'m> {
 struct Lowerer<'m> {
     model: &'m Model,
     data: &'m Data,
+    /// The tables that are not as the data has them.
+    amended: &'m FxHashMap<&'m str, Entry>,
     spellings: Texts<'m>,
     spare_columns: Vec<SpareColumn<'m>>,
     stated_units: FxHashMap<SymbolId, Stated<'m>>,
+    /// The columns and params that have times of day, with the seconds in one of their units.
+    clocks: FxHashMap<SymbolId, f64>,
     budget: Budget<'m>,
     /// By symbol.
     slots: Vec<Value>,
@@ -131,10 +139,12 @@ struct Lowerer<'m> {
 }
 
 impl<'m> Lowerer<'m> {
-    fn new(model: &'m Model, data: &'m Data, stop: &'m Stop) -> Self {
+    fn new(model: &'m Model, data: &'m Data, amended: &'m FxHashMap<&'m str, Entry>, stop: &'m Stop) -> Self {
         let mut lowerer = Self {
             model,
             data,
+            amended,
+            clocks: FxHashMap::default(),
             spellings: Texts::of(model),
             spare_columns: Vec::new(),
             stated_units: FxHashMap::default(),

@@ -8,7 +8,7 @@ use super::table::data_fault;
 use super::value::{Atom, Key, Set};
 use super::{Entity, Lowerer};
 use crate::bind::{CellUnits, Entry, describe, is_struck_out, number_as, text_of};
-use crate::check::{Expr, Family, Type};
+use crate::check::{Expr, Family, SymbolId, Type};
 use crate::data::{Item, Matrix, Place, Value};
 use crate::limits::MAX_MEMBERS;
 use crate::suggest::{counted, excerpt};
@@ -67,8 +67,13 @@ impl<'m> Lowerer<'m> {
                 units: CellUnits::under(entry.unit),
                 unknown_id: None,
             };
-            self.fill(&mut filling, &entry.item)?;
-            self.close_gaps(&mut filling)?;
+            let filled = match &entry.waypoints {
+                Some(waypoints) => self.fill_from_osrm(&mut filling, waypoints),
+                None => self.fill(&mut filling, &entry.item),
+            };
+            filled
+                .and_then(|()| self.close_gaps(&mut filling))
+                .map_err(|fault| self.with_other_ids(fault, entry, *symbol))?;
             self.note_unit(*symbol, &filling.units, entry, entry.item.place);
             entity.is_closed = filling.has_formula();
             entity.given =
@@ -76,7 +81,27 @@ impl<'m> Lowerer<'m> {
             entity.cells = filling.cells;
         }
         *self.entity_mut(*symbol) = entity;
-        Ok(())
+        self.change_entries(*symbol)
+    }
+
+    /// Adds to a fault in a param's data that it names its rows by another column than their ids, if it does.
+    pub(super) fn with_other_ids(&self, fault: Box<Fault>, entry: &Entry, symbol: SymbolId) -> Box<Fault> {
+        const SAMPLE: usize = 8;
+        let name = |text: &String| Value::Text(text.as_str().into());
+        let ids: Vec<Value> = match &entry.item.value {
+            Value::Keyed(items) => items.keys().take(SAMPLE).map(name).collect(),
+            Value::Table(table) => {
+                let edge = table.columns.values().take(1).flat_map(|cells| cells.iter().take(SAMPLE));
+                table.columns.keys().take(SAMPLE).map(name).chain(edge.map(|cell| cell.value.clone())).collect()
+            }
+            _ => Vec::new(),
+        };
+        let tables = self.model.symbol(symbol).index_types.iter().flat_map(Type::leaves);
+        let mut rows = tables.filter_map(|ty| if let Type::Row(table) = ty { self.rows(*table).ok() } else { None });
+        match rows.find_map(|rows| ids.iter().find_map(|id| rows.other_column_with(id))) {
+            Some(help) => fault.with_help(help),
+            None => fault,
+        }
     }
 
     fn fill(&mut self, filling: &mut Filling<'m>, item: &'m Item) -> Eval<()> {
@@ -129,7 +154,8 @@ impl<'m> Lowerer<'m> {
         let is_plain = members.is_product()
             && filling.key.len() + 1 == members.arity()
             && members.axis(filling.key.len()).items() == set.items();
-        if !is_plain || !ty.is_number() || *ty != Type::Real && !numbers.iter().all(suits) {
+        let is_converted = filling.units.is_known() && self.model.symbol(filling.family.symbol).target_unit().is_some();
+        if !is_plain || is_converted || !ty.is_number() || *ty != Type::Real && !numbers.iter().all(suits) {
             return false;
         }
         let key: Key = filling.key.iter().chain(set.items().first()).copied().collect();

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::fault::{Cause, Eval, Fault};
 use super::value::{Atom, Set, Value};
-use crate::bind::{self, CellUnits, Entry, Rows, SpareColumn, Stated, ignore_option, number_of, text_of};
+use crate::bind::{self, CellUnits, Entry, Rows, SpareColumn, Stated, ignore_option, seconds_of_clock, text_of};
 use crate::check::{Expr, SymbolId, Type};
 use crate::data::{self, Item};
 use crate::diagnostic::Span;
@@ -45,12 +45,14 @@ impl<'m> Lowerer<'m> {
     }
 
     pub(super) fn table(&mut self, symbol: SymbolId, defaults: &'m [(SymbolId, Expr)]) -> Eval<()> {
-        let Some(entry) = self.entry(symbol) else {
+        self.entity_mut(symbol).used_default =
+            self.entry(symbol).is_none() && self.amended.contains_key(self.name(symbol));
+        let Some(entry) = self.amended.get(self.name(symbol)).or(self.entry(symbol)) else {
             self.entity_mut(symbol).deferred = Some(self.lacks_name(symbol));
             return Ok(());
         };
         let owner = self.model.symbol(symbol);
-        let declared: Vec<&str> = owner.parts.iter().map(|&column| self.name(column)).collect();
+        let declared: Vec<_> = owner.parts.iter().map(|&column| self.model.symbol(column)).collect();
         let rows = Rows::new(&owner.name, entry, &declared, self.data);
         let rows = rows.map_err(|error| Fault::new(Cause::Data(symbol), error))?;
         let len = rows.len();
@@ -118,8 +120,14 @@ impl<'m> Lowerer<'m> {
     }
 
     pub(super) fn note_unit(&mut self, symbol: SymbolId, units: &CellUnits, entry: &'m Entry, place: data::Place) {
-        if let Some(unit) = units.unit.filter(|_| self.model.symbol(symbol).ty.is_number()) {
+        let own = self.model.symbol(symbol);
+        let unit = own
+            .target_unit()
+            .or(units.unit)
+            .filter(|unit| units.is_known() && own.ty.is_number() && !unit.is_of_anything());
+        if let Some(unit) = unit {
             self.stated_units.insert(symbol, Stated { unit, entry, place });
+            self.clocks.extend(unit.seconds().filter(|_| units.has_clock).map(|seconds| (symbol, seconds)));
         }
     }
 
@@ -140,7 +148,7 @@ impl<'m> Lowerer<'m> {
             return Ok(rows
                 .find(value)
                 .map(Atom::from_position)
-                .ok_or_else(|| misfit(&takes(), Some(rows.list_ids()))));
+                .ok_or_else(|| misfit(&takes(), rows.other_column_with(value).or_else(|| Some(rows.list_ids())))));
         }
         if let (Type::Text, Some(text)) = (ty, text_of(value)) {
             if let Some(meant) = self.spellings.near_miss(symbol, &text).filter(|_| !self.data.ignores(&text)) {
@@ -151,6 +159,25 @@ impl<'m> Lowerer<'m> {
             let text = self.spellings.spelling(&text);
             return Ok(Ok(self.intern_text(&text)));
         }
+        if let Some(target) = self.model.symbol(symbol).target_unit() {
+            match units.convert(value, target) {
+                Ok(Some(number)) => return Ok(Ok(Atom::from_number(number))),
+                Ok(None) => {}
+                Err(error) => {
+                    return Ok(Err(Complaint(
+                        error,
+                        Some(format!("name the unit in the heading, as in `({target})`")),
+                    )));
+                }
+            }
+        }
+        // A time of day from `--set` learns its unit only here.
+        let counted =
+            (ty.is_number() && matches!(value, data::Value::Written(own) if own.number.is_err())).then(|| {
+                let unit = units.unit.or(self.data.clock_unit)?;
+                Some(data::Value::written(&text_of(value)?, Ok(seconds_of_clock(value)? / unit.seconds()?), Some(unit)))
+            });
+        let value = counted.as_ref().and_then(Option::as_ref).unwrap_or(value);
         Ok(match self.known_atom(ty, value) {
             Some(atom) if ty.is_number() => units.admit(value).map(|()| atom).map_err(|error| {
                 Complaint(error, Some("no unit is converted: give all in one, and name it in the heading".to_owned()))
@@ -199,10 +226,17 @@ impl<'m> Lowerer<'m> {
             return place;
         }
         let rows = self.bound_rows(table);
-        let coordinate = |name| number_of(&rows.column(name)?.cells[row].value).filter(|number| number.is_finite());
-        let coordinates = coordinate("x").zip(coordinate("y"));
+        let coordinates = rows.coordinates.and_then(|own| own.of(row));
+        let is_geographic = rows.coordinates.is_some_and(|own| own.is_geographic);
         let (id, number) = rows.id(row);
-        let place = Place { id: id.to_owned(), id_is_number: number.is_some(), table: table.index(), row, coordinates };
+        let place = Place {
+            id: id.to_owned(),
+            id_is_number: number.is_some(),
+            table: table.index(),
+            row,
+            coordinates,
+            is_geographic,
+        };
         self.problem.places.push(place);
         *self.entities[table.index()].places[row].insert(PlaceId::new(self.problem.places.len() - 1))
     }

@@ -57,7 +57,7 @@ fn entries(document: &Document, statements: &[Statement], client: Client) -> Vec
 fn heading(statement: &Statement) -> Option<(Span, &'static str, Icon)> {
     use StatementKind::*;
     Some(match &statement.kind {
-        Table(name) => (name.span, "table", Icon::Struct),
+        Table { name, .. } => (name.span, "table", Icon::Struct),
         Column { name, .. } => (name.span, "column", Icon::Field),
         Param { declared, .. } => (declared.name.span, "param", Icon::Constant),
         Let { declared, .. } => (declared.name.span, "let", Icon::Constant),

@@ -162,8 +162,14 @@ fn fold_with<'a>(
     }
     let has_programs = !builder.arcs.programs.items().is_empty();
     let curves = if has_programs { graph.curves.clone() } else { Vec::new() };
-    let mut network =
-        Network { classes: builder.classes, resources, choices: builder.choices, curves, ..Network::default() };
+    let mut network = Network {
+        classes: builder.classes,
+        resources,
+        choices: builder.choices,
+        reduced_span: graph.reduced_span,
+        curves,
+        ..Network::default()
+    };
     network.set_arcs(builder.arcs, budget).ok_or(Halt::Spent)?;
     Ok(network)
 }

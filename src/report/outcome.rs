@@ -1,7 +1,9 @@
 //! Everything that a run has to say.
 
-use super::{History, Solution};
-use crate::conflict::Reason;
+use rustc_hash::FxHashMap;
+
+use super::{History, Solution, Unserved};
+use crate::conflict::{Reason, Unservable};
 use crate::control::{Status, Termination};
 use crate::engine::{Certificate, Relaxation, Statistics};
 
@@ -40,6 +42,8 @@ pub struct Outcome {
     pub(crate) history: History,
     /// Why the problem is infeasible.
     pub(crate) reason: Option<Reason>,
+    /// The packing sets that the solution leaves out and that no path could visit.
+    pub(crate) out_of_reach: Vec<Unservable>,
     pub(crate) certificate: Option<Certificate>,
 }
 
@@ -64,6 +68,7 @@ impl Outcome {
             defaults_used: Vec::new(),
             history: History::default(),
             reason: None,
+            out_of_reach: Vec::new(),
             certificate: None,
         }
     }
@@ -82,6 +87,18 @@ impl Outcome {
     /// In words, why the problem is infeasible. [`to_json`](Self::to_json) has the same as data.
     pub fn why_infeasible(&self) -> Option<String> {
         self.reason.as_ref().map(ToString::to_string)
+    }
+
+    /// The packing sets that the solution leaves out, each with the reason if no path could visit it.
+    pub(super) fn unserved(&self) -> impl Iterator<Item = (&Unserved, Option<&Unservable>)> {
+        let reasons: FxHashMap<_, _> =
+            self.out_of_reach.iter().filter_map(|own| Some((own.customer.as_ref()?, own))).collect();
+        self.solution.iter().flat_map(Solution::unserved).map(move |own| (own, reasons.get(&own.packing_set).copied()))
+    }
+
+    /// Without those whose row is served all the same.
+    pub(super) fn left_out(&self) -> impl Iterator<Item = (&Unserved, Option<&Unservable>)> {
+        self.unserved().filter(|own| !own.0.is_served_otherwise)
     }
 
     pub(super) fn status_name(&self) -> &'static str {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::json::figure;
 use crate::conflict::{Cause, Conflict, Members, Miss, PathLimit, Reason, Unservable, family};
-use crate::number::Number;
+use crate::number::{Number, TimeOfDay};
 use crate::suggest::{counted, list, list_names};
 
 /// The text shows this many items of a list, and the JSON all.
@@ -21,7 +21,7 @@ impl fmt::Display for Reason {
     }
 }
 
-fn write_lines(f: &mut fmt::Formatter<'_>, heading: &str, lines: Vec<String>) -> fmt::Result {
+pub(super) fn write_lines(f: &mut fmt::Formatter<'_>, heading: &str, lines: Vec<String>) -> fmt::Result {
     writeln!(f, "{heading}:")?;
     lines.iter().take(MOST_LINES).try_for_each(|line| writeln!(f, "  {line}"))?;
     match lines.len().saturating_sub(MOST_LINES) {
@@ -30,8 +30,13 @@ fn write_lines(f: &mut fmt::Formatter<'_>, heading: &str, lines: Vec<String>) ->
     }
 }
 
-fn unservable(Unservable { constraint, customer, causes, unused_graphs }: &Unservable) -> String {
-    let mut text = format!("{}: ", customer.as_ref().unwrap_or(constraint));
+pub(super) fn unservable(own: &Unservable) -> String {
+    format!("{}: {}", own.customer.as_ref().or(own.constraint.as_ref()).map_or("", String::as_str), causes(own))
+}
+
+/// Each further line is indented.
+pub(super) fn causes(Unservable { causes, unused_graphs, .. }: &Unservable) -> String {
+    let mut text = String::new();
     for (position, Cause { resources, misses }) in causes.iter().enumerate() {
         let names = list_names(resources.iter().map(String::as_str));
         text += if position == 0 { "" } else { "\n    also, " };
@@ -48,7 +53,7 @@ fn unservable(Unservable { constraint, customer, causes, unused_graphs }: &Unser
     text
 }
 
-fn near_miss(Miss { resource, value, limit, graph, vertex, is_on_arc, is_afterwards }: &Miss) -> String {
+fn near_miss(Miss { resource, time_of_day, value, limit, graph, vertex, is_on_arc, is_afterwards }: &Miss) -> String {
     let graph = graph.as_ref().map(|graph| format!(", in {graph}")).unwrap_or_default();
     let when = if *is_afterwards { "after the visit, " } else { "" };
     let place = if *is_on_arc { "on reaching" } else { "at" };
@@ -56,7 +61,8 @@ fn near_miss(Miss { resource, value, limit, graph, vertex, is_on_arc, is_afterwa
         return format!("{graph}: {when}a `require` would fail by {} {place} {vertex}", Number(value - limit));
     };
     let side = if value < limit { "least" } else { "most" };
-    let [value, limit] = distinct(*value, *limit);
+    let times = time_of_day.map(|unit| [value, limit].map(|own| TimeOfDay(own * unit).to_string()));
+    let [value, limit] = times.filter(|own| own[0] != own[1]).unwrap_or_else(|| distinct(*value, *limit));
     format!("{graph}: {when}`{resource}` would be {value} {place} {vertex}, but must be at {side} {limit}")
 }
 
@@ -103,9 +109,12 @@ fn members(Members { names, out_of }: &Members) -> String {
     }
 }
 
-pub(super) fn to_json(reason: &Reason) -> Value {
+pub(super) fn cause(Cause { resources, misses }: &Cause) -> Value {
     let miss = |Miss { resource, value, limit, graph, vertex, .. }: &Miss| json!({"resource": resource, "value": figure(*value), "limit": figure(*limit), "graph": graph, "vertex": vertex});
-    let cause = |Cause { resources, misses }: &Cause| json!({"resources": resources, "nearest_misses": Value::from_iter(misses.iter().map(miss))});
+    json!({"resources": resources, "nearest_misses": Value::from_iter(misses.iter().map(miss))})
+}
+
+pub(super) fn to_json(reason: &Reason) -> Value {
     let unservable = |Unservable { constraint, customer, causes, unused_graphs }: &Unservable| {
         let Cause { resources, misses } = &causes[0];
         let miss = misses.first().filter(|miss| resources.len() == 1 && miss.resource.is_some());

@@ -1,10 +1,10 @@
-//! The schedule of a path that makes choices, as a table for people.
+//! The schedule of a path that makes choices or keeps times of day, as a table for people.
 
 use std::fmt;
 
 use super::text::place;
 use super::{ChoiceKind, Path, Visit};
-use crate::number::Number;
+use crate::number::{Number, TimeOfDay};
 
 /// A row for each stop: the values on arrival, the waiting, and what is recharged.
 pub(super) fn write_schedule(f: &mut fmt::Formatter<'_>, path: &Path) -> fmt::Result {
@@ -16,7 +16,10 @@ pub(super) fn write_schedule(f: &mut fmt::Formatter<'_>, path: &Path) -> fmt::Re
     let texts = columns.len();
     // A family would take a column for each of its members.
     let names = path.stops[0].arrival.iter().map(|own| &own.0).filter(|name| !name.contains('['));
-    let find = |values: &[(String, f64)], name: &str| values.iter().find(|own| own.0 == name).map(|own| show(own.1));
+    let find = |values: &[(String, f64)], name: &str| {
+        let value = values.iter().find(|own| own.0 == name)?.1;
+        Some(path.time_of_day(name).map_or_else(|| show(value), |unit| TimeOfDay(value * unit).to_string()))
+    };
     columns.extend(names.clone().map(|name| column(path, name.clone(), |stop| find(&stop.arrival, name))));
     for name in names {
         let recharged = |stop: &Visit| {

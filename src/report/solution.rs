@@ -1,7 +1,11 @@
 //! A verified solution in the model's names.
 
+use rustc_hash::FxHashSet;
+
 use super::arcs::ArcFinder;
-use crate::ir::{self, Graph, Problem, ResourceId, ResourceKind, Statement};
+use super::names::places_of;
+use crate::ir::{self, Graph, PlaceId, Problem, ResourceId, ResourceKind, SetId, Statement};
+use crate::replan::{Changes, Replan};
 use crate::verify::{self, Violation};
 
 /// Paths and values of variables that keep every rule of a model. It displays as a list of routes.
@@ -11,6 +15,28 @@ pub struct Solution {
     objectives: Vec<f64>,
     paths: Vec<Path>,
     variables: Vec<Variable>,
+    unserved: Vec<Unserved>,
+    /// The rank, the text and the value of each term of an objective that is a sum.
+    pub(super) terms: Vec<(usize, String, f64)>,
+    changes: Option<Changes>,
+    /// What they add to the objective, which is less than nothing in one to maximise.
+    pub(super) price_of_changes: f64,
+}
+
+/// A packing set that no path visits.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unserved {
+    /// Its name, such as `customer[22]`.
+    pub packing_set: String,
+    /// The id of the row at which it would be visited.
+    pub at: Option<String>,
+    pub(crate) set: SetId,
+    pub(super) place: Option<PlaceId>,
+    pub(super) at_is_number: bool,
+    pub(super) coordinates: Option<(f64, f64)>,
+    /// Whether a path visits that row for another set, as on another day.
+    pub(super) is_served_otherwise: bool,
 }
 
 /// A way from a graph's source to its sink.
@@ -30,6 +56,14 @@ pub struct Path {
     pub stops: Vec<Visit>,
     /// Whether its graph leaves amounts to the solver.
     pub(super) has_choices: bool,
+    /// The heading and the value of each index of its graph.
+    pub(super) indices: Vec<(String, String)>,
+    /// The resource that tells when it arrives and leaves.
+    pub(super) clock: Option<String>,
+    /// The resources that are times of day, with the seconds in one of their units.
+    pub(super) times_of_day: Vec<(String, f64)>,
+    /// The number of the old plan's path that it goes on from, from 1.
+    pub was: Option<usize>,
 }
 
 /// One stop of a path.
@@ -40,7 +74,7 @@ pub struct Visit {
     pub vertex: String,
     /// The id of the row that the vertex stands for.
     pub at: Option<String>,
-    /// That row's `x` and `y`, if the data has them.
+    /// That row's `x` and `y`, or its longitude and latitude, if the data has them.
     pub coordinates: Option<(f64, f64)>,
     /// Which of the parallel arcs from the previous stop was taken, from 0. The first stop has none.
     pub arc: Option<usize>,
@@ -61,6 +95,8 @@ pub struct Visit {
     /// The packing sets of the arc to the stop and of the stop itself.
     pub packs: Vec<String>,
     pub(super) at_is_number: bool,
+    /// Whether the name of its vertex leaves open what it packs.
+    pub(super) packs_on_the_way: bool,
 }
 
 /// An amount that the solver has chosen.
@@ -115,12 +151,15 @@ impl Solution {
     pub(crate) fn new(problem: &Problem, raw: ir::Solution) -> Result<Self, Violation> {
         let totals = verify::totals(problem, &raw)?;
         let arcs = ArcFinder::new(problem);
-        let clocks: Vec<_> = problem.graphs.iter().map(clock_of).collect();
+        let clocks: Vec<_> = problem.graphs.iter().map(|graph| [clock_of(graph), timer_of(problem, graph)]).collect();
         let paths = raw
             .paths
             .iter()
             .map(|path| Path::new(problem, &arcs, clocks[path.graph.index()], path))
             .collect::<Result<_, _>>()?;
+        let unserved = unserved(problem, totals.visits());
+        let terms =
+            problem.objective_parts.iter().map(|part| (part.rank, part.text.clone(), totals.value_of(part))).collect();
         let variables = (problem.variables.iter().zip(totals.variables))
             .filter(|&(_, value)| value != 0.0)
             .map(|(variable, value)| Variable {
@@ -129,7 +168,42 @@ impl Solution {
                 mapped: variable.mapped,
             })
             .collect();
-        Ok(Self { raw, objectives: totals.objectives, paths, variables })
+        Ok(Self {
+            raw,
+            objectives: totals.objectives,
+            paths,
+            variables,
+            unserved,
+            terms,
+            changes: None,
+            price_of_changes: 0.0,
+        })
+    }
+
+    /// A solution of the problem that `replan` searches, as one of the model's that says what has changed.
+    pub(crate) fn replanned(problem: &Problem, replan: Option<&Replan>, raw: ir::Solution) -> Result<Self, Violation> {
+        let Some(replan) = replan else { return Self::new(problem, raw) };
+        let priced = replan.priced.as_ref().map(|priced| verify::check(priced, &raw)).transpose()?;
+        let (raw, origins) = replan.as_modelled(problem, raw);
+        let mut changes = replan.changes(problem, &raw, &origins);
+        let mut own = Self::new(problem, raw)?;
+        own.paths.iter_mut().zip(origins).for_each(|(path, origin)| path.was = origin.map(|old| old + 1));
+        if let Some(objectives) = priced {
+            own.price_of_changes = objectives[objectives.len() - 1] - own.objective();
+            changes.cost = own.price_of_changes.abs();
+            own.objectives = objectives;
+        }
+        Ok(Self { changes: Some(changes), ..own })
+    }
+
+    /// The packing sets that no path visits, in the order of their declaration.
+    pub fn unserved(&self) -> &[Unserved] {
+        &self.unserved
+    }
+
+    /// How it differs from [`Options::old_plan`](crate::Options::old_plan).
+    pub fn changes(&self) -> Option<&Changes> {
+        self.changes.as_ref()
     }
 
     /// The objective's value; with ranked objectives, the last one's.
@@ -153,6 +227,44 @@ impl Solution {
     }
 }
 
+fn unserved(problem: &Problem, visits: &[u64]) -> Vec<Unserved> {
+    if !visits.contains(&0) {
+        return Vec::new();
+    }
+    let sets: Vec<_> = (0..visits.len()).map(SetId::new).collect();
+    let (served, others): (Vec<_>, Vec<_>) =
+        sets.iter().copied().zip(places_of(problem, &sets)).partition(|own| visits[own.0.index()] > 0);
+    let served: FxHashSet<_> = served.into_iter().filter_map(|own| own.1).collect();
+    let describe = |(set, place): (SetId, Option<PlaceId>)| {
+        let row = place.map(|place| &problem.places[place.index()]);
+        Unserved {
+            packing_set: problem.names[problem.packing_sets[set.index()].name].to_owned(),
+            at: row.map(|row| row.id.clone()),
+            set,
+            place,
+            at_is_number: row.is_some_and(|row| row.id_is_number),
+            coordinates: row.and_then(|row| row.coordinates),
+            is_served_otherwise: place.is_some_and(|place| served.contains(&place)),
+        }
+    };
+    others.into_iter().map(describe).collect()
+}
+
+/// The resource by which a stop has an arrival and a departure. Unlike a departure's clock, it needs no window.
+fn timer_of(problem: &Problem, graph: &Graph) -> Option<ResourceId> {
+    let find = |is_it: &dyn Fn(&ir::Resource) -> bool| {
+        graph.resources.iter().position(|own| own.span.is_none() && !own.in_family && is_it(own)).map(ResourceId::new)
+    };
+    let makes_wait = |&statement: &Statement| {
+        let (id, lower, _) = graph.window(statement)?;
+        (graph.resource(id).kind == ResourceKind::Disposable && lower > graph.resource(id).lower).then_some(id)
+    };
+    (graph.choices.and_then(ir::Choices::clock))
+        .or_else(|| find(&|own| own.time_of_day.is_some()))
+        .or_else(|| find(&|own| &problem.names[own.name] == "time"))
+        .or_else(|| graph.statements.iter().find_map(makes_wait))
+}
+
 fn clock_of(graph: &Graph) -> Option<ResourceId> {
     let has_window = |statement: &Statement| match *statement {
         Statement::Window { resource, .. } => {
@@ -170,7 +282,17 @@ pub(super) fn settled(graph: &Graph, resource: ResourceId, value: f64) -> f64 {
 }
 
 impl Path {
-    fn new(problem: &Problem, arcs: &ArcFinder, clock: Option<ResourceId>, path: &ir::Path) -> Result<Self, Violation> {
+    /// The seconds in one unit of a resource, if it is a time of day.
+    pub(super) fn time_of_day(&self, resource: &str) -> Option<f64> {
+        self.times_of_day.iter().find(|own| own.0 == resource).map(|own| own.1)
+    }
+
+    fn new(
+        problem: &Problem,
+        arcs: &ArcFinder,
+        [clock, timer]: [Option<ResourceId>; 2],
+        path: &ir::Path,
+    ) -> Result<Self, Violation> {
         let graph = problem.graph(path.graph);
         let name = |name| problem.names[name].to_owned();
         let trace = verify::trace(problem, path)?;
@@ -189,6 +311,7 @@ impl Path {
                 at: place.map(|place| place.id.clone()),
                 coordinates: place.and_then(|place| place.coordinates),
                 at_is_number: place.is_some_and(|place| place.id_is_number),
+                packs_on_the_way: stop.arc.is_some_and(|arc| graph.packed_set(graph.arc(arc).body).is_some()),
                 arc: stop.arc.and_then(|taken| {
                     arcs.between(path.graph, graph.arc(taken).tail, stop.vertex).position(|arc| arc == taken)
                 }),
@@ -223,6 +346,10 @@ impl Path {
             departure,
             stops: stops.collect(),
             has_choices: graph.choices.is_some(),
+            indices: graph.indices.clone(),
+            clock: timer.map(|timer| name(graph.resource(timer).name)),
+            times_of_day: graph.resources.iter().filter_map(|own| Some((name(own.name), own.time_of_day?))).collect(),
+            was: None,
         })
     }
 }

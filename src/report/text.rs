@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use super::reason::{unservable, write_lines};
 use super::schedule::write_schedule;
 use super::{Outcome, Path, Solution, Visit, gap};
 use crate::control::{Status, Termination};
 use crate::ir::Problem;
-use crate::number::Number;
+use crate::number::{Number, TimeOfDay};
+use crate::replan::Changes;
 use crate::suggest::{counted, list};
 
 const WIDTH: usize = 100;
@@ -24,6 +26,9 @@ impl fmt::Display for Outcome {
         writeln!(f, "{:LABEL_WIDTH$}{}: {}", "Status", self.status_name(), self.verdict())?;
         if let Some(solution) = &self.solution {
             writeln!(f, "{:LABEL_WIDTH$}{}", "Objective", ranked(solution.objectives().iter().copied().map(Some)))?;
+        }
+        if let Some(changes) = self.solution.as_ref().and_then(Solution::changes) {
+            writeln!(f, "{:LABEL_WIDTH$}{}", "Changes", describe_changes(changes))?;
         }
         if self.bounds.iter().flatten().any(|bound| bound.is_finite()) {
             let gap = self.open_gap().map(|gap| format!("gap {}", percent(gap)));
@@ -43,14 +48,35 @@ impl fmt::Display for Outcome {
             write_list(f, &format!("{:LABEL_WIDTH$}", "Defaults"), ",", self.defaults_used.iter().cloned())?;
         }
         match (&self.solution, &self.reason) {
-            (Some(solution), _) => write!(f, "\n{solution}"),
+            (Some(solution), _) => write!(f, "\n{solution}").and_then(|()| self.write_unserved(f)),
             (_, Some(reason)) => write!(f, "\n{reason}"),
             _ => Ok(()),
         }
     }
 }
 
+pub(super) fn describe_changes(Changes { moved, added, gone, cost }: &Changes) -> String {
+    let price = in_brackets((*cost > 0.0).then(|| format!("cost {}", Number(*cost))).into_iter());
+    format!("{} left their route{price}, {} added, {} gone", moved.len(), added.len(), gone.len())
+}
+
 impl Outcome {
+    fn write_unserved(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (impossible, skipped): (Vec<_>, Vec<_>) = self.left_out().partition(|own| own.1.is_some());
+        if !skipped.is_empty() {
+            writeln!(f, "\nNot served:")?;
+            write_list(f, "  ", ",", skipped.iter().map(|own| own.0.packing_set.clone()))?;
+        }
+        if !impossible.is_empty() {
+            write_lines(
+                f,
+                "\nNot served, since no path can",
+                impossible.iter().filter_map(|own| own.1).map(unservable).collect(),
+            )?;
+        }
+        Ok(())
+    }
+
     /// The gap, unless it is too small to mean anything.
     pub(super) fn open_gap(&self) -> Option<f64> {
         gap(self.objective(), self.bound).filter(|&gap| gap > 1e-6)
@@ -87,15 +113,18 @@ impl fmt::Display for Solution {
         for (number, path) in (1..).zip(self.paths()) {
             let copies = (path.count != 1).then(|| format!("{} times", path.count));
             let cost = has_costs.then(|| format!("cost {}", Number(path.cost)));
+            let unit = path.clock.as_ref().and_then(|clock| path.time_of_day(clock));
+            let shown = |time: f64| unit.map_or(Number(time).to_string(), |unit| TimeOfDay(time * unit).to_string());
             let departure =
-                path.departure.filter(|_| path.has_choices).map(|time| format!("departure {}", Number(time)));
+                path.departure.filter(|_| path.has_choices).map(|time| format!("departure {}", shown(time)));
+            let was = path.was.filter(|&old| old != number).map(|old| format!("was path {old}"));
             writeln!(
                 f,
                 "Path {number}: {}{}",
                 path.graph,
-                in_brackets(copies.into_iter().chain(cost).chain(departure))
+                in_brackets(copies.into_iter().chain(cost).chain(departure).chain(was))
             )?;
-            if path.has_choices {
+            if path.has_choices || unit.is_some() {
                 write_schedule(f, path)?;
             } else if is_selection(path) {
                 write_list(f, "  ", ",", path.stops.iter().flat_map(|stop| stop.packs.iter().cloned()))?;

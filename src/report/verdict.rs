@@ -4,7 +4,7 @@ use serde::Deserialize;
 use vrpmc_check::Proof;
 
 use super::Solution;
-use super::json::syntax_error;
+use super::json_reader::syntax_error;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::ir::Problem;
 use crate::number::Exact;

@@ -84,7 +84,7 @@ impl Cursor {
 
     /// `text`, which goes on a little past the cursor, with its last statement and its blocks brought to an end.
     pub fn finish(&self, mut text: String) -> String {
-        const ENDINGS: [(Rule, &str); 19] = [
+        const ENDINGS: [(Rule, &str); 21] = [
             (Rule::semicolon, ";"),
             (Rule::close_paren, ")"),
             (Rule::close_bracket, "]"),
@@ -104,6 +104,8 @@ impl Cursor {
             (Rule::target, " _"),
             (Rule::name, " _"),
             (Rule::pattern, " _"),
+            (Rule::number, " 0"),
+            (Rule::text, " \"s\""),
         ];
         for _ in 0..2 * crate::limits::MAX_NESTING {
             let Err(mismatch) = attempt(self.level, &text, self.start) else { break };

@@ -9,6 +9,7 @@ pub(super) fn build(node: &Node) -> Built<StatementKind> {
     let builder = Builder::default();
     let name = || node.child(Rule::name).to_name();
     let ty = || node.child(Rule::type_name).to_name();
+    let unit = || node.find(Rule::text).map(|own| text(&own).map(|text| Name { text, span: own.span() })).transpose();
     let declared = || -> Built<Declared> {
         Ok(Declared {
             name: name(),
@@ -28,9 +29,12 @@ pub(super) fn build(node: &Node) -> Built<StatementKind> {
     let ends = || Ends { source: node.has(Rule::kw_source), sink: node.has(Rule::kw_sink) };
 
     Ok(match node.rule() {
-        Rule::table => StatementKind::Table(name()),
-        Rule::column => StatementKind::Column { name: name(), ty: ty(), default: optional()? },
-        Rule::param => StatementKind::Param { declared: declared()?, ty: ty(), default: optional()? },
+        Rule::table => {
+            let rows = |own: Node| (own.text().parse().expect("the grammar admits only numbers"), own.span());
+            StatementKind::Table { name: name(), default_rows: node.find(Rule::number).map(rows) }
+        }
+        Rule::column => StatementKind::Column { name: name(), ty: ty(), unit: unit()?, default: optional()? },
+        Rule::param => StatementKind::Param { declared: declared()?, ty: ty(), unit: unit()?, default: optional()? },
         Rule::definition => StatementKind::Let { declared: declared()?, value: value()? },
         Rule::assertion => {
             let message = node.find(Rule::text).map(|message| text(&message)).transpose()?;

@@ -38,13 +38,19 @@ pub(crate) struct Block {
 
 #[derive(Debug)]
 pub(crate) enum StatementKind {
-    Table(Name),
+    Table {
+        name: Name,
+        /// How many rows it has if the data lacks it.
+        default_rows: Option<(f64, Span)>,
+    },
     Column {
+        unit: Option<Name>,
         name: Name,
         ty: Name,
         default: Option<Expr>,
     },
     Param {
+        unit: Option<Name>,
         declared: Declared,
         ty: Name,
         default: Option<Expr>,
@@ -151,7 +157,7 @@ impl StatementKind {
         use StatementKind::*;
         match self {
             Let { .. } | Assert { .. } | For(_) | If(_) | Else(_) | Broken => None,
-            Table(_) | Param { .. } | Graph(_) | Variable { .. } | Packing { .. } => Some(Level::Model),
+            Table { .. } | Param { .. } | Graph(_) | Variable { .. } | Packing { .. } => Some(Level::Model),
             Objective { .. } | Constraint { .. } | Branch { .. } => Some(Level::Model),
             Column { .. } => Some(Level::Table),
             Paths(_) | Resource { .. } | Measure { .. } | Vertex { .. } | End { .. } | Arc { .. } => Some(Level::Graph),
@@ -165,7 +171,7 @@ impl StatementKind {
     pub fn name(&self) -> Option<&Name> {
         use StatementKind::*;
         match self {
-            Table(name) => Some(name),
+            Table { name, .. } => Some(name),
             Param { declared, .. } | Let { declared, .. } | Graph(declared) | Resource { declared, .. } => {
                 Some(&declared.name)
             }

@@ -1,6 +1,7 @@
 //! The `vrpmc` program, run as a user runs it.
 
 mod certificates;
+mod changes;
 mod checkpoints;
 mod errors;
 mod files;
@@ -9,9 +10,12 @@ mod hangup;
 mod inputs;
 mod limits;
 mod no_solution;
+mod places;
+mod repair;
 mod research;
 mod sheets;
 mod solve;
+mod stops;
 mod verify;
 mod workbench;
 
@@ -56,6 +60,16 @@ const TOWN: &str = r#"{"depot": 20, "capacity": 10, "sites": [
   {"id": 30, "x": 6, "y": 8, "demand": 5},
   {"id": 40, "x": 0, "y": -2, "demand": 5}]}
 "#;
+
+/// For `rich`: one van on a line, at a kilometre a minute. It waits at the mill, and the hill is too far for its shift.
+const DAY: &str = "\
+ID,Name,Kind,x,y,Demand,Ready,Due,Service
+yard,The Yard,depot,0,0,,,,
+=1+1,The Mill,customer,10,0,4,08:30,09:00,5
+St. Mary,The Church,customer,20,0,5,08:40,,10
+hill,The Hill,customer,-200,0,1,,,
+";
+const RICH: &str = "rich sites.csv --set capacity=9 --set shift_start=08:00 --set shift_end=12:00 --set penalty=1000";
 
 /// A folder to run in, which holds the files above.
 struct Folder(tempfile::TempDir);

@@ -30,6 +30,8 @@ mod packing;
 mod paper;
 mod pdptw;
 mod pvrpif;
+mod replanning;
+mod rich;
 mod tdvrptw;
 mod top;
 mod vrpb;

@@ -1,59 +1,11 @@
-// The page of `--html`, in headless Chromium. VRPMC names the program, and CHROMIUM a browser that is not on the PATH.
+// What the page shows, with a mouse.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-
-const root = fileURLToPath(new URL("../..", import.meta.url));
-const vrpmc = process.env.VRPMC ?? join(root, "target/debug/vrpmc");
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
-const folder = mkdtempSync(join(tmpdir(), "vrpmc-"));
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
-
-const example = (/** @type {string} */ model) => JSON.parse(readFileSync(join(root, `examples/${model}.json`), "utf8"));
-
-/**
- * Solves, and lets `look` use the page, which must log nothing and load nothing.
- * @param {string[]} words The model and the options.
- * @param {unknown} data
- * @param {(page: import("playwright-core").Page, result: { paths: { stops: unknown[] }[] }) => Promise<void>} look
- */
-async function withPage(words, data, look) {
-  writeFileSync(join(folder, "data.json"), JSON.stringify(data));
-  const run = spawnSync(vrpmc, ["solve", ...words, "data.json", "--html", "page.html", "--json", "-"], {
-    cwd: folder,
-    maxBuffer: 1e8,
-  });
-  assert.ok([0, 3, 4].includes(run.status ?? -1), String(run.error ?? run.stderr));
-  const page = await browser.newPage({ offline: true, viewport: { width: 1280, height: 900 } });
-  const address = pathToFileURL(join(folder, "page.html")).href;
-  /** @type {string[]} */
-  const faults = [];
-  page.on("console", (message) => faults.push(message.text()));
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
-  page.on("request", (request) => request.url() === address || faults.push(request.url()));
-  await page.goto(address);
-  await settle(page);
-  await look(page, JSON.parse(run.stdout.toString()));
-  await settle(page);
-  assert.doesNotMatch(await page.locator("main").innerHTML(), /NaN|undefined|Infinity/);
-  await page.close();
-  assert.deepEqual(faults, []);
-}
-
-/** Waits until the pictures are drawn. */
-const settle = (/** @type {import("playwright-core").Page} */ page) =>
-  page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { example, folder, root, settle, vrpmc, withPage } from "./browser.mjs";
 
 for (const line of spawnSync(vrpmc, ["models"]).stdout.toString().trim().split("\n")) {
   const [model] = line.split(" ");
@@ -78,7 +30,7 @@ test("the map tells roles apart, and a click on a route shows its refills as a s
     const route = paths.findLastIndex((path) => JSON.stringify(path).includes("refills"));
     await page.keyboard.press("Escape");
     assert.equal(await page.locator("#detail figure").count(), 0);
-    await page.locator(`#map g[data-route="${route}"] > circle`).first().click();
+    await page.locator(`#map g[data-route="${route}"] > .marker`).first().click();
     await settle(page);
     assert.equal(await page.locator("#detail tbody tr").count(), paths[route].stops.length);
 
@@ -128,7 +80,7 @@ test("markup in an id stays text", async () => {
         text += await page.locator("#detail table").innerText();
       }
       assert.ok(text.includes(id), text);
-      assert.deepEqual([await page.locator("script").count(), await page.locator("img").count()], [2, 0]);
+      assert.deepEqual([await page.locator("script").count(), await page.locator("img").count()], [3, 0]);
     });
   }
 });

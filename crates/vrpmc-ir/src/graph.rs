@@ -10,6 +10,9 @@ use super::{ArcId, Choices, Curve, CurveId, ExprId, NameId, PlaceId, ResourceId,
 pub struct Graph {
     #[serde(skip)]
     pub name: NameId,
+    /// The heading and the value of each of its indices.
+    #[serde(skip)]
+    pub indices: Vec<(String, String)>,
     pub min_paths: u64,
     /// `None` is no limit. A limit below `min_paths` makes the problem infeasible.
     pub max_paths: Option<u64>,
@@ -28,6 +31,8 @@ pub struct Graph {
     /// What `Choices::of` gives for the rest.
     #[serde(skip)]
     pub choices: Option<Choices>,
+    #[serde(skip)]
+    pub reduced_span: Option<ReducedSpan>,
     /// Runs of arcs with one name or none, each by its first arc. Empty if no arc has a name.
     #[serde(skip)]
     pub arc_names: Vec<(ArcId, Option<NameId>)>,
@@ -129,6 +134,9 @@ pub struct Resource {
     /// Present if it is a span, which is disposable and starts at zero. No expression reads it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub span: Option<Measure>,
+    /// The seconds in one of its units, if the data gives its limits as times of day.
+    #[serde(skip)]
+    pub time_of_day: Option<f64>,
 }
 
 /// While a span runs, it is how far its clock has moved since its `Start`. Otherwise it has no limit.
@@ -137,6 +145,15 @@ pub struct Measure {
     pub clock: ResourceId,
     /// What each unit of it adds to the cost. It is not negative.
     pub price: f64,
+}
+
+/// A limit on the duration of whole paths that [`reduce`](crate::reduce) has restated. Only heuristics look at it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ReducedSpan {
+    pub clock: ResourceId,
+    /// The resources that hold the limit now.
+    pub stand_ins: [ResourceId; 2],
+    pub limit: f64,
 }
 
 impl Resource {

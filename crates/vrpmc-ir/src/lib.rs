@@ -41,6 +41,9 @@ pub struct Problem {
     pub sense: Sense,
     /// At least one; the first matters most.
     pub objectives: Vec<Objective>,
+    /// What the objectives that are written as sums add up.
+    #[serde(skip)]
+    pub objective_parts: Vec<ObjectivePart>,
     #[serde(skip)]
     pub branching: Vec<Branching>,
     /// The terms of all linear expressions.
@@ -50,6 +53,12 @@ pub struct Problem {
 impl Problem {
     pub fn terms(&self, sum: Sum) -> &[Term] {
         &self.terms[sum.start as usize..sum.end as usize]
+    }
+
+    /// Whether it has coordinates, and all are longitudes and latitudes.
+    pub fn is_geographic(&self) -> bool {
+        let mut placed = self.places.iter().filter(|place| place.coordinates.is_some()).peekable();
+        placed.peek().is_some() && placed.all(|place| place.is_geographic)
     }
 
     pub fn graph(&self, graph: GraphId) -> &Graph {
@@ -68,8 +77,10 @@ pub struct Place {
     pub table: usize,
     /// The row's position in its table, from 0.
     pub row: usize,
-    /// The data's `x` and `y`, for maps.
+    /// East and north, for maps.
     pub coordinates: Option<(f64, f64)>,
+    /// Whether those are a longitude and a latitude.
+    pub is_geographic: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -153,6 +164,16 @@ pub struct Objective {
     /// Never rewards cost: at least 0 when minimising, at most 0 when maximising.
     pub cost_factor: f64,
     pub sum: Sum,
+}
+
+/// One term of an objective, as the model writes it.
+#[derive(Clone, Debug)]
+pub struct ObjectivePart {
+    pub text: String,
+    pub rank: usize,
+    pub constant: f64,
+    pub cost_factor: f64,
+    pub terms: Vec<Term>,
 }
 
 /// One `branch` statement.

@@ -36,6 +36,20 @@ impl fmt::Display for Exact {
     }
 }
 
+/// So many seconds from midnight as `08:30`, to the nearest minute. The next day goes on with `24:00`.
+pub struct TimeOfDay(pub f64);
+
+impl fmt::Display for TimeOfDay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.0.is_finite() {
+            return Number(self.0).fmt(f);
+        }
+        let minutes = (self.0.abs() / 60.0).round() as u64;
+        let sign = if self.0 < 0.0 && minutes > 0 { "-" } else { "" };
+        f.pad(&format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60))
+    }
+}
+
 /// `1 index`, `2 indices`.
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })

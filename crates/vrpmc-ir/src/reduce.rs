@@ -4,7 +4,8 @@
 //! feasible as written, and it costs the same.
 
 use crate::{
-    Body, Choices, Expr, ExprId, Graph, Latest, Names, Problem, Resource, ResourceId, ResourceKind, Statement,
+    Body, Choices, Expr, ExprId, Graph, Latest, Names, Problem, ReducedSpan, Resource, ResourceId, ResourceKind,
+    Statement,
 };
 
 /// `None` if no graph can be reduced.
@@ -124,6 +125,11 @@ impl Writer<'_> {
         let Resource { lower, upper, .. } = *written.resource(clock);
         let late = self.helper("the latest start of", span, -upper, f64::INFINITY);
         let has_delays = written.statements.iter().any(|own| matches!(own, Statement::Delay { .. }));
+        let is_plain = !has_delays
+            && written.runs_all_along(span)
+            && !written.statements.iter().any(|&own| written.window(own).is_some_and(|own| own.0 == span));
+        self.graph.reduced_span =
+            is_plain.then_some(ReducedSpan { clock, stand_ins: [span, late], limit: written.resource(span).upper });
         let delayed = has_delays.then(|| {
             [
                 self.helper("the unhindered time of", span, lower, upper),
@@ -193,7 +199,15 @@ impl Writer<'_> {
     fn helper(&mut self, what: &str, of: ResourceId, lower: f64, upper: f64) -> ResourceId {
         let name = format!("{what} {}", &self.names[self.graph.resource(of).name]);
         let (name, kind) = (self.names.add(name), ResourceKind::Disposable);
-        self.graph.resources.push(Resource { name, kind, lower, upper, in_family: false, span: None });
+        self.graph.resources.push(Resource {
+            name,
+            kind,
+            lower,
+            upper,
+            in_family: false,
+            span: None,
+            time_of_day: None,
+        });
         ResourceId::new(self.graph.resources.len() - 1)
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::header::Body;
 use super::totals::drop_total;
 use crate::bind::cell::{Evidence, Notation, word};
-use crate::bind::names::{find, unit_of_values};
+use crate::bind::names::{find, unit_in, unit_of_values};
 use crate::bind::number::is_number;
 use crate::bind::rows::ID;
 use crate::bind::{Reading, Result, text_of};
@@ -22,9 +22,13 @@ pub(super) fn read_table(sheet: &Sheet, declared: &[String], choices: Reading) -
     let mut body = Body::of_table(sheet, &known)?;
     drop_total(&mut body)?;
 
+    let units = take_units(&mut body);
     let mut columns = Columns::new();
     for (column, cell) in body.header.filled() {
         let mut heading = cell.text().into_owned();
+        if let Some(unit) = units.get(&column).filter(|_| unit_in(&heading).is_none()) {
+            heading += &format!(" ({unit})");
+        }
         // A repeated heading is a fault only if the model reads it. The blank keeps the two apart until then.
         if columns.contains_key(&heading) {
             heading.push(' ');
@@ -45,6 +49,26 @@ pub(super) fn read_table(sheet: &Sheet, declared: &[String], choices: Reading) -
         drop_zero_fractions(&mut table.columns[position]);
     }
     Ok(Item { place: body.header.place(), value: Value::Table(Box::new(table)) })
+}
+
+/// Takes out a row of units under the header, and gives them by column. One that disagrees with the header stays.
+fn take_units(body: &mut Body) -> IndexMap<usize, Unit> {
+    const NO_UNIT: [&str; 7] = ["-", "–", "hh:mm", "h:mm", "°", "deg", "degrees"];
+    let mut units = IndexMap::new();
+    for (column, cell) in body.rows.first().into_iter().flat_map(|row| row.filled()) {
+        let text = cell.text();
+        let text = text.trim_matches(['(', ')', '[', ']']);
+        let heading = body.header.get(column).map(|own| own.text().into_owned()).unwrap_or_default();
+        let is_id = find(&heading, [ID].iter(), |id| id).is_some();
+        let has_numbers = body.cells(column).skip(1).any(|own| is_number(&own));
+        match Unit::parse(text).filter(|&unit| unit_in(&heading).is_none_or(|own| own == unit)) {
+            Some(unit) if has_numbers && !is_id => _ = units.insert(column, unit),
+            _ if NO_UNIT.contains(&text.to_lowercase().as_str()) => {}
+            _ => return IndexMap::new(),
+        }
+    }
+    body.rows.drain(..usize::from(!units.is_empty()));
+    units
 }
 
 /// `unit` is the one that the sheet's name states.

@@ -9,4 +9,5 @@ mod scheduler;
 pub(crate) use dive::dive;
 pub(crate) use neighbourhood::neighbourhood;
 pub(crate) use regions::solve_by_regions;
+pub(crate) use restriction::Restriction;
 pub(crate) use scheduler::{BackgroundHeuristic, LocalSearchScheduler};

@@ -11,7 +11,7 @@ use crate::util::bits::BitRows;
 use crate::verify::bodies;
 
 /// It serves a heuristic: what its solutions give for the whole is verified there.
-pub(super) struct Restriction<'a> {
+pub(crate) struct Restriction<'a> {
     pub problem: Problem,
     whole: &'a Problem,
     /// The whole's ids of what is left, in the order of the new ones. The free variables come first.
@@ -141,6 +141,7 @@ impl<'a> Restriction<'a> {
             expressions: whole.expressions.clone(),
             curves: whole.curves.clone(),
             choices: whole.choices,
+            reduced_span: whole.reduced_span,
             ..Graph::default()
         };
         graph.resources.iter_mut().for_each(|resource| resource.name = self.name(resource.name));

@@ -118,6 +118,11 @@ impl<'a> LocalSearchScheduler<'a> {
         }
     }
 
+    /// Its next turn begins with these routes, which it completes.
+    pub fn start_from(&self, routes: Vec<Route>) {
+        locked(&self.suggestions).push(routes);
+    }
+
     /// Searches with no exact search beside it, until its work is `due`.
     pub fn run_until(&self, due: Work) {
         self.take_turn(&mut locked(&self.searcher), due);

@@ -19,7 +19,7 @@ use self::solution::{journeys_of, solution_of};
 use self::status::SearchStatus;
 use crate::engine::runtime::{Context, Event};
 use crate::engine::types::{Column, Route};
-use crate::formulation::{ClassId, KeptValue};
+use crate::formulation::KeptValue;
 use crate::ir::{Path, Solution};
 use crate::util::locked;
 use crate::verify;
@@ -84,12 +84,8 @@ impl<'a> IncumbentStore<'a> {
     /// The incumbent's paths, with only the sets among their classes.
     pub fn routes(&self) -> Vec<Route> {
         let Context { problem, formulation, .. } = self.context;
-        let route = |path: &Path| {
-            let subproblem =
-                formulation.subproblem_ids().find(|&id| formulation.subproblems[id].graphs.contains(&path.graph))?;
-            let sets = problem.graph(path.graph).sets_along(&path.arcs);
-            Some(Route { subproblem, classes: sets.map(|set| ClassId(set.0)).collect() })
-        };
+        let route =
+            |path: &Path| Route::along(formulation, path.graph, problem.graph(path.graph).sets_along(&path.arcs));
         let status = locked(&self.status);
         status.incumbent.iter().flat_map(|incumbent| &incumbent.solution.paths).filter_map(route).collect()
     }

@@ -4,6 +4,7 @@ mod checkpoint;
 mod checkpoint_file;
 mod lexicographic;
 mod parallel;
+mod repair;
 mod saver;
 mod solver;
 mod stash;
@@ -24,6 +25,7 @@ use crate::engine::types::Justification;
 
 pub use checkpoint::Checkpoint;
 pub(crate) use lexicographic::{solve, solve_unless};
+pub(crate) use repair::repair;
 pub use saver::Pause;
 pub(crate) use saver::Saver;
 

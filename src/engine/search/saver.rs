@@ -26,6 +26,8 @@ pub struct Pause {
     pub after: Option<Duration>,
     /// Once so many nodes are open, and a node is solved. With 0, no node is.
     pub at_open_nodes: Option<usize>,
+    /// Whether other workers are idle until they get its nodes. A node then branches sooner, as it does for an idle thread.
+    pub is_awaited: bool,
 }
 
 pub(crate) struct Saver<'a> {
@@ -48,6 +50,10 @@ impl Default for Saver<'_> {
 }
 
 impl<'a> Saver<'a> {
+    pub fn is_awaited(&self) -> bool {
+        self.pause.is_awaited
+    }
+
     /// `problem` is the hash of the IR. It fails if the run cannot go on from `resumed`.
     pub fn new(
         problem: String,
@@ -93,7 +99,7 @@ impl<'a> Saver<'a> {
     }
 
     pub(super) fn should_pause(&self, solved_nodes: u64, open_nodes: usize) -> bool {
-        let Pause { after, at_open_nodes } = self.pause;
+        let Pause { after, at_open_nodes, .. } = self.pause;
         let is_due = at_open_nodes.is_some_and(|enough| open_nodes >= enough)
             || after.is_some_and(|after| self.started.elapsed() >= after);
         is_due && (solved_nodes > 0 || at_open_nodes == Some(0))

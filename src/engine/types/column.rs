@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::span::{Span, TimePrices};
 use crate::formulation::{ClassId, Formulation, Network, NetworkArcId, SINK, SubproblemId};
+use crate::ir::{GraphId, SetId};
 use crate::util::sparse::mix;
 
 /// The columns in use, with their values.
@@ -42,6 +43,15 @@ pub(crate) struct PathRef<'a> {
 pub(crate) struct Route {
     pub subproblem: SubproblemId,
     pub classes: Vec<ClassId>,
+}
+
+impl Route {
+    /// `None` if presolve has dropped the graph.
+    pub fn along(formulation: &Formulation, graph: GraphId, sets: impl Iterator<Item = SetId>) -> Option<Self> {
+        let subproblem =
+            formulation.subproblem_ids().find(|&id| formulation.subproblems[id].graphs.contains(&graph))?;
+        Some(Self { subproblem, classes: sets.map(|set| ClassId(set.0)).collect() })
+    }
 }
 
 impl PathRef<'_> {

@@ -20,6 +20,7 @@ impl Scheme {
             rate: 0.0,
             spans: Vec::new(),
             has_delays: false,
+            plain_span: None,
             widening,
             steps: Vec::new(),
             knots: Vec::new(),
@@ -28,6 +29,16 @@ impl Scheme {
         own.range = own.range_of(graph.resource(choices.traded()));
         own.starts = [[own.range[0], 0.0], [-own.range[1], 0.0]];
         let terms = |span: &Resource| [own.span_limit(graph, span.upper), span.span.map_or(0.0, |own| own.price)];
+        let is_plain = |&statement: &Statement| {
+            !matches!(statement, Statement::Update { .. } | Statement::DependentCost(_))
+                || !choices.owns(graph, statement)
+        };
+        let plain_span = match choices {
+            Choices::Waits { span: Some(span), .. } if graph.statements.iter().all(is_plain) => {
+                Some(terms(graph.resource(span)))
+            }
+            _ => None,
+        };
         match choices {
             Choices::Recharges { time: Some(time), pays, .. } => {
                 let [start, end] = own.range_of(graph.resource(time));
@@ -44,7 +55,7 @@ impl Scheme {
             Choices::Spans { .. } => own.spans = graph.resources.iter().map(terms).collect(),
             Choices::Recharges { time: None, .. } | Choices::Waits { span: None, .. } => {}
         }
-        Some(own)
+        Some(Self { plain_span, ..own })
     }
 
     /// The resources of the argument and of the value.

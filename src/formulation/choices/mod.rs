@@ -12,8 +12,8 @@ pub(crate) use schedule::schedule;
 
 use self::spans::OpenSpans;
 use self::trade_off::{ARGUMENT, TradeOff, VALUE};
-use super::{Network, ResourceExtension, SINK, SOURCE};
-use crate::ir::{Choices, Curve};
+use super::{Network, ResourceExtension, Role, SINK, SOURCE};
+use crate::ir::{Choices, Curve, ReducedSpan};
 
 /// One thing that an arc does to a leeway.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +84,8 @@ pub(crate) struct Scheme {
     /// By resource: a span's limit and its price.
     spans: Vec<[f64; 2]>,
     has_delays: bool,
+    /// The limit and the price of its one span, if only fixed amounts and windows move the clock.
+    plain_span: Option<[f64; 2]>,
     /// By how many times their round-off the limits are widened.
     widening: f64,
     steps: Vec<Step>,
@@ -263,7 +265,30 @@ fn clock_after(knots: &[[f64; 3]], old: f64) -> f64 {
     }
 }
 
+/// The duration of a whole path, which is all that it chooses.
+pub(crate) struct PlainSpan {
+    /// Among the network's resources: its clock, and those that a reduction has put in its place.
+    pub clock: usize,
+    pub stand_ins: Option<[usize; 2]>,
+    pub price: f64,
+    pub limit: f64,
+}
+
 impl Network {
+    /// Present only if each other resource is separable.
+    pub fn plain_span(&self) -> Option<PlainSpan> {
+        let dependencies = Some(self.arcs.dependencies.items()).filter(|_| self.arcs.programs.items().is_empty())?;
+        if let Some(scheme) = &self.choices {
+            let [limit, price] = scheme.plain_span.filter(|_| dependencies.is_empty())?;
+            return Some(PlainSpan { clock: scheme.slots[ARGUMENT]?, stand_ins: None, price, limit });
+        }
+        let ReducedSpan { clock, stand_ins, limit } = self.reduced_span?;
+        let position = |id| self.resources.iter().position(|own| own.role == Role::Declared(id));
+        let stand_ins = [position(stand_ins[0])?, position(stand_ins[1])?];
+        let is_separable = dependencies.iter().all(|own| stand_ins.contains(&(own.to as usize)));
+        is_separable.then_some(PlainSpan { clock: position(clock)?, stand_ins: Some(stand_ins), price: 0.0, limit })
+    }
+
     /// Takes a leeway over an arc, and raises the label's new values to it. Gives what the arc pays, or `None` if it is
     /// infeasible.
     #[inline]

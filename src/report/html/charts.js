@@ -9,13 +9,20 @@ function ticks(/** @type {number} */ low, /** @type {number} */ high, /** @type 
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, position) => (first + position) * step);
 }
 
-/** The vertical scale of a chart, with its grid. */
-function valueAxis(/** @type {(number | null)[]} */ values, /** @type {number} */ width, /** @type {number} */ bottom) {
+/** @typedef {{ y: (value: number) => number, left: number, from: number, to: number, grid: SVGElement[] }} ValueAxis */
+
+// The vertical scale of a chart, with its grid.
+/** @type {(values: (number | null)[], width: number, bottom: number, profile?: Profile) => ValueAxis} */
+function valueAxis(values, width, bottom, profile) {
   const { low, high } = extent(values);
   const margin = high - low > 1e-9 * Math.abs(high) ? (high - low) * 0.06 : Math.max(Math.abs(high) * 0.01, 1);
   const [from, to, top] = [low - margin, high + margin, 10];
   const y = (/** @type {number} */ value) => bottom - ((value - from) / (to - from)) * (bottom - top);
-  const marks = ticks(from, to, 5).map((value) => ({ value, text: rounded(value, 10) }));
+  const hour = 3600 / (profile?.timeOfDay ?? 3600);
+  const marks = ticks(from / hour, to / hour, 5).map((own) => ({
+    value: own * hour,
+    text: profile?.timeOfDay ? valueText(profile, own * hour) : rounded(own, 10),
+  }));
   const left = 14 + 7 * Math.max(3, ...marks.map((mark) => mark.text.length));
   const grid = marks.flatMap(({ value, text }) => [
     svg("line", { class: "grid", x1: left, x2: width, y1: y(value), y2: y(value) }),
@@ -23,6 +30,9 @@ function valueAxis(/** @type {(number | null)[]} */ values, /** @type {number} *
   ]);
   return { y, left, from, to, grid };
 }
+
+/** @type {(limits: Limits | null | undefined) => limits is Limits} */
+const isBinding = (limits) => Boolean(limits && (limits[0] || limits[1] !== null));
 
 /** Each stop has two values, on arrival and on leaving, so that a refill is a vertical edge. */
 function profileChart(/** @type {Route} */ route, /** @type {Profile} */ profile) {
@@ -35,15 +45,15 @@ function profileChart(/** @type {Route} */ route, /** @type {Profile} */ profile
     const limits = range
       .filter((limit) => limit !== null)
       .filter((limit) => limit < used.high + reach && limit > used.low - reach);
-    const bottom = height - 52;
-    const { y, left, from, to, grid } = valueAxis([...values, ...limits], width, bottom);
+    const bottom = height - 66;
+    const { y, left, from, to, grid } = valueAxis([...values, ...limits], width, bottom, profile);
     const step = (width - left - 28) / Math.max(route.stops.length - 1, 1);
     const x = (/** @type {number} */ stop) => left + 14 + stop * step;
     const clamped = (/** @type {number | null} */ value, /** @type {number} */ end) =>
       y(Math.min(Math.max(value ?? end, from), to));
     const worst = profile.isStock ? from : to;
     const bars = windows.map((limit, stop) => {
-      if (limit === null) return null;
+      if (!isBinding(limit)) return null;
       const [top, foot, half] = [clamped(limit[1], to), clamped(limit[0], from), Math.min(5, step / 3)];
       return svg("rect", {
         class: "window",
@@ -75,19 +85,24 @@ function profileChart(/** @type {Route} */ route, /** @type {Profile} */ profile
     );
     return [...grid, ...bars, ...lines, svg("polyline", { class: "profile", points: points.join(" ") }), ...stops];
   });
-  const caption = [html("b", {}, [profile.name]), ` ${profile.isStock ? "stock" : "resource"}, ${limitsText(range)}`];
+  const caption = [
+    html("b", {}, [profile.name]),
+    ` ${profile.isStock ? "stock" : "resource"}, ${limitsText(profile, range)}`,
+  ];
   return html("figure", {}, [html("figcaption", {}, caption), chart.element]);
 }
 
-/** @type {(limits: Limits) => string} */
-function limitsText([lower, upper]) {
-  if (lower === null) return upper === null ? "no limit" : `at most ${rounded(upper)}`;
-  return upper === null ? `at least ${rounded(lower)}` : `${rounded(lower)} to ${rounded(upper)}`;
+/** @type {(profile: Profile, limits: Limits) => string} */
+function limitsText(profile, [lower, upper]) {
+  const [from, to] = [valueText(profile, lower), valueText(profile, upper)];
+  if (lower === null) return upper === null ? "no limit" : `at most ${to}`;
+  return upper === null ? `at least ${from}` : `${from} to ${to}`;
 }
 
 /** A resource's value at a stop, and what the stop changes it to. */
 function passage(/** @type {Profile} */ profile, /** @type {number} */ stop) {
-  const [arrival, departure] = [rounded(profile.arrivals[stop] ?? null), rounded(profile.departures[stop] ?? null)];
+  const arrival = valueText(profile, profile.arrivals[stop] ?? null);
+  const departure = valueText(profile, profile.departures[stop] ?? null);
   return arrival === departure ? departure : `${arrival} → ${departure}`;
 }
 

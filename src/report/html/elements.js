@@ -2,6 +2,7 @@
 
 /** @typedef {Record<string, string | number>} Attributes */
 /** @typedef {Node | string | null} Child */
+/** @typedef {(chosen: Choice) => void} Choose */
 
 /** @type {RunReport} */
 const report = JSON.parse(document.getElementById("report")?.textContent ?? "");
@@ -28,9 +29,16 @@ const svg = (tag, attributes = {}, children = []) =>
 /** @type {(id: string, title: string, children: Child[]) => HTMLElement} */
 const card = (id, title, children) => html("section", { id }, [html("h2", {}, [title]), ...children]);
 
-/** @type {(head: Child[], rows: HTMLElement[]) => HTMLElement} */
-const table = (head, rows) =>
-  html("div", { class: "scrolls" }, [
+/** @type {(kind: string, onClick: () => void, children: Child[]) => HTMLElement} */
+function button(kind, onClick, children) {
+  const element = html("button", { type: "button", class: kind }, children);
+  element.addEventListener("click", onClick);
+  return element;
+}
+
+/** @type {(label: string, head: Child[], rows: HTMLElement[]) => HTMLElement} */
+const table = (label, head, rows) =>
+  html("div", { class: "scrolls", tabindex: 0, role: "group", "aria-label": label }, [
     html("table", {}, [html("thead", {}, [html("tr", {}, head)]), html("tbody", {}, rows)]),
   ]);
 
@@ -62,11 +70,23 @@ const colour = (route) => PALETTE[route] ?? `hsl(${(route * 137.5) % 360} 62% ${
 /** @type {(route: Route) => string} */
 const noun = (route) => (route.picks ? "Path" : "Route");
 
-/** `7` for `visit[7]`, and `Old Inn` for `visit["Old Inn"]`. */
-function indices(/** @type {string} */ name) {
-  const inside = /\[(.*)\]$/s.exec(name)?.[1] ?? name;
-  return inside.replace(/"(\\.|[^"\\])*"/g, (quoted) => JSON.parse(quoted));
+/** What tells a route's vehicle: its graph's indices, or else the graph's name if there are several. */
+function vehicle(/** @type {Route} */ route) {
+  const isNamed = report.routes.some((other) => other.graph !== route.graph);
+  const parts = [isNamed ? route.graph : "", route.indices.join(", "), route.count > 1 ? `× ${route.count}` : ""];
+  return parts.filter(Boolean).join(" ");
 }
+
+/** A resource's value, as a time of day if the data gave it so. */
+function valueText(/** @type {Profile | undefined} */ profile, /** @type {number | null} */ value) {
+  if (!profile?.timeOfDay || value === null) return rounded(value);
+  const minutes = Math.round((Math.abs(value) * profile.timeOfDay) / 60);
+  const digits = [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0"));
+  return (value < 0 && minutes > 0 ? "-" : "") + digits.join(":");
+}
+
+/** @type {(route: Route) => Profile | undefined} */
+const clockOf = (route) => route.resources.find((profile) => profile.name === route.clock);
 
 /** @type {(stop: RouteStop) => Place | undefined} */
 const placeOf = (stop) => (stop.place === null ? undefined : report.places[stop.place]);
@@ -74,7 +94,7 @@ const placeOf = (stop) => (stop.place === null ? undefined : report.places[stop.
 /** A stop's name on the map; else what it serves, such as a street or an item; else where it is. */
 function stopName(/** @type {RouteStop} */ stop) {
   const [place, packed] = [placeOf(stop), stop.packs[0]];
-  return packed === undefined || place?.point ? (place?.id ?? stop.vertex) : indices(packed);
+  return packed === undefined || place?.point ? (place?.id ?? stop.vertex) : packed;
 }
 
 /** A square for a depot, a dot for a customer and a diamond for any other stop, around the origin. */
@@ -90,7 +110,10 @@ const placed = (x, y, children) => svg("g", { transform: `translate(${x} ${y})` 
 
 /** @type {(shape: SVGElement, text: string) => HTMLElement} */
 const legendEntry = (shape, text) =>
-  html("span", {}, [svg("svg", { viewBox: "-9 -9 18 18", width: 18, height: 18 }, [shape]), text]);
+  html("span", {}, [
+    svg("svg", { viewBox: "-9 -9 18 18", width: 18, height: 18, "aria-hidden": "true" }, [shape]),
+    text,
+  ]);
 
 /** @type {(roles: Role[]) => HTMLElement[]} */
 const roleLegend = (roles) =>
@@ -103,8 +126,11 @@ function canvas(/** @type {string} */ label, /** @type {(width: number, height: 
   const picture = svg("svg", { role: "img", "aria-label": label });
   const element = html("div", { class: "canvas" }, [picture]);
   const redraw = () => {
+    const { clientWidth: width, clientHeight: height } = element;
+    if (width === 0) return;
     picture.replaceChildren();
-    if (element.clientWidth > 0) fill(picture, {}, draw(element.clientWidth, element.clientHeight));
+    // Paper has another width, and no script runs once it is laid out.
+    fill(picture, { viewBox: `0 0 ${width} ${height}` }, draw(width, height));
   };
   new ResizeObserver(redraw).observe(element);
   return { element, redraw };

@@ -16,6 +16,7 @@ interface RouteStop {
   /** A position in `RunReport.places`. */
   place: number | null;
   role: Role;
+  /** The indices of the packing sets. */
   packs: string[];
   refills: string[];
   /** The name of the arc that leads here. */
@@ -30,6 +31,8 @@ interface RouteStop {
 /** One resource along a route, with an entry for each stop. An infinite value is `null`. */
 interface Profile {
   name: string;
+  /** The seconds in one of its units, if it is a time of day. */
+  timeOfDay: number | null;
   isStock: boolean;
   inFamily: boolean;
   range: Limits;
@@ -40,6 +43,11 @@ interface Profile {
 
 interface Route {
   graph: string;
+  indices: string[];
+  /** The resource that tells when it arrives and leaves. */
+  clock: string | null;
+  /** Its number in the old plan. */
+  was: number | null;
   count: number;
   cost: number;
   departure: number | null;
@@ -47,6 +55,13 @@ interface Route {
   picks: boolean;
   stops: RouteStop[];
   resources: Profile[];
+}
+
+interface Unserved {
+  name: string;
+  place: number | null;
+  /** Why no route could serve it, if that is proven. */
+  reason: string | null;
 }
 
 /** Seconds, the bound and the best objective. */
@@ -65,12 +80,40 @@ interface RunReport {
   defaults: string[];
   history: Moment[];
   variables: [string, number][];
+  /** The rank of its objective, the text and the value of each term. */
+  terms: [number, string, number][];
+  changes: string | null;
+  unserved: Unserved[];
+  /** The places of the customers that make the problem infeasible. */
+  culprits: number[];
+  isGeographic: boolean;
   places: Place[];
   routes: Route[];
 }
 
-/** A part of the page that shows which route is chosen. */
+/** What the reader looks at: a route, and perhaps one of its stops; or a place that no route visits. */
+interface Choice {
+  route: number | null;
+  stop?: number;
+  place?: number | null;
+  /** Whether the map should go there. */
+  reveals?: boolean;
+}
+
+/** A part of the page that shows what is chosen. */
 interface View {
   element: HTMLElement;
-  show(chosen: number | null): void;
+  show(chosen: Choice): void;
 }
+
+/** What the page uses of `vendor/panzoom.min.js`. */
+interface Panning {
+  getScale(): number;
+  getPan(): { x: number; y: number };
+  pan(x: number, y: number, options?: { relative: boolean }): void;
+  zoom(scale: number): void;
+  zoomToPoint(scale: number, point: { clientX: number; clientY: number }): void;
+  setOptions(options: object): void;
+}
+
+declare function Panzoom(element: HTMLElement, options: object): Panning;

@@ -3,8 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::conflict::family;
 use crate::ir::{self, Body, Graph, Problem, ResourceId, Statement};
 use crate::report::json::figure;
+use crate::report::names::indices_of;
 use crate::report::solution::settled;
 use crate::report::text::is_selection;
 use crate::report::{ChoiceKind, Path, Solution, Visit};
@@ -86,13 +88,13 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
 
     let stop = |step: &Step| {
         json!({
-            "vertex": if picks && step.visit.arc.is_none() { "start" } else { &step.visit.vertex },
+            "vertex": if picks && step.visit.arc.is_none() { "start".to_owned() } else { as_typed(&step.visit.vertex) },
             "place": graph.vertex(step.traced.vertex).at.map(|place| place.index()),
             "role": if picks && !step.visit.packs.is_empty() { Role::Customer } else { roles[step.traced.vertex.index()] },
-            "packs": step.visit.packs,
+            "packs": Vec::from_iter(step.visit.packs.iter().map(|set| indices_of(set))),
             "refills": step.visit.refills,
             "via": step.visit.via,
-        "waiting": Value::from_iter(step.visit.waiting.iter().map(|(name, amount)| json!([name, figure(*amount)]))),
+        "waiting": Value::from_iter(step.visit.waiting.iter().map(|(name, amount)| json!([as_typed(name), figure(*amount)]))),
         "recharges": Value::from_iter(step.visit.choices.iter().filter(|own| own.kind == ChoiceKind::Recharge).map(|own| json!([own.resource, figure(own.amount)]))),
         "cost": figure(step.traced.cost),
         })
@@ -103,7 +105,10 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
     let resources =
         (0..graph.resources.len()).filter(is_used).map(|position| profile(problem, graph, position, &steps));
     json!({
-        "graph": path.graph,
+        "graph": family(&path.graph),
+    "indices": Vec::from_iter(path.indices.iter().map(|own| &own.1)),
+    "clock": path.clock,
+    "was": path.was,
         "count": path.count,
         "cost": figure(path.cost),
         "departure": path.departure.map(figure),
@@ -111,6 +116,10 @@ fn route(problem: &Problem, roles: &[Role], raw: &ir::Path, path: &Path) -> Valu
         "stops": Value::from_iter(steps.iter().map(stop)),
         "resources": Value::from_iter(resources),
     })
+}
+
+fn as_typed(name: &str) -> String {
+    if name.contains('[') { format!("{} {}", family(name), indices_of(name)) } else { name.to_owned() }
 }
 
 /// One resource along a path. An infinite limit is `null`.
@@ -126,7 +135,8 @@ fn profile(problem: &Problem, graph: &Graph, position: usize, steps: &[Step]) ->
         windows.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1))).map(|(lower, upper)| [figure(lower), figure(upper)])
     };
     json!({
-        "name": problem.names[resource.name],
+        "name": as_typed(&problem.names[resource.name]),
+    "timeOfDay": resource.time_of_day,
         "isStock": resource.kind == ir::ResourceKind::Stock,
         "inFamily": resource.in_family,
         "range": [figure(resource.lower), figure(resource.upper)],

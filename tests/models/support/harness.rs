@@ -77,7 +77,8 @@ impl Problem {
             };
             is_right(&sheets, false);
             is_right(&sheets.with_lists(), false);
-            sheets.altered(&mut random).iter().for_each(|altered| is_right(altered, true));
+            let converts = vrpmc::Model::bundled(self.model).unwrap().text().contains(r#"in "min""#);
+            sheets.altered(&mut random, converts).iter().for_each(|altered| is_right(altered, true));
         }
     }
 

@@ -6,7 +6,8 @@ use super::*;
 
 /// Lengths, times and costs. They shrink together, so that the same rules bind.
 const SHRINKING: &str = "x y distance duration length ready due service release max_duration max_distance max_trip \
-                         max_ride_time max_length docking dump_time prize fixed_cost opening_cost vehicle_cost link_cost flow_cost";
+                         max_ride_time max_length docking dump_time prize fixed_cost opening_cost vehicle_cost link_cost flow_cost \
+                         shift_start shift_end penalty";
 
 /// Most distances are then below 1, and sums of them are still exact.
 const SHRINK: f64 = 1.0 / 32.0;
@@ -139,7 +140,8 @@ impl Sheets {
     }
 
     /// Copies that each differ in one name, in one unit or in one cell of a matrix, and still mean the same problem.
-    pub fn altered(&self, random: &mut Random) -> Vec<Self> {
+    /// A model that `converts` times has its own unit for them, so other units would state another problem.
+    pub fn altered(&self, random: &mut Random, converts: bool) -> Vec<Self> {
         let mut copies = Vec::new();
         let mut alter = |position: usize, change: &mut dyn FnMut(&mut Sheet)| {
             let mut copy = self.clone();
@@ -165,7 +167,7 @@ impl Sheets {
             copy
         };
         copies.push(in_units("capacity", "kg", 1000.0, &["demand", "weight"], "t"));
-        copies.push(in_units("service", "min", 60.0, &TIMES, "h"));
+        copies.extend((!converts).then(|| in_units("service", "min", 60.0, &TIMES, "h")));
         copies
     }
 }

@@ -11,7 +11,7 @@ use crate::number::Number;
 use crate::number::counted;
 use crate::rounded::{AccurateSum, Rounded, accurate_sum};
 use crate::tolerance::{SOLVED_VALUE, VARIABLE};
-use crate::{Constraint, Path, Problem, Quantity, Solution, Statement};
+use crate::{Constraint, ObjectivePart, Path, Problem, Quantity, Solution, Statement};
 
 /// A rule of the model that a solution breaks, in the model's names.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -79,6 +79,16 @@ pub fn totals(problem: &Problem, solution: &Solution) -> Result<Totals, Violatio
 }
 
 impl Totals {
+    pub fn value_of(&self, part: &ObjectivePart) -> f64 {
+        let terms = part.terms.iter().map(|term| term.coefficient * self.get(term.quantity).value);
+        accurate_sum(terms.chain([part.cost_factor * self.cost.value(), part.constant]))
+    }
+
+    /// By packing set.
+    pub fn visits(&self) -> &[u64] {
+        &self.visits
+    }
+
     fn set_free_values(&mut self, problem: &Problem, solution: &Solution) -> Result<(), Violation> {
         for &(id, value) in &solution.free_values {
             let variable =

@@ -32,7 +32,7 @@ pub(super) enum Command {
     },
     /// Search for the best solution and prove it
     #[command(after_help = EXIT_STATUS)]
-    Solve(Solve),
+    Solve(Box<Solve>),
     /// Solve each file by itself, several at a time, and write a table with a row for each
     #[command(
         after_help = "Exit status: 0 each file has a result; 1 some file has an error; 2 wrong usage; 4 interrupted."

@@ -30,7 +30,7 @@ fn only(problem: &Problem, constraints: &[&String], limits: &[PathLimit], unused
 fn restricted(problem: &Problem, reason: &Reason) -> Vec<Problem> {
     match reason {
         Reason::Unservable(all) => {
-            all.iter().map(|own| only(problem, &[&own.constraint], &[], &own.unused_graphs)).collect()
+            all.iter().map(|own| only(problem, &[own.constraint.as_ref().unwrap()], &[], &own.unused_graphs)).collect()
         }
         Reason::Conflict(conflict) => {
             let constraints: Vec<_> = conflict.constraints.iter().flat_map(|members| &members.names).collect();

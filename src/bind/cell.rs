@@ -134,7 +134,8 @@ pub(super) fn word(cell: &Cell) -> Value {
         _ => cell.text(),
     };
     match text.as_bytes() {
-        [b'=', _, ..] => Value::written(&text, Err(Doubt::Formula), None),
+        _ if matches!(cell, Cell::Formula(_)) => Value::written(&text, Err(Doubt::Formula), None),
+        [b'=', _, ..] => Value::written(&text, Err(Doubt::FormulaText), None),
         b"#N/A" | b"#NV" | [b'#', b'A'..=b'Z', .., b'!' | b'?'] => Value::written(&text, Err(Doubt::Failure), None),
         _ => plain_number(&text).map_or_else(|| Value::Text(text.as_ref().into()), Value::Number),
     }

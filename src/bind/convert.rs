@@ -113,9 +113,11 @@ pub(super) fn advice(written: &Written) -> Option<String> {
         Doubt::ClockOrNumber => "it may be a time of day: write times with a colon, as in `08:30`, \
                                  and other numbers without a zero in front"
             .to_owned(),
-        Doubt::Formula => "the formula was never calculated: open the file in a spreadsheet program, \
+        Doubt::Formula | Doubt::FormulaText => {
+            "the formula was never calculated: open the file in a spreadsheet program, \
                            recalculate it and save it"
-            .to_owned(),
+                .to_owned()
+        }
         Doubt::Failure => "the cell's formula failed in the spreadsheet".to_owned(),
     })
 }

@@ -23,6 +23,7 @@ const PHRASES: &[(&str, &str)] = &[
     ("vehicle_cost", "fixed cost,route cost"),
     ("end_depot", "end site,end location,end point,finish"),
     ("vehicle_types", "vehicle"),
+    ("kind", "type,role"),
     ("shift_start", "start,ready,earliest,tw early"),
     ("shift_end", "end,due,latest,tw late"),
     ("penalty", "prize,skip cost,skip price,drop cost"),

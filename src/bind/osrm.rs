@@ -47,7 +47,9 @@ pub(super) fn take(contents: &mut Contents, origin: &Origin, wanted: &[Wanted], 
     };
     let is_ok = text_of(code).is_some_and(|code| code == "Ok");
     if let Some(message) = contents.get("message").filter(|_| !is_ok && contents.len() == 2) {
-        return Err(origin.error(*place, format!("OSRM has answered with an error: {}", describe(&message.value))));
+        return Err(
+            origin.error(*place, format!("OSRM has not given a table, but the message {}", describe(&message.value)))
+        );
     }
     for [key, name, unit] in MATRICES.into_iter().filter(|own| is_ok && !declares(own[0])) {
         let Some(mut item) = contents.shift_remove(key) else { continue };

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::convert::advice;
 use super::coordinates::{Coordinates, axis_of};
 use super::names::{find, plain_spaces, split_unit, unit_in, words};
 use super::{Data, Entry, Result, describe, ignore_option, number_of, text_of};
@@ -119,7 +120,11 @@ impl<'d> Rows<'d> {
                 (Value::Absent, _) => return Err(self.entry.error(*place, format!("this row of `{name}` has no id"))),
                 (Value::Bool(_), _) | (_, None) => {
                     let message = format!("an id must be a number or a text, but the data gives {}", describe(value));
-                    return Err(self.entry.error(*place, message));
+                    let error = self.entry.error(*place, message);
+                    return Err(match value {
+                        Value::Written(written) => error.with_help(advice(written).unwrap_or_default()),
+                        _ => error,
+                    });
                 }
                 (_, Some(id)) => id,
             };

@@ -132,7 +132,7 @@ impl<'d> Writer<'d> {
         let text = &*written.text;
         let value = match written.number {
             Ok(value) => value,
-            Err(Doubt::ClockUnit | Doubt::ClockOrNumber) => return string(text),
+            Err(Doubt::ClockUnit | Doubt::ClockOrNumber | Doubt::FormulaText) => return string(text),
             Err(doubt) => {
                 if doubt != Doubt::Failure && self.doubt.is_none() {
                     let help = format!(

@@ -212,7 +212,12 @@ Type::Bool if wanted == "a number" => error.with_help("write `1 if condition els
         let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
         let rest: Vec<_> = rest.iter().map(|(operator, operand)| (*operator, self.expression(operand))).collect();
         let is_set = |expr: &Expr| matches!(expr.ty, Type::Set(_));
-        if is_sum && (is_set(&first) || (!first.ty.is_number() && first.ty.is_data() && is_set(&rest[0].1))) {
+        // A term that has its error already says nothing of what the others must be.
+        let mut sound =
+            std::iter::once(&first).chain(rest.iter().map(|own| &own.1)).filter(|own| own.ty != Type::Error);
+        if is_sum
+            && (sound.next().is_some_and(is_set) || (!first.ty.is_number() && first.ty.is_data() && is_set(&rest[0].1)))
+        {
             return self.set_arithmetic(first, rest, span);
         }
 

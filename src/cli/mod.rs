@@ -48,10 +48,6 @@ enum Exit {
 struct Failure(Exit, Error);
 
 impl Failure {
-    fn by_kind(error: Error) -> Self {
-        Self(if error.kind() == ErrorKind::Usage { Exit::Usage } else { Exit::Fault }, error)
-    }
-
     fn usage(diagnostic: Diagnostic) -> Self {
         Self(Exit::Usage, ErrorKind::Usage.of(diagnostic))
     }

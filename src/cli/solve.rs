@@ -33,7 +33,7 @@ fn solve(arguments: &Solve, started: Instant) -> Result<Result<Exit, Failure>, F
     signals::forward_to(&stop);
     let mut saving = Options::default();
     let files = CheckpointFiles::prepare(&mut saving, arguments.checkpoint.as_deref(), arguments.resume.as_deref())
-        .map_err(Failure::by_kind)?;
+        .map_err(|error| Failure(if error.kind() == ErrorKind::Usage { Exit::Usage } else { Exit::Fault }, error))?;
     let loaded = interruptible::until(&stop, arguments.search.memory_limit, {
         let (inputs, start, stop) = (arguments.inputs.clone(), results.start.clone(), stop.clone());
         let repairs = arguments.repair || arguments.change_cost.is_some();
@@ -133,7 +133,7 @@ fn watch(
     if let Some(line) = &mut line {
         line.clear();
     }
-    let mut outcome = outcome.map_err(Failure::by_kind)?;
+    let mut outcome = outcome?;
     outcome.seconds = now();
     outcome.time_split.insert(0, ("compiling", compiled_at));
     Ok(outcome)

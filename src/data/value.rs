@@ -49,6 +49,8 @@ pub(crate) enum Doubt {
     ClockOrNumber,
     /// A formula that was never worked out.
     Formula,
+    /// A text that begins as a formula does. It serves as a text, but as no number.
+    FormulaText,
     /// What a spreadsheet shows for a formula that failed.
     Failure,
 }

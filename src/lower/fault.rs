@@ -94,7 +94,10 @@ impl<'m> Lowerer<'m> {
 
     pub(super) fn assert(&mut self, condition: &'m Expr, message: Option<&str>) -> Eval<()> {
         let message = message.unwrap_or("this assertion does not hold");
-        let Some(fault) = self.refute(condition, message)? else { return Ok(()) };
+        self.is_asserting = true;
+        let refuted = self.refute(condition, message);
+        self.is_asserting = false;
+        let Some(fault) = refuted? else { return Ok(()) };
         Err(Box::new(Fault { cause: Cause::Assertion(condition.span), ..*fault }))
     }
 

@@ -137,7 +137,9 @@ impl<'m> Lowerer<'m> {
 
     /// `given(...)` of a whole table or param, or of the value that `read` would give.
     pub(super) fn given(&mut self, symbol: SymbolId, read: Option<&'m Expr>) -> Eval<bool> {
-        self.entity_mut(symbol).is_asked_for = true;
+        // An assertion only checks a column that happens to be there.
+        let is_wanted = !self.is_asserting || self.model.symbol(symbol).kind == SymbolKind::Param;
+        self.entity_mut(symbol).is_asked_for |= is_wanted;
         match (read.map(|read| &read.kind), self.model.symbol(symbol).kind) {
             (Some(ExprKind::Column(row, _)), SymbolKind::Column { table }) => {
                 let row = self.atom(row)?.position();
@@ -216,11 +218,11 @@ impl<'m> Lowerer<'m> {
         all.filter(|(_, entity)| entity.used_default).filter(has_own).map(|(symbol, _)| symbol)
     }
 
-    /// The params and columns that the model wanted and went without. A column that is only asked for is a check.
+    /// The params and columns that the model wanted and went without.
     pub(super) fn left_out(&self) -> Vec<&'m Symbol> {
-        let is_left_out = |&(id, symbol): &(SymbolId, &Symbol)| {
+        let is_left_out = |&(id, _): &(SymbolId, &Symbol)| {
             let entity = self.entity(id);
-            (entity.used_default || (entity.is_asked_for && symbol.kind == SymbolKind::Param)) && !self.is_given(id)
+            (entity.used_default || entity.is_asked_for) && !self.is_given(id)
         };
         (0..).map(SymbolId).zip(&self.model.symbols).filter(is_left_out).map(|(_, symbol)| symbol).collect()
     }

@@ -118,6 +118,7 @@ struct Lowerer<'m> {
     loops: Vec<(&'m Header, usize)>,
     /// Errors name the indices of the loops from this one on.
     first_shown_loop: usize,
+    is_asserting: bool,
     texts: IndexSet<Box<str>, FxBuildHasher>,
     /// The atoms of the model's texts.
     literals: Vec<Atom>,
@@ -153,6 +154,7 @@ impl<'m> Lowerer<'m> {
             entities: model.symbols.iter().map(|_| Entity::default()).collect(),
             loops: Vec::new(),
             first_shown_loop: 0,
+            is_asserting: false,
             texts: IndexSet::default(),
             literals: Vec::new(),
             tuples: IndexSet::default(),

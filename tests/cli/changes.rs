@@ -40,11 +40,10 @@ fn one_cell_changes_whatever_its_row_is_called() {
 fn one_road_closes() {
     let folder = Folder::new();
     assert_eq!(objective(&folder, "cvrp town.json --set distance.10.30=inf"), 24.0);
-    assert_eq!(
-        objective(&folder, "cvrp town.json --set distance.10.30=inf --set distance.30.10=inf --set capacity=15")
-            .round(),
-        32.0
-    );
+    // One route by 10, 40 and 30 is then shorter than two.
+    let closed =
+        objective(&folder, "cvrp town.json --set distance.10.30=inf --set distance.30.10=inf --set capacity=15");
+    assert!((closed - (15.0 + 45f64.sqrt() + 136f64.sqrt())).abs() < 1e-6, "{closed}");
 }
 
 #[test]

@@ -65,7 +65,7 @@ const TOWN: &str = r#"{"depot": 20, "capacity": 10, "sites": [
 const DAY: &str = "\
 ID,Name,Kind,x,y,Demand,Ready,Due,Service
 yard,The Yard,depot,0,0,,,,
-=1+1,The Mill,customer,10,0,4,08:30,09:00,5
+=1+1,The Mill,customer,10,0,4,08:30,08:55,5
 St. Mary,The Church,customer,20,0,5,08:40,,10
 hill,The Hill,customer,-200,0,1,,,
 ";

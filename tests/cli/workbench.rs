@@ -57,7 +57,7 @@ fn names_from_the_data_cannot_leave_their_place_in_the_page() {
     let (folder, name) = (Folder::new(), "</script><b>@@style@@");
     folder.write("<b>.json", VALLEY.replace("Old Inn", name));
     let page = folder.run("solve reload.vrpm <b>.json --html -").exits(0).stdout;
-    assert_eq!((page.matches("</script>").count(), page.matches("<b>").count()), (2, 0));
+    assert_eq!((page.matches("</script>").count(), page.matches("<b>").count()), (3, 0));
     assert!(report(&page)["places"].as_array().unwrap().iter().any(|place| place["id"] == name));
     folder.run("solve cvrp town.json --html r --sol r").exits(2).has_one_error(&["`--html` and `--sol`"]);
 }

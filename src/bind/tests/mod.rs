@@ -10,6 +10,7 @@ use crate::check::compile;
 use crate::check::tests::source;
 use crate::control::Stop;
 use crate::diagnostic::Diagnostic;
+use crate::ir::Problem;
 use crate::lower::{Lowered, lower};
 
 /// An argument of the command line, and the content of the file that it names. `!NAME` is `--ignore NAME`.
@@ -41,7 +42,13 @@ fn outcome_with(declarations: &str, objective: &str, inputs: &[Input], choices: 
         let ignored = inputs.iter().copied().filter(|(argument, _)| argument.starts_with('!'));
         let again = run(&ignored.chain([("all.json", json.as_bytes())]).collect::<Vec<_>>());
         let again = again.unwrap_or_else(|errors| panic!("{}\n{json}", errors[0]));
-        assert_eq!(format!("{:?}", again.problem), format!("{problem:?}"), "{json}");
+        // JSON has plain numbers for times of day, which changes only how results show them.
+        let plain = |problem: &Problem| {
+            let mut problem = problem.clone();
+            problem.graphs.iter_mut().flat_map(|graph| &mut graph.resources).for_each(|own| own.time_of_day = None);
+            format!("{problem:?}")
+        };
+        assert_eq!(plain(&again.problem), plain(problem), "{json}");
     }
     let show = |found: &Diagnostic| match found.0.labels.first() {
         Some((_, label)) if label.starts_with("cell") => format!("{label}: {found}"),

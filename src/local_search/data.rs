@@ -19,6 +19,8 @@ pub(super) struct SearchData<'a, const R: usize> {
     pub is_required: Vec<bool>,
     pub patterns: Patterns,
     pub has_optional_sets: bool,
+    /// Whether most sets are required, and no pattern or variable ties the others together.
+    pub is_mostly_required: bool,
     pub has_choices: bool,
     /// Keys by set, for inserting the lowest first: the farthest, the nearest, and for each slot the narrowest window.
     pub orders: Vec<Vec<f32>>,
@@ -59,6 +61,7 @@ impl<'a, const R: usize> SearchData<'a, R> {
             neighbours: shape::neighbours(formulation, &measures),
             patterns: if shape.has_pairs { Patterns::default() } else { Patterns::new(formulation) },
             has_optional_sets: is_required.contains(&false),
+            is_mostly_required: false,
             has_choices: graphs.iter().any(|graph| graph.has_choices),
             is_required,
             orders: orders(&graphs, sets, shape.slot_count.min(R)),
@@ -72,6 +75,9 @@ impl<'a, const R: usize> SearchData<'a, R> {
                 .map(|subproblem| route_cost(&subproblem.network, &formulation.scale))
                 .fold(f64::INFINITY, f64::min),
         };
+        let required = data.is_required.iter().filter(|&&own| own).count();
+        data.is_mostly_required =
+            required == sets || 2 * required > sets && data.patterns.groups.is_empty() && formulation.free.is_empty();
         data.measure_near_legs();
         data
     }

@@ -25,7 +25,7 @@ impl FleetReduction {
     /// Whether a route less could be a gain on a solution with so many.
     pub fn may_gain<const R: usize>(data: &SearchData<'_, R>, state: &State<'_, R>, routes: usize) -> bool {
         data.route_cost > TUNING.costly_route * data.unit
-            && !data.has_optional_sets
+            && data.is_mostly_required
             && routes > state.standing.max(data.formulation.path_costs.min_paths).max(1)
     }
 
@@ -42,6 +42,7 @@ impl FleetReduction {
             shortest.into_iter().for_each(|route| state.empty_route(data, route));
             state.accept();
             self.absent = std::mem::take(&mut state.waiting);
+            self.absent.retain(|&set| data.is_required[set as usize]);
             self.absences = vec![1; data.set_count()];
             self.routes = best.subproblems.len() - 1;
             self.cost = f64::INFINITY;
@@ -54,7 +55,7 @@ impl FleetReduction {
         state.max_routes = usize::MAX;
     }
 
-    /// Says whether all sets have a place.
+    /// Says whether all required sets have a place.
     pub fn step<const R: usize>(&mut self, data: &SearchData<'_, R>, state: &mut State<'_, R>) -> bool {
         state.work += WORK.step + WORK.neighbour * data.set_count() as Work;
         let mut seed = state.below(data.set_count()) as u32;
@@ -64,8 +65,11 @@ impl FleetReduction {
         state.ruin(data, seed);
         state.waiting.extend_from_slice(&self.absent);
         state.recreate(data, Bias { only_feasible: true, ..Bias::default() }, f64::INFINITY);
-        let absent: Vec<u32> =
-            (0..).zip(&state.places).filter(|&(_, &place)| place == NONE).map(|(set, _)| set).collect();
+        let absent: Vec<u32> = (0..)
+            .zip(&state.places)
+            .filter(|&(set, &place)| place == NONE && data.is_required[set as usize])
+            .map(|(set, _)| set)
+            .collect();
         let [now, before] =
             [&absent, &self.absent].map(|sets| sets.iter().map(|&set| self.absences[set as usize]).sum::<u64>());
         let is_fewer = absent.len() < self.absent.len() || now < before;

@@ -85,12 +85,12 @@ impl<const R: usize> State<'_, R> {
         let is_inserted = |set: &u32| !data.shape.is_delivery[*set as usize];
         let hope: f64 = self.routes.iter().map(|route| self.hope(data, route)).sum();
         let mut room = if hope < data.void / 2.0 { ceiling - hope } else { f64::INFINITY };
-        room -= waiting.iter().map(|&set| self.min_added[set as usize].unwrap_or(0.0)).sum::<f64>();
+        room -= waiting.iter().map(|&set| self.least_added(data, set)).sum::<f64>();
         for set in waiting.iter().copied().filter(is_inserted) {
             if let Some((group, _)) = data.patterns.member(set) {
                 self.complete_pattern(data, group, Bias { opens: bias.opens.take(), ..bias });
             } else if self.places[set as usize] == NONE && room > 0.0 {
-                room += self.min_added[set as usize].unwrap_or(0.0);
+                room += self.least_added(data, set);
                 room -= self.insert(data, set, bias, room);
                 bias.opens = None;
             }
@@ -99,6 +99,13 @@ impl<const R: usize> State<'_, R> {
             waiting.clear();
         }
         self.waiting = waiting;
+    }
+
+    /// The least that a waiting set has ever added. An optional one may stay out.
+    #[inline]
+    fn least_added(&self, data: &SearchData<'_, R>, set: u32) -> f64 {
+        let least = self.min_added[set as usize].unwrap_or(0.0);
+        if data.is_required[set as usize] { least } else { least.min(0.0) }
     }
 
     /// A route's cost with the share of its penalty that polishing is not expected to remove.

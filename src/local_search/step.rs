@@ -37,7 +37,7 @@ impl<const R: usize> State<'_, R> {
             self.ruin_patterns(data, seed);
         }
         let ceiling = threshold + if data.can_polish() { TUNING.polish_margin * data.unit } else { 0.0 };
-        let only_adds = !data.has_optional_sets && data.formulation.free.is_empty();
+        let only_adds = data.is_mostly_required && data.formulation.free.is_empty();
         let may_give_up = only_adds && !self.chance(TUNING.thorough);
         self.recreate(data, bias, if may_give_up { ceiling } else { f64::INFINITY });
 

@@ -9,7 +9,7 @@ use crate::engine::pricing::PricingStage;
 use crate::engine::runtime::{Abort, Switch, Technique};
 use crate::engine::types::ColGenStop;
 
-const DUAL_SHARES: [f64; 3] = [0.75, 0.9, 0.96];
+const DUAL_SHARES: [f64; 4] = [0.5, 0.75, 0.9, 0.96];
 
 /// The first try comes after this much work, and each later one after `GROWTH` times as much as the last.
 const FIRST_WORK: Work = 700 * WORK_PER_MS;

@@ -38,6 +38,8 @@ const FAR_WORK: Work = 800 * WORK_PER_MS;
 /// square of the gap, up to `WIDEST_GAP`.
 const FAR_ALLOWANCE: f64 = 100_000.0;
 const WIDEST_GAP: f64 = 0.25;
+/// At that gap it may go this many times as fast, for as long as it improves.
+const WIDEST_PACE: f64 = 4.0;
 
 /// The paths of the local search among the root's first columns, for each set.
 const FIRST_COLUMNS_PER_SET: usize = 3;
@@ -137,7 +139,7 @@ impl<'a> LocalSearchScheduler<'a> {
         if distance > 1.0 && exact_work > FAR_WORK {
             let extra = ((exact_work - FAR_WORK) as f64).min(FAR_ALLOWANCE * (distance * sets).powi(2));
             least += extra;
-            most += extra;
+            most += if distance < WIDEST_GAP / FAR_GAP { extra } else { WIDEST_PACE * extra };
         }
         (HEAD_START * sets + (STALL_FACTOR * searcher.fruitful_work as f64).min(most).max(least)) as Work
     }

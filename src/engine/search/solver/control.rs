@@ -74,12 +74,14 @@ impl NodeSolver<'_, '_> {
     }
 
     pub(super) fn should_weigh_branching(&self) -> bool {
-        let gap = self.gap();
+        let (gap, value, scale) = (self.gap(), self.master.value(), &self.context.formulation.scale);
+        // Penalties for skipped sets are prizes here, which swell the value. The model's constant takes them out again.
+        let size = value.abs().min(scale.magnitude(value));
         match self.node.warm.history.branching_gain {
             _ if self.context.settings.root_only => false,
             Some(_) => !self.cuts_pay(),
             // A wide gap often comes from one count, such as that of the vehicles.
-            None if self.rounds.has_rank_one && gap > WIDE_GAP * self.master.value().abs() => true,
+            None if self.rounds.has_rank_one && gap > WIDE_GAP * size => true,
             None => self.rounds.gain.is_some_and(|gain| gain < WEIGH_GAIN * gap),
         }
     }

@@ -99,6 +99,7 @@ test("a thousand customers are all drawn, and zooming in names them", () => {
     assert.equal(await page.locator("#map .canvas .customer").count(), 1000);
     assert.ok((await page.locator("#map .label").count()) <= 1);
     for (let step = 0; step < 4; step++) await page.getByLabel("Zoom in").click();
+    await settle(page);
     assert.ok((await page.locator("#map .label").count()) > 5);
     await page.locator("#routes tbody tr").last().click();
     assert.equal(await page.locator("#detail figure").count(), 1);

@@ -12,7 +12,7 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
  * Points are in pixels from the centre of the whole map, before any zooming.
  * @param {HTMLElement} element It must be in the document by the next frame.
  * @param {() => void} redraw
- * @param {(target: Element) => void} onTap
+ * @param {(target: Element, point: Point) => void} onTap It gets the point in the window.
  */
 function makeCamera(element, redraw, onTap) {
   const pane = html("div", { class: "pane" });
@@ -39,7 +39,7 @@ function makeCamera(element, redraw, onTap) {
     panning?.setOptions({ step: 0.7 * scale() });
   };
   element.addEventListener("pointerup", (event) => {
-    if (press !== null && Math.hypot(event.clientX - press.x, event.clientY - press.y) < 6) onTap(press.target);
+    if (press !== null && Math.hypot(event.clientX - press.x, event.clientY - press.y) < 6) onTap(press.target, press);
     press = null;
   });
   /** @type {(event: WheelEvent) => void} */

@@ -113,8 +113,10 @@ function mapView(choose) {
     ];
   });
 
-  const camera = makeCamera(element, redraw, (target) => {
-    const hit = target.closest("[data-route], [data-place]");
+  const camera = makeCamera(element, redraw, (target, { x, y }) => {
+    // A neighbour's wide grip may lie over a marker.
+    const under = document.elementsFromPoint(x, y).find((own) => own.matches(".customer"));
+    const hit = (under ?? target).closest("[data-route], [data-place]");
     const { route, place } = hit instanceof SVGElement ? hit.dataset : {};
     const own = {
       route: route === undefined ? null : Number(route),

@@ -50,7 +50,9 @@ function listView(choose) {
 function gauge(/** @type {Profile} */ profile) {
   const { low, high } = extent([...profile.arrivals, ...profile.departures]);
   const [lower, upper] = profile.range;
-  if (lower === null || upper === null || lower === upper) return valueText(profile, profile.isStock ? low : high);
+  if (lower === null || upper === null || lower === upper) {
+    return (profile.timeOfDay ? "until " : "") + valueText(profile, profile.isStock ? low : high);
+  }
   const share = (100 * (profile.isStock ? upper - low : high - lower)) / (upper - lower);
   return html("span", { class: "gauge", style: `--share: ${share}%` }, [`${Math.round(share)}%`]);
 }

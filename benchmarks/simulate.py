@@ -29,12 +29,11 @@ class Node:
     turn: int = 0
 
 
-def record(model: vrpmc.Model, data: str, settings: dict[str, str], workers: int) -> Node:
-    """Nodes branch sooner while there are too few for so many workers."""
+def record(model: vrpmc.Model, data: str, settings: dict[str, str], threads: int) -> Node:
     parts: list[str | dict[str, str]] = [data, settings]
     with model._run(parts, {}) as run, model._run(parts, {}) as other:
-        driver, worker = (Call(own, model.name, parts, {"threads": 1, "progress": False}) for own in (run, other))
-        root, tree = Node(driver.search(pause=(0.0, None), is_awaited=workers > 1).seconds), run.tree()
+        driver, worker = (Call(own, model.name, parts, {"threads": threads, "progress": False}) for own in (run, other))
+        root, tree = Node(driver.search(pause=(0.0, None)).seconds), run.tree()
         parents = dict.fromkeys(tree.open_nodes(), root)
         turn = 0
         while True:
@@ -43,7 +42,7 @@ def record(model: vrpmc.Model, data: str, settings: dict[str, str], workers: int
                 return root
             sent = time.perf_counter()
             other.tree().load(lent[1])
-            worker.search(pause=(0.0, None), is_awaited=len(parents) < workers)
+            worker.search(pause=(0.0, None))
             rest = other.tree().dump()
             received = time.perf_counter()
             tree.take_back(lent[0], rest)
@@ -85,16 +84,16 @@ def main() -> None:
     parser.add_argument("model")
     parser.add_argument("data")
     parser.add_argument("settings", nargs="*", metavar="NAME=VALUE")
-    parser.add_argument("--awaited-by", type=int, default=1, metavar="WORKERS", help="record the tree for so many")
+    parser.add_argument("--threads", type=int, default=1, help="for each node, which then takes as many workers")
     args = parser.parse_args()
     settings = dict(own.split("=", 1) for own in args.settings)
-    root = record(vrpmc.Model(args.model), args.data, settings, args.awaited_by)
+    root = record(vrpmc.Model(args.model), args.data, settings, args.threads)
     nodes = descendants(root)
     total = root.seconds + sum(node.seconds for node in nodes)
     megabytes = sum(node.size for node in nodes) / max(1, len(nodes)) / 1e6
     print(f"{1 + len(nodes)} nodes in {total:.1f} s, the root in {root.seconds:.1f} s, {megabytes:.2f} MB to a node")
     for workers in WORKERS:
-        end, driver = replay(root, workers)
+        end, driver = replay(root, workers // args.threads)
         print(
             f"simulated on {workers}: {end:.1f} s, {total / end:.1f} times as fast; "
             f"the root takes {root.seconds / end:.0%}, the driver {driver:.0%}"

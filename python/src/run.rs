@@ -51,7 +51,6 @@ pub struct Search {
     title: String,
     /// With a pause, the run keeps its checkpoint. It has the seconds and the open nodes after which to end.
     pause: Option<(Option<f64>, Option<usize>)>,
-    is_awaited: bool,
 }
 
 /// An outcome as all that a result shows, so that the instance can be freed.
@@ -328,7 +327,6 @@ impl Run {
         (options.root_only, options.relax, options.certify) = (search.root_only, search.relax, search.certify);
         (options.log_rounds, options.keep_master) = (search.log_rounds, search.keep_master);
         options.resume = locked(&self.search).clone();
-        options.pause.is_awaited = search.is_awaited;
         let (after, at_open_nodes) = search.pause.unwrap_or_default();
         (options.pause.after, options.pause.at_open_nodes) = (after.map(Duration::from_secs_f64), at_open_nodes);
         let (kept, files) = (self.search.clone(), self.files.clone());

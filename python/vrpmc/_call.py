@@ -51,7 +51,6 @@ class Call:
             "start": result_file(options.get("start"), "the start"),
             "title": " · ".join(os.path.basename(own).encode(errors="replace").decode() for own in files),
             "pause": None,
-            "is_awaited": False,
         }
         separator, watch = options.get("separator"), options.get("watch")
         variables = run.variables() if separator else None

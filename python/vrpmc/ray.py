@@ -41,6 +41,8 @@ __all__ = ["batch", "solve"]
 SLICE = 1.0
 SLICE_FACTOR = 20
 MAX_LENT = 16
+# While nodes are too few for the workers, one node gets the cores of several, but no more threads than this.
+MAX_THREADS = 4
 RETRIES = 10
 # The next checkpoint waits this many times as long as the last has taken.
 SAVING_FACTOR = 40
@@ -76,7 +78,7 @@ def _prepare(job: _Job, time_left: float | None) -> None:
 
 
 def _search(
-    job: _Job, time_left: float | None, part: bytes, seconds: float, nodes: int | None
+    job: _Job, time_left: float | None, part: bytes, seconds: float, nodes: int | None, threads: int
 ) -> tuple[bytes, str | None, list[Round], float]:
     """What is left of the part, why the search has ended, its rounds, and the seconds that it took besides its nodes."""
     _prepare(job, time_left)
@@ -86,7 +88,7 @@ def _search(
     tree = call.run.tree()
     with translated({}):
         tree.load(part)
-        result = call.search(pause=(seconds, None), node_limit=nodes)
+        result = call.search(pause=(seconds, None), node_limit=nodes, threads=threads)
     rest = tree.dump()
     searching = sum(own for work, own in result.time_split.items() if work != "compiling")
     return rest, result.ending, rounds, max(0.0, time.monotonic() - began - searching)
@@ -110,12 +112,16 @@ class _Driver:
     def __init__(self, call: Call, job: _Job, workers: int, started: float, options: Solving) -> None:
         self.call, self.tree, self.workers, self.started = call, call.run.tree(), workers, started
         self.time_limit, self.node_limit = options.get("time_limit"), options.get("node_limit")
-        remote = ray.remote(num_cpus=job.options["threads"], max_retries=RETRIES)
+        self.threads = job.options["threads"]
+        cores = min(filter(None, (node["Resources"].get("CPU") for node in ray.nodes() if node["Alive"])), default=1)
+        # The most workers that one task stands for. It must fit on any machine.
+        self.widest = max(1, min(workers, int(min(cores, MAX_THREADS)) // self.threads))
+        remote = ray.remote(num_cpus=self.threads, max_retries=RETRIES)
         self.job, self.task = ray.put(job), remote(_search)
         # The workers compile while the root is solved here.
         self.preparing = [remote(_prepare).remote(self.job, self.time_left()) for _ in range(workers)]
-        # By task: its ticket, and the nodes that it may solve.
-        self.tasks: dict[Any, tuple[int, int]] = {}
+        # By task: its ticket, the nodes that it may solve, and the workers that it stands for.
+        self.tasks: dict[Any, tuple[int, int, int]] = {}
         self.first_node = self.tree.figures()[0]
         self.overhead = self.next_save = 0.0
         self.is_full = self.is_stopped = False
@@ -129,14 +135,18 @@ class _Driver:
     def nodes_left(self) -> int | None:
         if self.node_limit is None:
             return None
-        promised = sum(nodes for _, nodes in self.tasks.values())
+        promised = sum(nodes for _, nodes, _ in self.tasks.values())
         return max(0, self.node_limit - (self.tree.figures()[0] - self.first_node) - promised)
+
+    def idle(self) -> int:
+        return self.workers - sum(width for _, _, width in self.tasks.values())
 
     def solve(self) -> Result:
         """Each turn solves a root here, or ends a ranked objective and solves the next root."""
         open_nodes: int | None = 2
+        threads = max(self.threads, min(self.widest * self.threads, os.cpu_count() or 1))
         while True:
-            result = self.call.search(pause=(None, open_nodes), node_limit=self.nodes_left() or None)
+            result = self.call.search(pause=(None, open_nodes), node_limit=self.nodes_left() or None, threads=threads)
             if result.ending != "node_limit" or open_nodes == 0 or self.nodes_left() == 0:
                 return result
             try:
@@ -156,7 +166,7 @@ class _Driver:
                 for task in ray.wait(list(self.tasks), timeout=0.1)[0]:
                     self.take_back(task)
         finally:
-            for task, (ticket, _) in self.tasks.items():
+            for task, (ticket, _, _) in self.tasks.items():
                 ray.cancel(task, force=True)
                 self.tree.take_back(ticket, None)
             self.tasks.clear()
@@ -167,7 +177,7 @@ class _Driver:
         # The workers keep the limit themselves, and bring their progress back.
         if self.is_stopped or left == 0 and self.seconds() > (self.time_limit or 0) + 1:
             return False
-        while (idle := self.workers - len(self.tasks)) and not self.is_full and left != 0 and self.nodes_left() != 0:
+        while (idle := self.idle()) and not self.is_full and left != 0 and self.nodes_left() != 0:
             waiting, nodes = len(self.tree.open_nodes()), self.nodes_left()
             lent = self.tree.lend(min(max(1, waiting // (2 * self.workers)), MAX_LENT))
             if lent is None:
@@ -175,7 +185,10 @@ class _Driver:
             # While another worker may run dry, children come back at once.
             seconds = max(SLICE, SLICE_FACTOR * self.overhead) if waiting >= idle + self.workers else 0.0
             nodes = nodes and -(-nodes // idle)
-            self.tasks[self.task.remote(self.job, left, lent[1], seconds, nodes)] = lent[0], nodes or 0
+            width = max(1, min(self.widest, idle // waiting))
+            threads = width * self.threads
+            task = self.task.options(num_cpus=threads).remote(self.job, left, lent[1], seconds, nodes, threads)
+            self.tasks[task] = lent[0], nodes or 0, width
         return bool(self.tasks)
 
     def take_back(self, task: Any) -> None:
@@ -201,8 +214,8 @@ class _Driver:
 def solve(model: Model | Path, *data: Data, workers: int | None = None, **options: Unpack[Solving]) -> Result:
     """The same as `vrpmc.solve`, with the subtrees on `workers` tasks at a time.
 
-    `threads` and `memory_limit` are those of each worker, and of the root, which is solved here. `threads` is 1 by
-    default, and there are as many workers as the cluster's cores allow.
+    `threads` and `memory_limit` are those of each worker. `threads` is 1 by default, and there are as many workers as
+    the cluster's cores allow. The root is solved here. It, and any node while workers are idle, gets their threads too.
     """
     started = time.monotonic()
     check({**options, "workers": workers}, [*Solving.__annotations__, "workers"])

@@ -26,8 +26,6 @@ pub struct Pause {
     pub after: Option<Duration>,
     /// Once so many nodes are open, and a node is solved. With 0, no node is.
     pub at_open_nodes: Option<usize>,
-    /// Whether other workers are idle until they get its nodes. A node then branches sooner, as it does for an idle thread.
-    pub is_awaited: bool,
 }
 
 pub(crate) struct Saver<'a> {
@@ -50,10 +48,6 @@ impl Default for Saver<'_> {
 }
 
 impl<'a> Saver<'a> {
-    pub fn is_awaited(&self) -> bool {
-        self.pause.is_awaited
-    }
-
     /// `problem` is the hash of the IR. It fails if the run cannot go on from `resumed`.
     pub fn new(
         problem: String,

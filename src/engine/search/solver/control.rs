@@ -93,8 +93,7 @@ impl NodeSolver<'_, '_> {
         let Some(gain) = self.rounds.gain else { return history.has_rank_one || branching_gain < DECISIVE_GAIN * gap };
         let pricing_slowdown = (history.last_pricing as f64 / self.easy_pricing() as f64).max(1.0);
         let handicap = if self.has_pool() { 1.0 } else { pricing_slowdown.powf(SLOWDOWN_POWER) };
-        let share =
-            if self.context.workers.idle() > 0 || self.search.saver.is_awaited() { IDLE_CUT_SHARE } else { CUT_SHARE };
+        let share = if self.context.workers.idle() > 0 { IDLE_CUT_SHARE } else { CUT_SHARE };
         gain > handicap * (share * branching_gain).max(MIN_GAIN * gap)
     }
 }

@@ -141,6 +141,11 @@ impl<'a> Parser<'a> {
         let (token, outer) = (self.tokens[self.next], self.tokens[opener].indent);
         if token.text == "}" {
             return token.starts_line && token.indent < outer;
+        } else if token.text == "else"
+            && ["if", "else"].contains(&self.tokens[opener].text)
+            && self.tokens[self.next - 1].text != "}"
+        {
+            return true;
         }
         let first = self.tokens[brace + 1];
         let is_indented = !first.starts_line || first.indent > outer;

@@ -113,7 +113,8 @@ class _Driver:
         self.call, self.tree, self.workers, self.started = call, call.run.tree(), workers, started
         self.time_limit, self.node_limit = options.get("time_limit"), options.get("node_limit")
         self.threads = job.options["threads"]
-        cores = min(filter(None, (node["Resources"].get("CPU") for node in ray.nodes() if node["Alive"])), default=1)
+        machines = [own["Resources"] for own in ray.nodes() if own["Alive"]]  # type: ignore[no-untyped-call]
+        cores = min((own["CPU"] for own in machines if own.get("CPU")), default=1)
         # The most workers that one task stands for. It must fit on any machine.
         self.widest = max(1, min(workers, int(min(cores, MAX_THREADS)) // self.threads))
         remote = ray.remote(num_cpus=self.threads, max_retries=RETRIES)

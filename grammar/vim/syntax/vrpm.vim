@@ -21,7 +21,7 @@ syntax match vrpmConstant /\v<%(inf|true|false|vertices|cost)>/
 syntax match vrpmType /\v%(:\s*)@8<=<%(int|real|bool|text)>/
 syntax match vrpmFunction /\v<\K\k*\ze\(/
 execute 'syntax match vrpmStatement /\v%(%(^|[;{}]|<%(source|sink|mapped|exact))\s*)@80<='
-      \ . s:AnyOf(s:statements) . '%(\(|\s*%([:.[]|[-+]?\=))@!/'
+      \ . s:AnyOf(s:statements) . '%(\(|\s*%([:.,}[]|[-+]?\=))@!/'
 execute 'syntax match vrpmControl /\v' . s:AnyOf(s:controls) . '/'
 execute 'syntax match vrpmWordOperator /\v' . s:AnyOf(s:operators) . '/'
 execute 'syntax match vrpmClause /\v%(%(\k|[])])\s+|^\s*)@80<=' . s:AnyOf(s:clauses)

@@ -62,7 +62,11 @@ fn near_miss(Miss { resource, time_of_day, value, limit, graph, vertex, is_on_ar
     };
     let side = if value < limit { "least" } else { "most" };
     let times = time_of_day.map(|unit| [value, limit].map(|own| TimeOfDay(own * unit).to_string()));
-    let [value, limit] = times.filter(|own| own[0] != own[1]).unwrap_or_else(|| distinct(*value, *limit));
+    let [value, limit] = match times.filter(|own| own[0] != own[1]) {
+        // The model and the JSON have the limit as a number.
+        Some([time, bound]) => [time, format!("{bound} ({})", Number(*limit))],
+        None => distinct(*value, *limit),
+    };
     format!("{graph}: {when}`{resource}` would be {value} {place} {vertex}, but must be at {side} {limit}")
 }
 

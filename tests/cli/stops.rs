@@ -51,7 +51,9 @@ fn a_workbook_has_a_sheet_for_each_route_and_one_of_those_not_served() {
         sheets.iter().flat_map(|own| own.1.rows()).find(|row| row.contains(&Data::String("=1+1".into()))).unwrap();
     assert!(matches!(&mill[6], Data::DateTime(time) if (time.as_f64() * 1440.0 - 490.0).abs() < 1e-6), "{mill:?}");
     assert!(
-        sheets[2].1[(1, 1)].to_string().contains("`time` would be 14:40 on reaching finish, but must be at most 12:00")
+        sheets[2].1[(1, 1)]
+            .to_string()
+            .contains("`time` would be 14:40 on reaching finish, but must be at most 12:00 (720)")
     );
     assert!(
         book.worksheet_formula("Route 1").unwrap().is_empty() && book.worksheet_formula("Route 2").unwrap().is_empty()

@@ -60,6 +60,16 @@ class _Job:
     logs_rounds: bool
 
 
+@dataclass
+class _Loan:
+    """What the driver keeps of a task."""
+
+    ticket: int
+    # The nodes that it may solve, and the workers that it stands for.
+    nodes: int
+    width: int
+
+
 # On a worker: the last job with its compiled instance, and the rounds of the task at hand.
 _prepared: dict[str, tuple[Call, list[Round]]] = {}
 
@@ -121,8 +131,7 @@ class _Driver:
         self.job, self.task = ray.put(job), remote(_search)
         # The workers compile while the root is solved here.
         self.preparing = [remote(_prepare).remote(self.job, self.time_left()) for _ in range(workers)]
-        # By task: its ticket, the nodes that it may solve, and the workers that it stands for.
-        self.tasks: dict[Any, tuple[int, int, int]] = {}
+        self.tasks: dict[Any, _Loan] = {}
         self.first_node = self.tree.figures()[0]
         self.overhead = self.next_save = 0.0
         self.is_full = self.is_stopped = False
@@ -136,11 +145,11 @@ class _Driver:
     def nodes_left(self) -> int | None:
         if self.node_limit is None:
             return None
-        promised = sum(nodes for _, nodes, _ in self.tasks.values())
+        promised = sum(loan.nodes for loan in self.tasks.values())
         return max(0, self.node_limit - (self.tree.figures()[0] - self.first_node) - promised)
 
     def idle(self) -> int:
-        return self.workers - sum(width for _, _, width in self.tasks.values())
+        return self.workers - sum(loan.width for loan in self.tasks.values())
 
     def solve(self) -> Result:
         """Each turn solves a root here, or ends a ranked objective and solves the next root."""
@@ -167,9 +176,9 @@ class _Driver:
                 for task in ray.wait(list(self.tasks), timeout=0.1)[0]:
                     self.take_back(task)
         finally:
-            for task, (ticket, _, _) in self.tasks.items():
+            for task, loan in self.tasks.items():
                 ray.cancel(task, force=True)
-                self.tree.take_back(ticket, None)
+                self.tree.take_back(loan.ticket, None)
             self.tasks.clear()
 
     def lend(self) -> bool:
@@ -189,12 +198,12 @@ class _Driver:
             width = max(1, min(self.widest, idle // waiting))
             threads = width * self.threads
             task = self.task.options(num_cpus=threads).remote(self.job, left, lent[1], seconds, nodes, threads)
-            self.tasks[task] = lent[0], nodes or 0, width
+            self.tasks[task] = _Loan(lent[0], nodes or 0, width)
         return bool(self.tasks)
 
     def take_back(self, task: Any) -> None:
         rest, ending, rounds, self.overhead = _get(task)
-        self.tree.take_back(self.tasks.pop(task)[0], rest)
+        self.tree.take_back(self.tasks.pop(task).ticket, rest)
         # What is too large for a worker would only come back again.
         self.is_full |= ending == "memory_limit"
         if (began := self.seconds()) >= self.next_save:

@@ -114,8 +114,7 @@ pub(super) fn advice(written: &Written) -> Option<String> {
                                  and other numbers without a zero in front"
             .to_owned(),
         Doubt::Formula | Doubt::FormulaText => {
-            "the formula was never calculated: open the file in a spreadsheet program, \
-                           recalculate it and save it"
+            "the formula was never calculated: open the file in a spreadsheet program, recalculate it and save it"
                 .to_owned()
         }
         Doubt::Failure => "the cell's formula failed in the spreadsheet".to_owned(),

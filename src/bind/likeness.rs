@@ -130,6 +130,7 @@ mod tests {
             ("duration", "Travel time|durations|time_matrix", "distance|Notes"),
             ("max_duration", "Shift length (h)|Duration limit|Max route duration|duration|Max time", "max_distance"),
             ("dump_time", "Dump|Time to dump", "time|Start time"),
+            ("kind", "Type|Role|Kinds", "Time|Rate"),
             ("y", "Y", "x|Year"),
         ] {
             let wrong = |names: &'static str, is_meant| {

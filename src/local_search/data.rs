@@ -55,13 +55,17 @@ impl<'a, const R: usize> SearchData<'a, R> {
         let is_required = |set: u32| formulation.sets.get(set as usize).is_some_and(|set| set.is_required);
         let is_required: Vec<bool> =
             shape.partners.iter().zip(0..).map(|(&partner, set)| is_required(set) || is_required(partner)).collect();
+        let patterns = if shape.has_pairs { Patterns::default() } else { Patterns::new(formulation) };
+        let required = is_required.iter().filter(|&&own| own).count();
+        let is_mostly_required =
+            required == sets || 2 * required > sets && patterns.groups.is_empty() && formulation.free.is_empty();
         let mut data = Self {
             formulation,
             blanks: graphs.iter().enumerate().map(|(subproblem, graph)| Route::blank(subproblem, graph)).collect(),
             neighbours: shape::neighbours(formulation, &measures),
-            patterns: if shape.has_pairs { Patterns::default() } else { Patterns::new(formulation) },
+            patterns,
             has_optional_sets: is_required.contains(&false),
-            is_mostly_required: false,
+            is_mostly_required,
             has_choices: graphs.iter().any(|graph| graph.has_choices),
             is_required,
             orders: orders(&graphs, sets, shape.slot_count.min(R)),
@@ -75,9 +79,6 @@ impl<'a, const R: usize> SearchData<'a, R> {
                 .map(|subproblem| route_cost(&subproblem.network, &formulation.scale))
                 .fold(f64::INFINITY, f64::min),
         };
-        let required = data.is_required.iter().filter(|&&own| own).count();
-        data.is_mostly_required =
-            required == sets || 2 * required > sets && data.patterns.groups.is_empty() && formulation.free.is_empty();
         data.measure_near_legs();
         data
     }

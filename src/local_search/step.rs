@@ -37,8 +37,9 @@ impl<const R: usize> State<'_, R> {
             self.ruin_patterns(data, seed);
         }
         let ceiling = threshold + if data.can_polish() { TUNING.polish_margin * data.unit } else { 0.0 };
-        let only_adds = data.is_mostly_required && data.formulation.free.is_empty();
-        let may_give_up = only_adds && !self.chance(TUNING.thorough);
+        // Once a step costs too much, only an insertion that gains could save it.
+        let rarely_gains = data.is_mostly_required && data.formulation.free.is_empty();
+        let may_give_up = rarely_gains && !self.chance(TUNING.thorough);
         self.recreate(data, bias, if may_give_up { ceiling } else { f64::INFINITY });
 
         let score = self.score(data);

@@ -30,11 +30,11 @@ pub(super) fn detect(
         let keeps_stops = !network.is_repeatable.contains(&true)
             && arcs.iter().zip(stops.iter()).all(|(&image, own)| own.iter().eq(stops[image as usize].iter().rev()));
         let symmetry = Symmetry { vertices, arcs, keeps_stops };
-        let keeps_terms = |terms: &Lists<(u32, f64)>, images: &[u32]| {
-            images.iter().enumerate().all(|(original, &image)| terms[original] == terms[image as usize])
-        };
-        (keeps_terms(&network.vertex_terms, &symmetry.vertices)
-            && keeps_terms(&network.arc_terms, &symmetry.arcs)
+        // Every path has both ends, so what they add to the rows, such as a count of paths, need not agree.
+        let mut inner = (0..network.vertex_count()).filter(|vertex| ![SOURCE, SINK].contains(vertex));
+        let Network { vertex_terms, arc_terms, .. } = &*network;
+        (inner.all(|vertex| vertex_terms[vertex] == vertex_terms[symmetry.vertices[vertex] as usize])
+            && arc_terms.iter().zip(&symmetry.arcs).all(|(terms, &image)| *terms == arc_terms[image as usize])
             && symmetry.preserves(network, &network.arcs.costs, step))
         .then_some(symmetry)
     });

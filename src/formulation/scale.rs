@@ -72,6 +72,12 @@ impl Scale {
         (self.to_model(scaled) * self.factor).abs()
     }
 
+    /// What a gap at this value is wide or narrow against. Penalties for skipped sets are prizes here, which swell the value
+    /// until the model's constant takes them out again. Any other constant says nothing of the gap.
+    pub fn size(&self, scaled: f64) -> f64 {
+        scaled.abs().min(self.magnitude(scaled)).max(self.typical)
+    }
+
     /// The step in the model's units.
     pub fn model_step(&self) -> Option<f64> {
         self.step.map(|step| step / self.factor.abs())

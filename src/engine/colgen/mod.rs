@@ -193,6 +193,7 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
         let Formulation { scale, classes, large_prizes, .. } = self.context.formulation;
         let size = (value + large_prizes.iter().sum::<f64>())
             .abs()
+            .min(scale.size(value))
             .clamp(scale.typical, MAX_COST_PER_SET * scale.typical * classes.count as f64);
         let branching_gain = self.options.branching_gain.unwrap_or(f64::INFINITY);
         let gap = (self.cutoff() - value).abs().min(GAP_IN_BRANCHINGS * branching_gain);

@@ -81,7 +81,7 @@ impl IncumbentStore<'_> {
     /// How far the bound is below the incumbent or a given cutoff, as a share of it.
     pub fn relative_gap(&self) -> f64 {
         let status = locked(&self.status);
-        let gap = |value: f64| (value - status.bound) / value.abs().max(self.context.formulation.scale.typical);
+        let gap = |value: f64| (value - status.bound) / self.context.formulation.scale.size(value);
         let best = status.incumbent.as_ref().map_or(self.cutoff(), |incumbent| incumbent.value);
         if best.is_finite() { gap(best) } else { f64::INFINITY }
     }

@@ -41,9 +41,12 @@ impl NodeSolver<'_, '_> {
     pub(super) fn gap(&self) -> f64 {
         let value = self.master.value();
         let cutoff = self.cutoff();
-        let share = if cutoff.is_finite() { WIDEST_GAP } else { 1.0 / UNKNOWN_GAP };
-        let size = if cutoff.is_finite() { value.abs().max(cutoff.abs()) } else { value.abs() };
-        (cutoff - value).clamp(1e-3, share * size.max(self.context.formulation.scale.typical))
+        let scale = &self.context.formulation.scale;
+        let widest = match cutoff.is_finite() {
+            true => WIDEST_GAP * scale.size(value).max(scale.size(cutoff)),
+            false => scale.size(value) / UNKNOWN_GAP,
+        };
+        (cutoff - value).clamp(1e-3, widest)
     }
 
     /// The work of exact pricing without rank-1 cuts. Below a few milliseconds it is not what a round costs.
@@ -74,9 +77,7 @@ impl NodeSolver<'_, '_> {
     }
 
     pub(super) fn should_weigh_branching(&self) -> bool {
-        let (gap, value, scale) = (self.gap(), self.master.value(), &self.context.formulation.scale);
-        // Penalties for skipped sets are prizes here, which swell the value. The model's constant takes them out again.
-        let size = value.abs().min(scale.magnitude(value));
+        let (gap, size) = (self.gap(), self.context.formulation.scale.size(self.master.value()));
         match self.node.warm.history.branching_gain {
             _ if self.context.settings.root_only => false,
             Some(_) => !self.cuts_pay(),

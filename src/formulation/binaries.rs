@@ -14,6 +14,20 @@ pub(crate) struct BinaryResources {
     pub arcs: Vec<Flip>,
     /// Forward and backward, by vertex and then binary resource: the highest main value with which the binary resource can still flip.
     pub deadlines: [Vec<f64>; 2],
+    /// By binary resource, and the bits of those that have one.
+    pub deliveries: Vec<Option<Delivery>>,
+    pub requests: Bits,
+}
+
+/// The one vertex that turns a binary resource off, which every path must do.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Delivery {
+    pub vertex: usize,
+    /// By vertex: the least that the way from there consumes of the main resource.
+    pub distances: Vec<f64>,
+    /// Present if a path without the request can take any way on of one with it, but for a shortcut past the delivery.
+    /// These are the arcs into the delivery from whose tails it does so.
+    pub entries: Option<Vec<u32>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -18,7 +18,7 @@ use crate::ir::{GraphId, NameId, SetId, VariableId};
 use crate::tolerance::{DERIVED_LIMIT, MIN_ROUNDOFF};
 use crate::util::lists::Lists;
 
-pub(crate) use binaries::{BinaryResources, Bits, Flip};
+pub(crate) use binaries::{BinaryResources, Bits, Delivery, Flip};
 pub(crate) use choices::{Leeway, Scheme, schedule};
 pub(crate) use classes::VertexClasses;
 pub(crate) use extension::{ResourceDependency, ResourceExtension};

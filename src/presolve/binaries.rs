@@ -57,7 +57,7 @@ pub(super) fn describe(network: &Network, count: usize, budget: &Budget<'_>) -> 
     let vertices = network.vertex_count();
     let arcs = vec![Flip::default(); network.arc_count()];
     let deadlines = [(); 2].map(|()| vec![0.0; vertices * count]);
-    let mut binaries = BinaryResources { first, count, last: 0, arcs, deadlines };
+    let mut binaries = BinaryResources { first, count, last: 0, arcs, deadlines, deliveries: Vec::new(), requests: 0 };
     for binary in 0..count {
         let slots = [first + 2 * binary, first + 2 * binary + 1];
         binaries.last |= Bits::from(final_values(network, slots)[1]) << binary;

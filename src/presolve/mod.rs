@@ -8,6 +8,7 @@ mod capacity;
 mod choices;
 mod contract;
 mod cycles;
+mod deliveries;
 mod divisors;
 mod explain;
 mod fold;
@@ -19,6 +20,7 @@ mod prizes;
 mod resources;
 mod rows;
 mod scale;
+mod shortcuts;
 mod slope;
 mod step;
 mod subproblems;
@@ -163,7 +165,9 @@ fn prepare(
         let others = (0..network.resources.len()).filter(|resource| !pairs.as_flattened().contains(resource));
         resources::reorder(network, &others.chain(pairs.concat()).collect::<Vec<_>>(), budget)?;
         tighten(network, budget)?;
-        network.binaries = Some(binaries::describe(network, pairs.len(), budget)?);
+        let mut binaries = binaries::describe(network, pairs.len(), budget)?;
+        deliveries::find(network, &mut binaries, classes, budget)?;
+        network.binaries = Some(binaries);
     }
     budget.reserve(if network.resource_model().has_dependent_costs() { 16 * network.arc_count() } else { 0 })?;
     network.slope = slope::detect(network).filter(|_| !techniques.no_slope && network.choices.is_none());

@@ -66,6 +66,8 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::Contraction => [180, 80],
         Technique::Symmetry => [40, 15],
         Technique::BinaryResources => [50, 20],
+        Technique::DeliveryDeadlines => [15, 5],
+        Technique::SkippedDeliveries => [8, 3],
         Technique::Slope => [25, 10],
         Technique::ResourceSums => [7, 3],
         Technique::Trips => [15, 3],

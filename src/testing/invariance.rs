@@ -72,22 +72,23 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
     }
 }
 
-/// Mapped variables and negative consumptions must lose neither the optimum nor contraction.
+/// Mapped variables and negative consumptions must lose neither the optimum, nor contraction, nor symmetry.
 #[test]
 fn a_model_in_the_style_of_the_papers_is_solved_as_the_bundled_one_is() {
     for name in ["mdvrpi", "clarpif", "gvrp"] {
-        let read = |path: String| std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let read = |path: &str| std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let [bundled, paper] =
             [format!("models/{name}.vrpm"), format!("benchmarks/models/{name}_paper.vrpm")].map(|path| {
-                let model = Model::compile(name, &read(path)).unwrap();
+                let model = Model::compile(name, &read(&path)).unwrap();
                 let mut data = Data::default();
                 model
-                    .read_data(&mut data, "data.json", read(format!("examples/{name}.json")).as_bytes(), None)
+                    .read_data(&mut data, "data.json", read(&format!("examples/{name}.json")).as_bytes(), None)
                     .unwrap();
                 let instance = model.instantiate(&data).unwrap();
                 let outcome =
                     engine::solve(instance.problem(), &Settings::default(), &Stop::default(), &mut |_| {}).unwrap();
                 assert!(outcome.status == Status::Optimal && outcome.tally[Contraction] > 0, "{name}: {outcome:?}");
+                assert!(name == "clarpif" || outcome.tally[Symmetry] > 0, "{path} is not symmetric");
                 outcome.objective.unwrap()
             });
         assert!((bundled - paper).abs() < 1e-6, "{name}: {paper} for {bundled}");
@@ -97,6 +98,12 @@ fn a_model_in_the_style_of_the_papers_is_solved_as_the_bundled_one_is() {
 pub(super) fn row(model: &str, id: usize, random: &mut SmallRng) -> Value {
     let [x, y, ready] = [60, 60, 300].map(|end| random.random_range(0..end));
     let (demand, ready, due) = if id == 0 { (0, 0, 600) } else { (random.random_range(1..12), ready, ready + 120) };
+    // A delivery must come after its pickup.
+    let (ready, due) = if model == "pdptw" && id > 0 && id.is_multiple_of(2) {
+        (ready / 2 + 250, due / 2 + 300)
+    } else {
+        (ready, due)
+    };
     let kind = match (id, model) {
         (0, _) | (1, "mdvrpi") => "depot",
         _ => "customer",
@@ -145,7 +152,18 @@ fn with_depots_and_refills() {
         "mdvrpi",
         16,
         json!({"capacity": 20, "vehicles": 6, "max_duration": 190}),
-        [&[Contraction, CapacityCuts], &[KPathCuts, FalseGap]],
+        [&[Contraction, Symmetry, CapacityCuts], &[KPathCuts, FalseGap]],
+    );
+}
+
+#[test]
+fn with_pickups_and_deliveries() {
+    let request = |pickup: usize| json!({"pickup": pickup, "delivery": pickup + 1, "demand": 1 + pickup % 5});
+    check(
+        "pdptw",
+        22,
+        json!({"depot": 0, "capacity": 12, "requests": Value::from_iter((1..22).step_by(2).map(request))}),
+        [&[DeliveryDeadlines, SkippedDeliveries], &[Fixing, Enumeration]],
     );
 }
 

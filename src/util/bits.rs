@@ -50,3 +50,9 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
         position
     })
 }
+
+/// The same for a double word.
+#[inline(always)]
+pub(crate) fn wide_ones(bits: u128) -> impl Iterator<Item = usize> {
+    ones(bits as u64).chain(ones((bits >> 64) as u64).map(|position| 64 + position))
+}

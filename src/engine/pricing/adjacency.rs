@@ -9,7 +9,7 @@ use super::cut_states::CutStateLayout;
 use super::label::{BinaryWord, Label, LeewaySlot, Shape};
 use super::layout::Layout;
 use crate::formulation::{BinaryResources, Bits, ClassId, Network, ResourceExtension, SINK, SOURCE};
-use crate::util::bits::ones;
+use crate::util::bits::{ones, wide_ones};
 use crate::util::lists::Lists;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -294,10 +294,7 @@ impl<'a> Adjacency<'a> {
             (new, new, self.network.tail(arc))
         };
         let deadlines = &binaries.deadlines[self.direction as usize][vertex * binaries.count..];
-        binaries.arcs[arc].admits(at_tail)
-            && ones(pending as u64)
-                .chain(ones((pending >> 64) as u64).map(|binary| 64 + binary))
-                .all(|binary| main <= deadlines[binary])
+        binaries.arcs[arc].admits(at_tail) && wide_ones(pending).all(|binary| main <= deadlines[binary])
     }
 
     /// Completes the values and the leeway of a label that has crossed an arc, and gives its dependent cost.

@@ -5,10 +5,12 @@ use std::ops::Range;
 use super::adjacency::{Adjacency, arrive};
 use super::completion::Completion;
 use super::cut_states::CutStateLayout;
+use super::deadlines::Deadlines;
 use super::kernel::LANES;
 use super::knapsack::KnapsackDp;
-use super::label::{Label, LeewaySlot, Shape};
+use super::label::{BinaryWord, Label, LeewaySlot, Shape};
 use super::queue::{PendingExtension, Queue};
+use super::skips::SkipPrices;
 use super::store::{Dominance, Store};
 use crate::control::Work;
 use crate::engine::runtime::{Abort, WorkMeter};
@@ -28,6 +30,10 @@ pub(super) struct Labeling<'a, S: Shape> {
     pub max_dominators: usize,
     /// See `Store::trims_away`.
     pub by_parts: bool,
+    /// Whether a label must have the time for all its deliveries together.
+    pub has_deadlines: bool,
+    /// Present if labels with fewer open requests may dominate.
+    pub skips: Option<&'a SkipPrices>,
     /// The most labels that a vertex gets from one bucket. Fewer than all lose paths.
     pub beam: u32,
     /// Labels go no higher on the main resource.
@@ -47,11 +53,12 @@ pub(super) struct Worklist {
     wave: Vec<PendingExtension>,
     /// By vertex: the last bucket from which it got labels, and how many.
     admitted: Vec<(usize, u32)>,
+    deadlines: Deadlines,
 }
 
 impl Worklist {
     pub fn new(queue: Queue, share: Share, vertices: usize) -> Self {
-        Self { queue, share, wave: Vec::new(), admitted: vec![(0, 0); vertices] }
+        Self { queue, share, wave: Vec::new(), admitted: vec![(0, 0); vertices], deadlines: Deadlines::default() }
     }
 }
 
@@ -158,7 +165,9 @@ impl<S: Shape> Labeling<'_, S> {
             }
             _ => store.dominates(place, label, self.dominance, self.cut_states, meter),
         };
-        if is_dominated {
+        let by_skipping =
+            |skips| store.dominates_by_skipping(place, label, (self.dominance, skips), self.cut_states, meter);
+        if is_dominated || S::IS_GENERAL && self.skips.is_some_and(by_skipping) {
             return None;
         }
         label.needed = match self.dominance {
@@ -192,7 +201,7 @@ impl<S: Shape> Labeling<'_, S> {
         (vertex, parent): (usize, usize),
         done: f64,
         scratch: &mut Label<S>,
-        Worklist { queue, share, .. }: &mut Worklist,
+        Worklist { queue, share, deadlines, .. }: &mut Worklist,
         meter: &mut WorkMeter<'_>,
     ) {
         let label = &store.labels[parent];
@@ -217,8 +226,18 @@ impl<S: Shape> Labeling<'_, S> {
                 {
                     continue;
                 }
+                let open = scratch.binaries.bits();
+                if open != 0
+                    && self.has_deadlines
+                    && scratch.main() > deadlines.at(self.adjacency.network, step.head as usize, open, &mut meter.work)
+                {
+                    continue;
+                }
                 arrive(self.cut_states, step, scratch);
                 let mut key = scratch.cost;
+                if let Some(skips) = self.skips.filter(|_| open != 0 && self.beam < u32::MAX) {
+                    key += skips.debt * f64::from(open.count_ones());
+                }
                 if let Some((knapsack, threshold)) = self.knapsack {
                     let hope =
                         key + knapsack.bound(self.adjacency.direction, step.head as usize, scratch.values.as_ref());

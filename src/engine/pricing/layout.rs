@@ -2,6 +2,7 @@
 
 use super::cut_states::CutStateLayout;
 use super::graph::PricingGraph;
+use super::skips::SkipPrices;
 use crate::engine::types::{NgSets, Rule, RyanFosterResource, narrowed};
 use crate::formulation::{NetworkArcId, ResourceExtension, SubproblemId};
 
@@ -15,6 +16,8 @@ pub(super) struct Layout<'a> {
     pub pair_resources: Vec<RyanFosterResource>,
     /// The reduced cost of one unit paid by a program.
     pub dependent_cost: f64,
+    /// Present if forward labels with fewer open requests may dominate, with the midpoint that then applies.
+    pub skips: Option<(SkipPrices, f64)>,
 }
 
 impl Layout<'_> {

@@ -13,6 +13,7 @@ use super::knapsack::KnapsackDp;
 use super::label::{Bounded, Fixed, General, Shape};
 use super::labeling::Labeling;
 use super::layout::Layout;
+use super::skips::SkipPrices;
 use super::store::{Dominance, Store};
 use super::terms::EdgeTerms;
 use crate::control::Work;
@@ -29,6 +30,8 @@ pub(super) struct Plan {
     pub beam: u32,
     /// Whether several labels may dominate a trade-off together, each on a part of it.
     pub by_parts: bool,
+    /// See `Labeling::has_deadlines`.
+    pub has_deadlines: bool,
     /// Ignore all resources but the main one. The paths found are then a relaxation.
     pub only_main: bool,
     /// Forward labels go up to this main value, and backward ones down to it. Infinity labels forward only.
@@ -114,6 +117,8 @@ pub(super) struct Labels<'a, S: Shape> {
     pub backward: Option<Side<'a, S>>,
     /// Whether labeling has begun. If it was halted, it has left the stores in no usable state.
     is_grown: bool,
+    /// Whether the forward labels lack some that a label with fewer open requests dominates.
+    has_skipped: bool,
     /// By edge, once `useful_arcs` has run.
     pub is_useful: Vec<bool>,
     /// The stores of both sides as pricing left them, once `useful_arcs` has grown those.
@@ -138,6 +143,7 @@ impl<'a, S: Shape> Labels<'a, S> {
             forward,
             backward,
             is_grown: false,
+            has_skipped: false,
             is_useful: Vec::new(),
             halves: Vec::new(),
         }
@@ -151,15 +157,22 @@ impl<'a, S: Shape> Labels<'a, S> {
     /// What `grow` needs besides a side, and the two sides.
     fn parts(&mut self, threshold: f64) -> (Growth<'_, 'a>, &mut Side<'a, S>, Option<&mut Side<'a, S>>) {
         let knapsack = self.knapsack.as_ref().map(|knapsack| (knapsack, threshold));
-        (Growth { layout: &self.layout, plan: self.plan, knapsack }, &mut self.forward, self.backward.as_mut())
+        (
+            Growth { layout: &self.layout, plan: self.plan, knapsack, skips: None },
+            &mut self.forward,
+            self.backward.as_mut(),
+        )
     }
 
     /// Labels both directions from their starts to the midpoint. Where backward labels are only a relaxation, they
     /// go all the way, and bound the forward ones.
-    fn grow_halves(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
+    fn grow_halves(&mut self, threshold: f64, may_skip: bool, meter: &mut WorkMeter<'_>) -> Result<(), Abort> {
         let kernel = self.kernel;
         let is_grown = std::mem::replace(&mut self.is_grown, true);
-        let (growth, forward, backward) = self.parts(threshold);
+        let (mut growth, forward, backward) = self.parts(threshold);
+        if let Some((skips, midpoint)) = growth.layout.skips.as_ref().filter(|_| may_skip) {
+            (growth.skips, growth.plan.midpoint) = (Some(skips), *midpoint);
+        }
         let plan = growth.plan;
         let below = |limit| (f64::NEG_INFINITY, limit);
         let restart =
@@ -233,6 +246,7 @@ struct Growth<'g, 'a> {
     layout: &'g Layout<'a>,
     plan: Plan,
     knapsack: Option<(&'g KnapsackDp, f64)>,
+    skips: Option<&'g SkipPrices>,
 }
 
 impl<'a> Growth<'_, 'a> {
@@ -247,6 +261,7 @@ impl<'a> Growth<'_, 'a> {
         let Plan { dominance, max_dominators, by_parts, beam, shared_work, .. } = self.plan;
         let knapsack = self.knapsack;
         let adjacency = &side.adjacency;
+        let is_forward = adjacency.direction == Direction::Forward;
         let cut_states = &self.layout.cut_states;
         Labeling {
             adjacency,
@@ -254,6 +269,8 @@ impl<'a> Growth<'_, 'a> {
             dominance,
             max_dominators,
             by_parts,
+            has_deadlines: self.plan.has_deadlines && is_forward,
+            skips: self.skips.filter(|_| is_forward),
             beam,
             limit,
             completion,
@@ -298,10 +315,11 @@ impl<S: Shape> Session for Labels<'_, S> {
         meter: &mut WorkMeter<'_>,
     ) -> Result<Vec<(f64, Vec<u32>)>, Abort> {
         let layout = &self.layout;
-        let plan = self.plan;
+        let midpoint = layout.skips.as_ref().map_or(self.plan.midpoint, |&(_, midpoint)| midpoint);
+        self.has_skipped = layout.skips.is_some();
         meter.work += 60 * layout.graph.edges.len() as u64 * (1 + u64::from(self.backward.is_some()));
-        self.grow_halves(threshold, meter)?;
-        let pairs = self.join(&self.backward_completion(), plan.midpoint).cheapest(count, threshold, meter)?;
+        self.grow_halves(threshold, true, meter)?;
+        let pairs = self.join(&self.backward_completion(), midpoint).cheapest(count, threshold, meter)?;
         let path = |pair: LabelPair| {
             let mut arcs = Vec::new();
             trace(pair, &self.forward, self.backward.as_ref(), &mut arcs);
@@ -316,8 +334,13 @@ impl<S: Shape> Session for Labels<'_, S> {
 
     fn useful_arcs(&mut self, threshold: f64, meter: &mut WorkMeter<'_>) -> Result<Vec<bool>, Abort> {
         let is_bidirectional = self.layout.graph.network.resource_model().has_backward_extension();
+        // A label that skips deliveries stands in for another's cost, but not for its arcs.
+        if self.has_skipped {
+            self.grow_halves(threshold, false, meter)?;
+            self.has_skipped = false;
+        }
         if !is_bidirectional || self.knapsack.is_some() {
-            self.grow_halves(threshold, meter)?;
+            self.grow_halves(threshold, false, meter)?;
         } else {
             self.restore_halves(meter);
         }

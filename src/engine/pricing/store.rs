@@ -10,6 +10,7 @@ use super::front::{Entry, Front};
 use super::kernel::{Kernel, LANES, Probe, cost_limit};
 use super::label::{BinaryWord, Label, LeewaySlot, Shape};
 use super::labeling::Share;
+use super::skips::SkipPrices;
 use crate::engine::runtime::WorkMeter;
 use crate::formulation::{Bits, CouplingCost, Scheme, can_concatenate};
 use crate::tolerance::DOMINANCE;
@@ -30,8 +31,8 @@ pub(super) struct Store<'a, S: Shape> {
     /// By vertex, for the labels with no binary resource on. The other labels have a front for each vertex and value of the binary resources.
     fronts: Vec<Front>,
     keyed: FxHashMap<(u32, Bits), u32>,
-    /// By vertex: its other fronts.
-    keyed_at: Vec<Vec<u32>>,
+    /// By vertex: its other fronts, each with its value.
+    keyed_at: Vec<Vec<(u32, Bits)>>,
     kernel: Kernel,
     coupling: Option<CouplingCost>,
     pub choices: Option<&'a Scheme>,
@@ -93,7 +94,7 @@ impl<'a, S: Shape> Store<'a, S> {
         let front = match binaries {
             0 => vertex,
             binaries => *self.keyed.entry((vertex as u32, binaries)).or_insert_with(|| {
-                self.keyed_at[vertex].push(self.fronts.len() as u32);
+                self.keyed_at[vertex].push((self.fronts.len() as u32, binaries));
                 self.fronts.push(Front::default());
                 self.fronts.len() as u32 - 1
             }) as usize,
@@ -132,7 +133,7 @@ impl<'a, S: Shape> Store<'a, S> {
     #[inline(always)]
     pub fn fronts_at(&self, vertex: usize) -> impl Iterator<Item = &Front> {
         let keyed = if S::IS_GENERAL { &self.keyed_at[vertex][..] } else { &[] };
-        std::iter::once(vertex).chain(keyed.iter().map(|&front| front as usize)).map(|front| &self.fronts[front])
+        std::iter::once(vertex).chain(keyed.iter().map(|&(front, _)| front as usize)).map(|front| &self.fronts[front])
     }
 
     /// The front of the labels at a vertex that have the same binary resources as `label`.
@@ -242,6 +243,27 @@ impl<'a, S: Shape> Store<'a, S> {
                 }
             };
             if dominates { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
+    }
+
+    /// Whether a label with fewer open requests dominates this one, once it has paid for skipping their deliveries.
+    pub fn dominates_by_skipping(
+        &self,
+        place: (usize, usize, usize),
+        label: &Label<S>,
+        (dominance, skips): (Dominance, &SkipPrices),
+        cut_states: &CutStateLayout<'_>,
+        meter: &mut WorkMeter<'_>,
+    ) -> bool {
+        let open = label.binaries.bits();
+        let fronts = &self.keyed_at[place.0];
+        meter.scanned(4 * fronts.len());
+        let values = std::iter::once(0).chain(fronts.iter().map(|&(_, binaries)| binaries));
+        values.filter(|&fewer| fewer != open && (fewer ^ open) & !(open & skips.skippable) == 0).any(|fewer| {
+            let cost = label.cost - skips.of(fewer ^ open);
+            meter.tried(4);
+            let lighter = Label { cost, binaries: S::BinaryResources::new(fewer), ..label.clone() };
+            self.dominates(place, &lighter, dominance, cut_states, meter)
         })
     }
 

@@ -9,6 +9,7 @@ use super::knapsack::KnapsackDp;
 use super::layout::Layout;
 use super::prices::Prices;
 use super::session::{self, Plan};
+use super::skips::SkipPrices;
 use super::store::Dominance;
 use super::{EXACT_COLUMNS, Labels, LazySession, Priced, PricingStage};
 use crate::control::Work;
@@ -31,6 +32,7 @@ const FAVOURED_PATHS: usize = 30;
 
 /// The labels for each vertex and bucket in heuristic pricing. In an acyclic network a vertex has one bucket.
 const SPARSE_BEAM: u32 = 10;
+const LIGHT_BINARY_BEAM: u32 = 2;
 const LIGHT_ACYCLIC_BEAM: u32 = 16;
 const SPARSE_ACYCLIC_BEAM: u32 = 100;
 
@@ -47,7 +49,8 @@ pub(super) struct SubproblemPricer<'a> {
     formulation: &'a Formulation,
     subproblem: SubproblemId,
     pub switches: Switches,
-    midpoint: f64,
+    /// Without skipped deliveries, and with them. They leave fewer forward labels.
+    midpoints: [f64; 2],
     /// The resources after the main one have not yet been seen to matter.
     only_main: bool,
     /// By arc: whether exact pricing has used it. Heuristic pricing keeps such arcs.
@@ -59,12 +62,13 @@ impl<'a> SubproblemPricer<'a> {
         let network = formulation.network(subproblem);
         let windows = (0..network.vertex_count()).map(|vertex| network.window(vertex, 0));
         let centres = windows.map(|window| (window.lowest + window.highest) / 2.0).filter(|centre| centre.is_finite());
+        let centre = centres.sum::<f64>() / network.vertex_count() as f64;
         Self {
             formulation,
             subproblem,
             switches,
             is_favoured: vec![false; network.arc_count()],
-            midpoint: centres.sum::<f64>() / network.vertex_count() as f64,
+            midpoints: [centre, centre.midpoint(network.window(SINK, 0).highest)],
             only_main: network.main_suffices
                 && network.numeric_resources() > 1
                 && !switches.contains(Switch::NoResourceRelaxation),
@@ -94,7 +98,8 @@ impl<'a> SubproblemPricer<'a> {
         let wanted = scale * if stage == PricingStage::Exact { EXACT_COLUMNS } else { HEURISTIC_COLUMNS };
         let count = wanted.div_ceil(self.formulation.subproblems.len().isqrt());
         meter.reserve(PricingGraph::bytes(self.network(), &graphs.subgraphs[self.subproblem]))?;
-        let (layout, plan) = self.lay_out(graphs, prices, stage);
+        let (layout, plan) = self.lay_out(graphs, prices, stage, meter);
+        let has_skips = layout.skips.is_some();
         meter.reserve(Adjacency::bytes(&layout) * if layout.graph.symmetry.is_some() { 1 } else { 2 })?;
         let knapsack =
             if self.switches.contains(Switch::NoKnapsackDp) { None } else { KnapsackDp::new(&layout, meter) };
@@ -131,15 +136,23 @@ impl<'a> SubproblemPricer<'a> {
                 self.is_favoured[arc as usize] = true;
             }
             if !is_solved_by_dp {
-                self.balance(session.label_counts());
+                self.balance(has_skips, session.label_counts());
             }
             meter.note(Technique::ResourceRelaxation, plan.only_main);
+            meter.note(Technique::DeliveryDeadlines, plan.has_deadlines);
+            meter.note(Technique::SkippedDeliveries, has_skips);
             labels.0.push(session);
         }
         Ok(Priced { columns, min_reduced_costs: vec![least], labels })
     }
 
-    fn lay_out<'s>(&self, graphs: &'s Graphs, prices: &Prices<'s>, stage: PricingStage) -> (Layout<'s>, Plan)
+    fn lay_out<'s>(
+        &self,
+        graphs: &'s Graphs,
+        prices: &Prices<'s>,
+        stage: PricingStage,
+        meter: &mut WorkMeter<'_>,
+    ) -> (Layout<'s>, Plan)
     where
         'a: 's,
     {
@@ -172,7 +185,7 @@ impl<'a> SubproblemPricer<'a> {
             // Just past the centre, so that round-off cannot part the two halves.
             NOISE * (1.0 + network.window(SINK, 0).highest)
         } else {
-            self.midpoint
+            self.midpoints[0]
         };
         let only_main = self.only_main && stage > PricingStage::Light && graphs.rules.is_empty();
         let max_dominators = if self.switches.contains(Switch::NoJointDominance) { 0 } else { MAX_DOMINATORS };
@@ -180,12 +193,16 @@ impl<'a> SubproblemPricer<'a> {
             PricingStage::Light if is_beam => LIGHT_ACYCLIC_BEAM,
             PricingStage::Sparse if is_beam => SPARSE_ACYCLIC_BEAM,
             PricingStage::Sparse => SPARSE_BEAM,
+            // Few labels have the same binary resources, so dominance alone leaves too many.
+            PricingStage::Light if network.binaries.is_some() => LIGHT_BINARY_BEAM,
             PricingStage::Light | PricingStage::Exact => u32::MAX,
         };
         let plan = Plan {
             dominance,
             max_dominators,
             by_parts: !self.switches.contains(Switch::NoPartialDominance),
+            has_deadlines: network.binaries.as_ref().is_some_and(|binaries| binaries.requests != 0)
+                && !self.switches.contains(Switch::NoDeliveryDeadlines),
             beam,
             only_main,
             midpoint,
@@ -193,6 +210,15 @@ impl<'a> SubproblemPricer<'a> {
             is_large: self.is_large(graph.edges.len()),
             shared_work: if self.switches.contains(Switch::EagerThreads) { 0 } else { SHARED_WORK },
         };
+        // A certificate's checker compares only labels with the same requests.
+        let may_skip = graphs.rules.is_empty()
+            && prices.prefixes.is_empty()
+            && !meter.certifies()
+            && !self.switches.contains(Switch::NoSkippedDeliveries);
+        let skips =
+            may_skip.then(|| SkipPrices::new(subproblem, &graphs.subgraphs[subproblem], prices, &mut meter.work));
+        let skips =
+            skips.flatten().map(|skips| (skips, if midpoint.is_finite() { self.midpoints[1] } else { midpoint }));
         let cut_states = CutStateLayout::new(self.formulation.classes, &prices.rank_one);
         let pair_resources = graphs.rules.iter().flat_map(Rule::pair_resources).collect();
         (
@@ -204,15 +230,16 @@ impl<'a> SubproblemPricer<'a> {
                 rules: &graphs.rules,
                 pair_resources,
                 dependent_cost: prices.dependent_cost,
+                skips,
             },
             plan,
         )
     }
 
     /// Moves the midpoint towards the end of the direction that had more labels.
-    fn balance(&mut self, (forward, backward): (usize, usize)) {
+    fn balance(&mut self, has_skips: bool, (forward, backward): (usize, usize)) {
         let network = self.network();
-        let midpoint = &mut self.midpoint;
+        let midpoint = &mut self.midpoints[usize::from(has_skips)];
         let imbalance = (forward as f64 / backward as f64).ln();
         let end = if imbalance > 0.0 { network.window(SOURCE, 0).lowest } else { network.window(SINK, 0).highest };
         if imbalance.abs() > 0.2 && end.is_finite() {

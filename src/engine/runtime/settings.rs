@@ -66,6 +66,8 @@ pub(crate) enum Switch {
     NoAlikeGraphs,
     NoContraction,
     NoBinaryResources,
+    NoDeliveryDeadlines,
+    NoSkippedDeliveries,
     NoSlope,
     NoResourceSums,
     /// Leave all choices to the labels.

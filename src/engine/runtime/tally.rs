@@ -14,6 +14,10 @@ pub(crate) enum Technique {
     /// The symmetry of graphs that differ only in their sets has fixed a variable.
     AlikeGraphs,
     BinaryResources,
+    /// Exact pricing has asked labels to have the time for all their deliveries.
+    DeliveryDeadlines,
+    /// Exact pricing has let labels dominate others with more open requests.
+    SkippedDeliveries,
     Slope,
     ResourceSums,
     /// Choices have been restated as max-plus resources.
@@ -58,8 +62,14 @@ pub(crate) enum Technique {
     Unpacking,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Counters([AtomicU64; Technique::VARIANTS.len()]);
+
+impl Default for Counters {
+    fn default() -> Self {
+        Self(Tally::default().0.map(AtomicU64::new))
+    }
+}
 
 impl Counters {
     /// Counts the technique if it `has_acted`.
@@ -74,8 +84,14 @@ impl Counters {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Tally([u64; Technique::VARIANTS.len()]);
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self([0; _])
+    }
+}
 
 impl Index<Technique> for Tally {
     type Output = u64;

@@ -3,6 +3,7 @@
 mod cuts;
 mod paths;
 mod pricing;
+mod requests;
 
 use crate::control::Stop;
 use crate::engine::incumbent::IncumbentStore;

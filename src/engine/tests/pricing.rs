@@ -9,11 +9,11 @@ use rand::{Rng, SeedableRng};
 use smallvec::SmallVec;
 
 use super::paths::{all_paths, master_with};
-use super::with_search;
+use super::{requests, with_search};
 use crate::control::Work;
 use crate::engine::master::{Master, RowIndex};
 use crate::engine::pricing::{Priced, Pricer, Prices, PricingStage};
-use crate::engine::runtime::{Context, Switch, WorkMeter};
+use crate::engine::runtime::{Context, Switch, Technique, WorkMeter};
 use crate::engine::types::{ArcMemory, CapacityCut, Column, Graphs, PathRef, RankOneCut, Row, RowKind, RunLimit};
 use crate::formulation::{ClassId, Formulation};
 use crate::testing::brute_force::{self, Answer};
@@ -74,14 +74,27 @@ fn random_cuts(formulation: &Formulation, random: &mut SmallRng) -> Vec<Row> {
 
 /// Gives how many calls `check` has said yes to.
 fn for_each_call(with_cuts: bool, check: impl Fn(&mut Call<'_>) -> bool) -> usize {
+    let models = (0..MODELS).map(|seed| generate(seed, Features::parse("exact,per-path,dependent")).text);
+    for_each_call_on(models, with_cuts, check)
+}
+
+fn for_each_call_on(
+    models: impl Iterator<Item = String>,
+    with_cuts: bool,
+    check: impl Fn(&mut Call<'_>) -> bool,
+) -> usize {
     let mut count = 0;
-    for seed in 0..MODELS {
-        let problem = crate::testing::problem(&generate(seed, Features::parse("exact,per-path,dependent")).text);
+    for (model, seed) in models.zip(0..) {
+        let problem = crate::testing::problem(&model);
         let mut random = SmallRng::seed_from_u64(seed);
         // With resources left out, pricing would solve a relaxation.
         with_search(&problem, Switch::NoResourceRelaxation.into(), |context, _| {
             let formulation = context.formulation;
-            let graphs = Graphs::whole(formulation, 64);
+            let mut graphs = Graphs::whole(formulation, 64);
+            // As after fixing.
+            for subproblem in formulation.subproblem_ids().filter(|_| seed % 5 == 4) {
+                graphs.retain_arcs(formulation, subproblem, |arc| !(arc.index() as u64 + seed).is_multiple_of(23));
+            }
             let Some(paths) = all_paths(formulation, &graphs).filter(|paths| !paths.is_empty()) else { return };
             let cuts = if with_cuts { random_cuts(formulation, &mut random) } else { Vec::new() };
             let mut master = master_with(context, cuts, &[]);
@@ -104,42 +117,60 @@ fn for_each_call(with_cuts: bool, check: impl Fn(&mut Call<'_>) -> bool) -> usiz
     count
 }
 
+/// Says whether some path has a negative reduced cost.
+fn check_least_reduced_cost(call: &mut Call<'_>) -> bool {
+    let formulation = call.context.formulation;
+    let mut is_exact = false;
+    for subproblem in formulation.subproblem_ids() {
+        let own = call.paths.iter().filter(|(_, path)| path.subproblem == subproblem);
+        let listed = own.map(|&(cost, _)| cost).fold(0.0, f64::min);
+        let least = call.priced.min_reduced_costs[subproblem];
+        assert!(least <= listed + EPSILON, "labeling gives {least}, the list {listed}");
+        let best = call.priced.columns.iter().find(|(_, column)| column.subproblem == subproblem);
+        // An ng-path that repeats a set may be cheaper than all that are listed.
+        if best.is_none_or(|(_, column)| column.is_elementary(formulation)) {
+            assert!(least >= listed - EPSILON, "labeling gives {least}, the list {listed}");
+            is_exact |= best.is_some();
+        }
+    }
+    for (cost, column) in &call.priced.columns {
+        assert!((cost - call.master.reduced_cost(column, call.duals)).abs() < EPSILON);
+    }
+    is_exact
+}
+
 #[test]
 fn labeling_finds_the_least_reduced_cost() {
-    let exact = for_each_call(true, |call| {
-        let formulation = call.context.formulation;
-        let mut is_exact = false;
-        for subproblem in formulation.subproblem_ids() {
-            let own = call.paths.iter().filter(|(_, path)| path.subproblem == subproblem);
-            let listed = own.map(|&(cost, _)| cost).fold(0.0, f64::min);
-            let least = call.priced.min_reduced_costs[subproblem];
-            assert!(least <= listed + EPSILON, "labeling gives {least}, the list {listed}");
-            let best = call.priced.columns.iter().find(|(_, column)| column.subproblem == subproblem);
-            // An ng-path that repeats a set may be cheaper than all that are listed.
-            if best.is_none_or(|(_, column)| column.is_elementary(formulation)) {
-                assert!(least >= listed - EPSILON, "labeling gives {least}, the list {listed}");
-                is_exact |= best.is_some();
-            }
-        }
-        for (cost, column) in &call.priced.columns {
-            assert!((cost - call.master.reduced_cost(column, call.duals)).abs() < EPSILON);
-        }
-        is_exact
-    });
+    let exact = for_each_call(true, check_least_reduced_cost);
     assert!(exact > 60, "{exact}");
+}
+
+/// Says whether some arc is fixed.
+fn check_fixing(call: &mut Call<'_>) -> bool {
+    let thresholds = call.thresholds();
+    let useful = call.useful_arcs(&thresholds);
+    for (_, path) in call.paths.iter().filter(|(cost, path)| *cost < thresholds[path.subproblem] - EPSILON) {
+        assert!(path.arcs.iter().all(|&arc| useful[path.subproblem][arc]), "{path:?} is lost");
+    }
+    useful.iter().flatten().any(|&is_useful| !is_useful)
 }
 
 #[test]
 fn fixing_keeps_the_arcs_of_all_paths_within_the_gap() {
-    let effective = for_each_call(true, |call| {
-        let thresholds = call.thresholds();
-        let useful = call.useful_arcs(&thresholds);
-        for (_, path) in call.paths.iter().filter(|(cost, path)| *cost < thresholds[path.subproblem] - EPSILON) {
-            assert!(path.arcs.iter().all(|&arc| useful[path.subproblem][arc]), "{path:?} is lost");
-        }
-        useful.iter().flatten().any(|&is_useful| !is_useful)
-    });
+    let effective = for_each_call(true, check_fixing);
     assert!(effective > 60, "{effective}");
+}
+
+#[test]
+fn skipped_deliveries_lose_no_best_path_and_no_useful_arc() {
+    for with_cuts in [false, true] {
+        let skipping = for_each_call_on((0..4 * MODELS).map(requests::model), with_cuts, |call| {
+            let has_found = check_least_reduced_cost(call);
+            check_fixing(call);
+            has_found && call.context.work.techniques.counts()[Technique::SkippedDeliveries] > 0
+        });
+        assert!(skipping > 400, "{skipping}");
+    }
 }
 
 #[test]

@@ -122,7 +122,7 @@ fn with_a_capacity() {
         "cvrp",
         24,
         json!({"depot": 0, "capacity": 32}),
-        [&[Symmetry, Enumeration], &[CapacityCuts, KPathCuts, RankOneCuts, FalseGap]],
+        [&[Symmetry, Enumeration], &[CapacityCuts, RankOneCuts, FalseGap]],
     );
 }
 

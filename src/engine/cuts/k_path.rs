@@ -3,11 +3,14 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::capacity::{Violated, select};
 use super::flows::{Group, flows, grow_along};
-use super::runs::{ResourceRelaxation, needs_two_runs};
+use super::run_search::are_too_few;
+use super::runs::ResourceRelaxation;
+use crate::control::{WORK_PER_MS, Work};
 use crate::engine::runtime::WorkCounter;
 use crate::engine::types::{CapacityCut, Row, RunLimit, Support};
 use crate::formulation::{ClassId, Formulation};
@@ -15,9 +18,22 @@ use crate::formulation::{ClassId, Formulation};
 /// A relaxation has a table over all pairs of sets.
 const MAX_SETS: usize = 400;
 
-/// The largest group for the search for one run, and for the relaxations.
-const SEARCHED: usize = 10;
+/// The largest group for the search, and for the relaxations.
+const SEARCHED: usize = 28;
 const MEASURED: usize = 60;
+/// The most runs that a search rules out.
+const MAX_RUNS: usize = 4;
+
+/// The searches get `FIRST_WORK` and a share of all work so far. The share grows with each hard cut that they prove.
+const FIRST_WORK: Work = 5 * WORK_PER_MS;
+const FIRST_SHARE: f64 = 0.02;
+const SHARE_PER_CUT: f64 = 0.03;
+const MAX_SHARE: f64 = 0.15;
+/// A cut is hard if its search takes this long.
+const HARD_SEARCH: Work = WORK_PER_MS / 5;
+/// One search gets a part in so many of what all get, and at most `MAX_SEARCH`.
+const PARTS: Work = 5;
+const MAX_SEARCH: Work = 40 * WORK_PER_MS;
 
 /// A proof costs more than that of a capacity cut, so the cut must promise more.
 const MIN_VIOLATION: f64 = 0.1;
@@ -25,8 +41,10 @@ const MIN_VIOLATION: f64 = 0.1;
 #[derive(Clone, Default)]
 pub(crate) struct KPathSeparator {
     relaxations: Option<Arc<[ResourceRelaxation]>>,
-    /// By a sorted group and a number of runs: whether those are too few.
-    verdicts: FxHashMap<(Vec<ClassId>, usize), bool>,
+    /// By a sorted group and a number of runs: whether those are too few. `None` while only the relaxations have tried.
+    verdicts: FxHashMap<(Vec<ClassId>, usize), Option<bool>>,
+    search_work: Work,
+    hard_cuts: u32,
     /// The calls in a row that found nothing, and how many are skipped for that.
     failures: u32,
     rest: u32,
@@ -48,29 +66,43 @@ impl KPathSeparator {
             return Vec::new();
         }
         let flows = flows(formulation, support, RunLimit::AnyResource);
-        let mut found = Vec::new();
+        let mut groups = Vec::new();
         let mut passed = FxHashSet::default();
         let mut work = 0;
         for seed in formulation.partitioned_sets() {
-            let growth = grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, entries, .. }| {
-                let runs = (entries + MIN_VIOLATION).floor().max(1.0);
-                let mut sorted = sets.to_vec();
-                sorted.sort_unstable();
-                let is_too_few = *self.verdicts.entry((sorted, runs as usize)).or_insert_with(|| {
-                    relaxations.iter().any(|relaxation| relaxation.rules_out(sets, runs as usize, &mut work))
-                        || runs == 1.0
-                            && entries > 1.01
-                            && sets.len() <= SEARCHED
-                            && networks().all(|network| needs_two_runs(network, sets, &mut work))
-                });
-                if is_too_few {
-                    let mut sets = sets.to_vec();
-                    sets.sort_unstable();
-                    let cut = CapacityCut { limit: RunLimit::AnyResource, sets };
-                    found.push(Violated { violation: runs + 1.0 - entries, runs: runs + 1.0, cut });
-                }
+            work += grow_along(&flows, seed, MEASURED, &mut passed, |Group { sets, entries, next_flow }| {
+                groups.push((sets.iter().copied().sorted_unstable().collect::<Vec<_>>(), entries, next_flow));
             });
-            work += growth;
+        }
+        // A search takes twice as long with each set.
+        groups.sort_by_key(|(sets, ..)| sets.len());
+        let mut found = Vec::new();
+        for (sets, entries, next_flow) in groups {
+            let runs = (entries + MIN_VIOLATION).floor().max(1.0);
+            let verdict = self.verdicts.entry((sets.clone(), runs as usize)).or_insert_with(|| {
+                relaxations
+                    .iter()
+                    .any(|relaxation| relaxation.rules_out(&sets, runs as usize, &mut work))
+                    .then_some(true)
+            });
+            let share = (FIRST_SHARE + SHARE_PER_CUT * f64::from(self.hard_cuts)).min(MAX_SHARE);
+            let allowance = FIRST_WORK + (share * counter.total() as f64) as Work;
+            // Whole runs in the LP are mostly true ones. And the group is better with a set that follows it wholly.
+            let is_promising = entries > runs + 0.01 && next_flow < 1.0 - MIN_VIOLATION;
+            let is_affordable = sets.len() <= SEARCHED && runs as usize <= MAX_RUNS && self.search_work < allowance;
+            if verdict.is_none() && is_promising && is_affordable {
+                let mut spent = 0;
+                let is_proven =
+                    are_too_few(formulation, &sets, runs as usize, MAX_SEARCH.min(allowance / PARTS), &mut spent);
+                *verdict = Some(is_proven);
+                self.hard_cuts += u32::from(is_proven && spent > HARD_SEARCH);
+                self.search_work += spent;
+                work += spent;
+            }
+            if *verdict == Some(true) {
+                let cut = CapacityCut { limit: RunLimit::AnyResource, sets };
+                found.push(Violated { violation: runs + 1.0 - entries, runs: runs + 1.0, cut });
+            }
         }
         counter.add(work);
         self.failures = if found.is_empty() { self.failures + 1 } else { 0 };

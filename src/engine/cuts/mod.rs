@@ -7,6 +7,7 @@ mod k_path;
 mod memories;
 mod overlap;
 mod rank_one;
+mod run_search;
 mod runs;
 
 pub(crate) use capacity::separate_capacity;
@@ -16,6 +17,8 @@ pub(crate) use k_path::KPathSeparator;
 pub(crate) use memories::MemoryKind;
 pub(crate) use overlap::separate_overlaps;
 pub(crate) use rank_one::separate_rank_one;
+#[cfg(test)]
+pub(crate) use run_search::are_too_few;
 
 /// A cut that is violated by less moves the bound too little to pay for its row.
 const MIN_VIOLATION: f64 = 0.02;

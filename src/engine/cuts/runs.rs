@@ -1,15 +1,8 @@
-//! Lower bounds on the number of unbroken runs that it takes to visit some sets, from all the resources.
-
-use smallvec::SmallVec;
+//! Lower bounds on the number of unbroken runs that it takes to visit some sets, from one resource.
 
 use crate::control::Work;
-use crate::formulation::{ClassId, Formulation, Network};
+use crate::formulation::{ClassId, Formulation};
 use crate::tolerance::RUN;
-
-/// The search for one run gives up after this many arcs, and then proves nothing.
-const MAX_STEPS: usize = 4000;
-
-type Values = SmallVec<[f64; 4]>;
 
 /// One resource that never falls, relaxed so that it holds for all subproblems and in both directions.
 pub(crate) struct ResourceRelaxation {
@@ -48,7 +41,7 @@ impl ResourceRelaxation {
                         gains[from * count + to] = least;
                         gains[to * count + from] = least;
                         let signature =
-                            own + (at_tail.lowest - at_tail.highest) / 2.0 * f64::from(network.symmetry.is_some());
+                            own + (at_tail.highest - at_tail.lowest) / 2.0 * f64::from(network.symmetry.is_some());
                         depends_on_way |= (*first.get_or_insert(signature) - signature).abs() > 1e-6 * own;
                     }
                 }
@@ -85,47 +78,4 @@ impl ResourceRelaxation {
                 edges[..sets.len() - runs].iter().sum::<f64>() > room * (1.0 + RUN)
             })
     }
-}
-
-/// Whether it is proven that no path of the network visits these few sets one after another.
-/// The search starts at each of them with the lowest values that any path has there, which loses no run.
-pub(crate) fn needs_two_runs(network: &Network, sets: &[ClassId], work: &mut Work) -> bool {
-    let bit =
-        |vertex: usize| sets.iter().position(|&set| set == network.class(vertex)).map_or(0, |place| 1_u32 << place);
-    let vertices: Vec<usize> = (0..network.vertex_count()).filter(|&vertex| bit(vertex) != 0).collect();
-    let mut places = vec![usize::MAX; network.vertex_count()];
-    vertices.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place);
-    let inner_arcs = |&vertex: &usize| {
-        *work += 2 * network.outgoing[vertex].len() as Work;
-        let arcs = network.outgoing[vertex].iter().map(|&arc| (arc as usize, places[network.head(arc as usize)]));
-        let mut arcs: Vec<_> =
-            arcs.filter(|&(_, head)| head != usize::MAX).map(|(arc, head)| (arc, head, bit(vertices[head]))).collect();
-        // The stack gives the nearest first, which finds most runs at once.
-        arcs.sort_by(|a, b| network.arcs.lengths[b.0].total_cmp(&network.arcs.lengths[a.0]));
-        arcs
-    };
-    let leaving: Vec<_> = vertices.iter().map(inner_arcs).collect();
-
-    let lowest =
-        |vertex| (0..network.resources.len()).map(|resource| network.window(vertex, resource).lowest).collect();
-    let mut stack: Vec<(usize, u32, Values)> =
-        vertices.iter().enumerate().map(|(place, &vertex)| (place, bit(vertex), lowest(vertex))).collect();
-    let (mut seen, mut steps) = (rustc_hash::FxHashMap::<_, SmallVec<[Values; 1]>>::default(), 0);
-    while let Some((place, visited, values)) = stack.pop() {
-        if visited.count_ones() as usize == sets.len() || steps > MAX_STEPS {
-            return false;
-        }
-        let rivals = seen.entry((place, visited)).or_default();
-        if rivals.iter().any(|rival| rival.iter().zip(&values).all(|(rival, own)| rival <= own)) {
-            continue;
-        }
-        for &(arc, head, bit) in leaving[place].iter().filter(|arc| arc.2 & visited == 0) {
-            let mut next = values.clone();
-            stack.extend(network.extend(arc, &values, &mut next).map(|_| (head, visited | bit, next)));
-            steps += 1;
-            *work += 40;
-        }
-        rivals.push(values);
-    }
-    true
 }

@@ -8,12 +8,13 @@ use rand::{Rng, SeedableRng};
 
 use super::paths::{all_paths, master_with};
 use super::{TRIANGLE, with_search};
-use crate::engine::cuts::{KPathSeparator, MemoryKind, separate_capacity, separate_rank_one};
+use crate::engine::cuts::{KPathSeparator, MemoryKind, are_too_few, separate_capacity, separate_rank_one};
 use crate::engine::master::RowIndex;
 use crate::engine::runtime::{Context, Switches};
 use crate::engine::types::{Column, Graphs, RankOneCut, Row, Support};
-use crate::formulation::Formulation;
+use crate::formulation::{ClassId, Formulation};
 use crate::lp::coin::LpStatus;
+use crate::util::bits::ones;
 
 /// The capacity cuts, the k-path cuts and the rank-1 cuts.
 fn separate(context: &Context<'_>, support: &Support, kind: MemoryKind) -> [Vec<Row>; 3] {
@@ -102,6 +103,31 @@ fn each_cut_is_violated_and_keeps_every_solution() {
         });
     }
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+/// The times keep the triangle inequality, so a run can be driven just if a path of its own can.
+#[test]
+fn the_search_for_runs_agrees_with_all_partitions() {
+    let mut refuted = [0; 3];
+    for seed in (0..80).step_by(2) {
+        with_search(&crate::testing::problem(&random_model(seed)), Switches::empty(), |context, _| {
+            let formulation = context.formulation;
+            let Some(paths) = all_paths(formulation, &Graphs::whole(formulation, 0)) else { return };
+            let masks: Vec<usize> = paths.iter().map(|path| path.classes.iter().map(|set| 1 << set.0).sum()).collect();
+            let mut fewest = vec![0; 1 << 7];
+            for group in 1..fewest.len() {
+                let parts = masks.iter().filter(|&&mask| mask != 0 && mask & !group == 0);
+                fewest[group] = parts.map(|mask| 1 + fewest[group - mask]).min().unwrap_or(9);
+                let sets: Vec<_> = ones(group as u64).map(ClassId::new).collect();
+                for (runs, refuted) in (1..).zip(&mut refuted) {
+                    let is_proven = are_too_few(formulation, &sets, runs, u32::MAX.into(), &mut 0);
+                    assert_eq!(is_proven, runs < fewest[group], "seed {seed}: {runs} runs for {sets:?}");
+                    *refuted += usize::from(is_proven);
+                }
+            }
+        });
+    }
+    assert!(refuted.iter().all(|&count| count >= 20), "{refuted:?}");
 }
 
 /// Half of each pair enters the three customers 1.5 times, and has 1.5 paths with two of them.

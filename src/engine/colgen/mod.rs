@@ -36,6 +36,8 @@ const PRICE_RISES: u32 = 2;
 
 /// The LP of a pool starts with this many of the paths that were cheapest at the last duals.
 const POOL_COLUMNS: usize = 400;
+/// A larger pool gets a proximal phase. The simplex method alone may scan it hundreds of times where paths are long.
+const PROXIMAL_POOL: usize = 10_000;
 
 /// Duals at which pricing was exact. A solution with a path of reduced cost `r` in subproblem `k` costs at least
 /// `bound.value + r - min_reduced_costs[k]`.
@@ -155,7 +157,8 @@ impl<'g, 'a> ColumnGeneration<'g, 'a> {
     }
 
     fn has_proximal_phase(&self) -> bool {
-        self.node.pool.is_none() && !self.context.has(Switch::NoProximal)
+        let least = if self.context.has(Switch::EagerProximal) { 0 } else { PROXIMAL_POOL };
+        self.node.pool.as_ref().is_none_or(|pool| pool.len() > least) && !self.context.has(Switch::NoProximal)
     }
 
     /// New rows leave the LP's own columns short of a good solution, and its duals would jump for many calls.

@@ -60,6 +60,8 @@ pub(crate) enum Switch {
     ForwardOnly,
     NoSmoothing,
     NoProximal,
+    /// Give even the smallest pool a proximal phase.
+    EagerProximal,
     NoDenseSimplex,
     NoJointDominance,
     NoSymmetry,

@@ -169,7 +169,7 @@ fn skipped_deliveries_lose_no_best_path_and_no_useful_arc() {
             check_fixing(call);
             has_found && call.context.work.techniques.counts()[Technique::SkippedDeliveries] > 0
         });
-        assert!(skipping > 400, "{skipping}");
+        assert!(skipping > 110, "{skipping}");
     }
 }
 

@@ -25,8 +25,10 @@ const ENDLESS_GAP: f64 = 1e30;
 
 /// Fixing may take the work of this many calls of pricing.
 const FIXING_CALLS: Work = 10;
-/// Enumeration may take the work of this many rounds of column generation, and `MIN_ENUMERATION` more.
-const ENUMERATION_ROUNDS: Work = 3;
+/// Enumeration may take the work of this many rounds of column generation, and `MIN_ENUMERATION` more. At the root one more
+/// round often does instead. Below it, what a pool saves is a subtree.
+const ROOT_ENUMERATION_ROUNDS: Work = 3;
+const ENUMERATION_ROUNDS: Work = 8;
 const MIN_ENUMERATION: Work = 10 * WORK_PER_MS;
 
 /// The work that a path of a pool is expected to cost, and the most paths.
@@ -155,7 +157,8 @@ impl NodeSolver<'_, '_> {
     }
 
     fn enumeration_budget(&self) -> Work {
-        ENUMERATION_ROUNDS * self.worker.round_work + MIN_ENUMERATION
+        let rounds = if self.node.depth() == 0 { ROOT_ENUMERATION_ROUNDS } else { ENUMERATION_ROUNDS };
+        rounds * self.worker.round_work + MIN_ENUMERATION
     }
 
     /// By subproblem, then arc: whether a solution that costs at most `gap` more than the bound may use it.

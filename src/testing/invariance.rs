@@ -132,7 +132,7 @@ fn with_windows() {
         "vrptw",
         26,
         json!({"depot": 0, "capacity": 40}),
-        [&[CapacityCuts, KPathCuts, RankOneCuts], &[NgGrowth, Branching, PoolBranching]],
+        [&[CapacityCuts, KPathCuts, RankOneCuts], &[NgGrowth, Branching, PoolBranching, PatientEnumeration]],
     );
 }
 

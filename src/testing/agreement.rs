@@ -89,8 +89,6 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::RankOneCuts => [10, 10],
         Technique::Fixing => [280, 80],
         Technique::Enumeration => [350, 100],
-        // The mid-size instances reach it.
-        Technique::PatientEnumeration => [0, 0],
         Technique::PoolThinning => [35, 9],
         Technique::PoolMip => [200, 60],
         Technique::PlainMip => [140, 60],

@@ -56,8 +56,6 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
         }
         let switches = Switch::NoHeuristics | Switch::NoCbc | Switch::NoRankOneCuts | Switch::DropWarmStarts;
         agree(optimum(&data, &Settings { switches, ..plain() }), "without warm starts");
-        let switches = Switch::NoLocalSearch | Switch::NoRankOneCuts | Switch::LateEnumeration | Switch::EagerProximal;
-        agree(optimum(&data, &Settings { switches, ..plain() }), "on a pool in place of branching");
         let switches = Switch::EagerRegions | Switch::EagerHeuristics;
         agree(optimum(&data, &Settings { switches, ..plain() }), "by regions first");
         agree(optimum(&data, &Settings { seed: 1 + seed, ..plain() }), "another seed");
@@ -134,7 +132,7 @@ fn with_windows() {
         "vrptw",
         26,
         json!({"depot": 0, "capacity": 40}),
-        [&[CapacityCuts, KPathCuts, RankOneCuts], &[NgGrowth, Branching, PoolBranching, PatientEnumeration]],
+        [&[CapacityCuts, KPathCuts, RankOneCuts], &[NgGrowth, Branching, PoolBranching]],
     );
 }
 

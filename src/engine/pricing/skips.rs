@@ -87,3 +87,59 @@ impl SkipPrices {
         wide_ones(requests).map(|binary| self.prices[binary]).sum()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::engine::types::{ArcMemory, Graphs, RankOneCut};
+    use crate::formulation::{ClassId, LexicographicStage};
+    use crate::presolve::{Techniques, presolve};
+
+    /// Any two vertices are 1 apart, so a shortcut saves 1.
+    const REQUESTS: &str = "
+        packing picked[1..3]; packing dropped[1..3];
+        graph route {
+          resource time in 0..20; resource load in 0..9; resource energy in 0..5; exact resource aboard[1..3] in 0..1;
+          source sink vertex home { for r in 1..3 { aboard[r] in 0..0; } }
+          vertex pick[r in 1..3] { load += 3; energy += 2; aboard[r] += 1; packs picked[r]; }
+          vertex drop[r in 1..3] { load -= 3; aboard[r] -= 1; packs dropped[r]; }
+          for u in vertices, v in vertices if u != v { arc u -> v { time += 1; cost += 1; } }
+        }
+        minimize cost;
+        constraint serve[r in 1..3]: visits(picked[r]) == 1;";
+
+    /// In arcs, by request. The cut on the pickups has a penalty of so many arcs.
+    fn prices(model: &str, penalty: f64) -> Vec<f64> {
+        let problem = crate::testing::problem(model);
+        let formulation = &presolve(&problem, &LexicographicStage::default(), Techniques::default());
+        let (subproblem, sets) = (SubproblemId::new(0), [0, 1, 2].map(ClassId));
+        let weights = sets.into_iter().map(|set| (set, 1)).collect();
+        let rows =
+            [Arc::new(RankOneCut { weights, denominator: 2, memory: Some(ArcMemory::of_classes(sets)) }.into_row())];
+        let prices = Prices::new(formulation, &rows, &[-penalty * formulation.scale.factor], 1.0);
+        let skips = SkipPrices::new(subproblem, &Graphs::whole(formulation, 0).subgraphs[subproblem], &prices, &mut 0);
+        let prices = skips.map_or(vec![f64::INFINITY; 3], |skips| skips.prices);
+        prices.into_iter().map(|price| (price / formulation.scale.factor).round()).collect()
+    }
+
+    #[test]
+    fn a_shortcut_pays_for_the_cuts_that_remember_it() {
+        assert_eq!(prices(REQUESTS, 0.0), [0.0; 3]);
+        assert_eq!(prices(REQUESTS, 5.0), [4.0; 3]);
+    }
+
+    #[test]
+    fn a_delivery_that_a_way_on_may_need_is_not_skipped() {
+        for (old, new) in [
+            ("time += 1;", "time += 3 if u == pick[2] and v == pick[3] else 1;"),
+            ("if u != v", "if u != v and not (u == pick[2] and v == pick[3])"),
+            ("packs dropped[r];", "if r == 1 { energy -= 2; } packs dropped[r];"),
+            ("packs picked[r];", "if r == 2 { aboard[1] in 1..1; } packs picked[r];"),
+        ] {
+            let prices = prices(&REQUESTS.replace(old, new), 0.0);
+            assert_eq!(prices[..2], [f64::INFINITY, 0.0], "{new}");
+        }
+    }
+}

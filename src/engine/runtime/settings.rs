@@ -88,9 +88,6 @@ pub(crate) enum Switch {
     ArcMemory,
     NoFixing,
     NoEnumeration,
-    NoPatientEnumeration,
-    /// Enumerate only just before branching, as otherwise a long run does.
-    LateEnumeration,
     /// Hand every small pool to Cbc.
     PoolMip,
     NoStrongBranching,

@@ -45,8 +45,6 @@ pub(crate) enum Technique {
     Fixing,
     /// A node has gone on with a pool.
     Enumeration,
-    /// It has got that just before it would have branched.
-    PatientEnumeration,
     PoolThinning,
     /// Cbc has closed a node that has a pool.
     PoolMip,

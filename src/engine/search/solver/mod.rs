@@ -3,7 +3,6 @@
 mod branch;
 mod control;
 mod false_gap;
-mod patient;
 mod primal;
 mod reduce;
 mod separate;
@@ -47,8 +46,6 @@ pub(crate) struct WorkerState<'a> {
     round_work: Work,
     /// How many whole solutions had trips that the fleet cannot drive.
     conflicts: u32,
-    /// The work of all threads at which a long enumeration is worth another try.
-    next_patient_try: Work,
 }
 
 /// The part of that which is worth saving.
@@ -74,7 +71,6 @@ impl<'a> WorkerState<'a> {
             rng: SmallRng::seed_from_u64(context.settings.seed),
             round_work,
             conflicts,
-            next_patient_try: 0,
         }
     }
 }
@@ -230,14 +226,11 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             return Ok(Step::Done(NodeResult::Relaxed));
         }
 
-        // Branch, unless a long enumeration does instead.
+        // Branch.
         if children.is_none() {
             children = self.strong_branch()?;
         }
         let Some(children) = children else { return self.accept_integral() };
-        if self.enumerate_patiently(&mut dual, &relaxation.rows)? {
-            return Ok(Step::Resolve);
-        }
         let technique = if self.has_pool() { Technique::PoolBranching } else { Technique::Branching };
         self.context.note(technique, self.node.scope.is_whole());
         Ok(Step::Done(NodeResult::Branched(children)))

@@ -54,8 +54,7 @@ impl NodeSolver<'_, '_> {
                 return self.solve_small_pool().map(|()| false);
             }
             let in_use = self.master.support().len();
-            let due = self.due_reductions(dual, rows, gap);
-            match self.fix_and_enumerate(dual, rows, gap, due, self.enumeration_budget()) {
+            match self.fix_and_enumerate(dual, rows, gap) {
                 Err(Abort::Stopped) => Err(Abort::Stopped.into()),
                 _ => Ok(self.has_pool() || self.master.support().len() < in_use),
             }
@@ -85,16 +84,9 @@ impl NodeSolver<'_, '_> {
         Ok(())
     }
 
-    /// `budget` is that of enumeration.
-    pub(super) fn fix_and_enumerate(
-        &mut self,
-        dual: &mut DualSolution<'_>,
-        rows: &[Arc<Row>],
-        gap: f64,
-        due: Reductions,
-        budget: Work,
-    ) -> Result<(), Abort> {
+    fn fix_and_enumerate(&mut self, dual: &mut DualSolution<'_>, rows: &[Arc<Row>], gap: f64) -> Result<(), Abort> {
         let formulation = self.context.formulation;
+        let due = self.due_reductions(dual, rows, gap);
         if !due.fixing && !due.enumeration {
             return Ok(());
         }
@@ -120,7 +112,7 @@ impl NodeSolver<'_, '_> {
         self.master.retain_columns(|column, _| graphs.has_arcs_of(column.path()));
 
         if due.enumeration {
-            let pool = self.enumerate(dual, rows, gap, budget)?;
+            let pool = self.enumerate(dual, rows, gap, self.enumeration_budget())?;
             if let Some((log, point)) = point {
                 log.note_reduction(Reduction::Enumerate(pool.by_subproblem(formulation)), point);
             }
@@ -138,9 +130,8 @@ impl NodeSolver<'_, '_> {
     fn due_reductions(&mut self, dual: &mut DualSolution<'_>, rows: &[Arc<Row>], gap: f64) -> Reductions {
         let mut schedule = self.node.warm.history.reduction;
         let mut due = schedule.due(gap);
-        due.enumeration &= self.may_enumerate()
-            && !self.context.has(Switch::LateEnumeration)
-            && self.certifying().is_none_or(|(prover, _)| prover.may_enumerate(rows));
+        due.enumeration &=
+            self.may_enumerate() && self.certifying().is_none_or(|(prover, _)| prover.may_enumerate(rows));
         let arcs = self.node.warm.graphs.arc_count();
         for trial in ENUMERATION_TRIALS {
             if !due.enumeration || !schedule.needs(trial, gap) {
@@ -165,7 +156,7 @@ impl NodeSolver<'_, '_> {
             && self.context.formulation.rows.iter().all(|row| row.dependent_cost == 0.0)
     }
 
-    pub(super) fn enumeration_budget(&self) -> Work {
+    fn enumeration_budget(&self) -> Work {
         let rounds = if self.node.depth() == 0 { ROOT_ENUMERATION_ROUNDS } else { ENUMERATION_ROUNDS };
         rounds * self.worker.round_work + MIN_ENUMERATION
     }

@@ -6,7 +6,7 @@
 //! the open requests, so it is lower by as much all the way there, and the same afterwards.
 
 use crate::formulation::{BinaryResources, Bits, Flip, Network, VertexClasses};
-use crate::util::bits::wide_ones;
+use crate::util::bits::sum_at_ones;
 
 /// Pricing has a table over all pairs of vertices.
 const MAX_VERTICES: usize = 600;
@@ -22,10 +22,6 @@ pub(super) struct Shortcuts<'a> {
     delivered: Vec<Bits>,
     /// By resource, if it is a load: what each binary resource adds to it.
     weights: Vec<Option<Vec<f64>>>,
-}
-
-fn weight(weights: &[f64], requests: Bits) -> f64 {
-    wide_ones(requests).map(|binary| weights[binary]).sum()
 }
 
 impl<'a> Shortcuts<'a> {
@@ -62,9 +58,10 @@ impl<'a> Shortcuts<'a> {
         }
         let follows_requests = (0..network.arc_count()).all(|arc| {
             let (flip, extension) = (self.flip(arc), network.extensions(arc)[resource]);
-            let [added, removed] = [flip.off, flip.on].map(|bits| weight(&weights, bits & flip.flipped));
+            let [added, removed] = [flip.off, flip.on].map(|bits| sum_at_ones(&weights, bits & flip.flipped));
             extension.consumption == added - removed
-                && extension.lower <= network.resources[resource].start + weight(&weights, flip.on) + added - removed
+                && extension.lower
+                    <= network.resources[resource].start + sum_at_ones(&weights, flip.on) + added - removed
         });
         // Only whole numbers add up the same in any order.
         (follows_requests && network.resources[resource].slack.is_none()).then_some(weights)
@@ -94,7 +91,7 @@ impl<'a> Shortcuts<'a> {
         let (on, off) = (first.on | second.on, (first.off | second.off) & !bit);
         let both = |resource: usize| network.extensions(entry)[resource].then(network.extensions(exit)[resource]);
         let is_too_much = |(resource, weights): (usize, &Option<Vec<f64>>)| {
-            let least = weights.as_ref().map(|weights| network.resources[resource].start + weight(weights, on));
+            let least = weights.as_ref().map(|weights| network.resources[resource].start + sum_at_ones(weights, on));
             both(resource).is_none_or(|both| least.is_some_and(|least| least > both.max_input))
         };
         let is_cycle = network.classes[tail] == network.classes[head] && self.classes.is_set(network.classes[tail]);
@@ -106,7 +103,7 @@ impl<'a> Shortcuts<'a> {
         let uses_no_more = |(resource, weights): (usize, &Option<Vec<f64>>)| {
             let own = network.extensions(shortcut)[resource];
             both(resource).is_some_and(|both| match weights {
-                Some(weights) => own.max_input + weight(weights, bit) >= both.max_input,
+                Some(weights) => own.max_input + sum_at_ones(weights, bit) >= both.max_input,
                 None => own.dominates(both, 0.0),
             })
         };

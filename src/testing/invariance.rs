@@ -75,7 +75,7 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
 /// Mapped variables and negative consumptions must lose neither the optimum, nor contraction, nor symmetry.
 #[test]
 fn a_model_in_the_style_of_the_papers_is_solved_as_the_bundled_one_is() {
-    for name in ["mdvrpi", "clarpif", "gvrp"] {
+    for (name, is_symmetric) in [("mdvrpi", true), ("clarpif", false), ("gvrp", true)] {
         let read = |path: &str| std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let [bundled, paper] =
             [format!("models/{name}.vrpm"), format!("benchmarks/models/{name}_paper.vrpm")].map(|path| {
@@ -88,7 +88,7 @@ fn a_model_in_the_style_of_the_papers_is_solved_as_the_bundled_one_is() {
                 let outcome =
                     engine::solve(instance.problem(), &Settings::default(), &Stop::default(), &mut |_| {}).unwrap();
                 assert!(outcome.status == Status::Optimal && outcome.tally[Contraction] > 0, "{name}: {outcome:?}");
-                assert!(name == "clarpif" || outcome.tally[Symmetry] > 0, "{path} is not symmetric");
+                assert!(!is_symmetric || outcome.tally[Symmetry] > 0, "{path} is not symmetric");
                 outcome.objective.unwrap()
             });
         assert!((bundled - paper).abs() < 1e-6, "{name}: {paper} for {bundled}");

@@ -56,3 +56,9 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
 pub(crate) fn wide_ones(bits: u128) -> impl Iterator<Item = usize> {
     ones(bits as u64).chain(ones((bits >> 64) as u64).map(|position| 64 + position))
 }
+
+/// The sum of the values at the positions of the ones.
+#[inline]
+pub(crate) fn sum_at_ones(values: &[f64], bits: u128) -> f64 {
+    wide_ones(bits).map(|position| values[position]).sum()
+}

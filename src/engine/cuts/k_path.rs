@@ -91,9 +91,8 @@ impl KPathSeparator {
             let is_promising = entries > runs + 0.01 && next_flow < 1.0 - MIN_VIOLATION;
             let is_affordable = sets.len() <= SEARCHED && runs as usize <= MAX_RUNS && self.search_work < allowance;
             if verdict.is_none() && is_promising && is_affordable {
-                let mut spent = 0;
-                let is_proven =
-                    are_too_few(formulation, &sets, runs as usize, MAX_SEARCH.min(allowance / PARTS), &mut spent);
+                let (is_proven, spent) =
+                    are_too_few(formulation, &sets, runs as usize, MAX_SEARCH.min(allowance / PARTS));
                 *verdict = Some(is_proven);
                 self.hard_cuts += u32::from(is_proven && spent > HARD_SEARCH);
                 self.search_work += spent;

@@ -66,16 +66,12 @@ fn places<'a>(formulation: &'a Formulation, sets: &[ClassId], work: &mut Work) -
     places
 }
 
-/// Whether it is proven, with at most `budget` of work, that so many runs cannot visit all of up to 63 sets.
-pub(crate) fn are_too_few(
-    formulation: &Formulation,
-    sets: &[ClassId],
-    runs: usize,
-    budget: Work,
-    work: &mut Work,
-) -> bool {
-    let places = places(formulation, sets, work);
-    let (all, end) = ((1 << sets.len()) - 1, *work + budget);
+/// Whether it is proven, with at most `budget` of work, that so many runs cannot visit all of up to 63 sets, and the
+/// work that it took.
+pub(crate) fn are_too_few(formulation: &Formulation, sets: &[ClassId], runs: usize, budget: Work) -> (bool, Work) {
+    let mut work = 0;
+    let places = places(formulation, sets, &mut work);
+    let (all, end) = ((1 << sets.len()) - 1, work + budget);
     // By set: the least that an arc to it consumes of the main resource, and the most that a path can have there.
     let mut limits = vec![(f64::INFINITY, f64::NEG_INFINITY); sets.len()];
     for Place { network, leaving, .. } in &places {
@@ -103,9 +99,9 @@ pub(crate) fn are_too_few(
     let mut seen = FxHashMap::<State, SmallVec<[Values; 1]>>::default();
     let mut begun = FxHashSet::default();
     while let Some((state @ State { place, visited, spare_runs, owed }, values)) = stack.pop() {
-        *work += 60;
-        if visited == all || *work > end {
-            return false;
+        work += 60;
+        if visited == all || work > end {
+            return (false, work);
         } else if spare_runs == 0 && !has_room(visited, values[0]) {
             continue;
         }
@@ -121,9 +117,9 @@ pub(crate) fn are_too_few(
             let (bit, mut next) = (places[place].bit, values.clone());
             let state = State { place, visited: visited | bit, spare_runs, owed: owed & !bit };
             stack.extend(network.extend(arc, &values, &mut next).map(|_| (state, next)));
-            *work += 40;
+            work += 40;
         }
         rivals.push(values);
     }
-    true
+    (true, work)
 }

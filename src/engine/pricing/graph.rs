@@ -34,16 +34,16 @@ pub(super) struct PricingGraph<'a> {
 }
 
 impl<'a> PricingGraph<'a> {
-    /// With a `breadth`, each vertex keeps only that many of its cheapest arcs, and the marked ones.
+    /// `costs` are the reduced costs by arc. With a `breadth`, each vertex keeps only that many of its cheapest arcs, and the marked ones.
     pub fn new(
         network: &'a Network,
         subproblem: SubproblemId,
         graphs: &Graphs,
+        costs: &[f64],
         prices: &Prices<'_>,
         breadth: Option<(usize, &[bool])>,
     ) -> Self {
         let subgraph = &graphs.subgraphs[subproblem];
-        let costs = prices.arc_costs(subproblem, &subgraph.arcs);
         let symmetry = network
             .symmetry
             .as_ref()
@@ -65,7 +65,7 @@ impl<'a> PricingGraph<'a> {
         graph
     }
 
-    /// What `new` allocates.
+    /// What it takes, with the reduced costs.
     pub fn bytes(network: &Network, subgraph: &Subgraph) -> usize {
         8 * network.arc_count() + size_of::<Edge>() * subgraph.arcs.len()
     }

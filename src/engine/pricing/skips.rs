@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::prices::Prices;
 use crate::control::Work;
 use crate::engine::types::Subgraph;
-use crate::formulation::{Bits, Delivery, SubproblemId};
-use crate::util::bits::wide_ones;
+use crate::formulation::{Bits, Delivery, Network};
+use crate::util::bits::sum_at_ones;
 
 /// A label has yet to earn this share of the prize for a pickup.
 const DEBT_SHARE: f64 = 0.5;
@@ -25,14 +25,18 @@ pub(super) struct SkipPrices {
 
 impl SkipPrices {
     /// `None` if no delivery can be skipped. The subproblem must have no rules and no prefixes.
-    pub fn new(subproblem: SubproblemId, subgraph: &Subgraph, prices: &Prices<'_>, work: &mut Work) -> Option<Self> {
-        let network = prices.formulation.network(subproblem);
+    pub fn new(
+        network: &Network,
+        subgraph: &Subgraph,
+        reduced_costs: &[f64],
+        prices: &Prices<'_>,
+        work: &mut Work,
+    ) -> Option<Self> {
         let binaries = network
             .binaries
             .as_ref()
             .filter(|binaries| binaries.deliveries.iter().flatten().any(|own| own.entries.is_some()))?;
         let mut costs = vec![f64::INFINITY; network.arc_count()];
-        let reduced_costs = prices.arc_costs(subproblem, &subgraph.arcs);
         subgraph.arcs.iter().for_each(|&arc| costs[arc] = reduced_costs[arc]);
 
         // A shortcut may keep the state of a cut that the way over the delivery forgets, which costs one penalty at most.
@@ -84,7 +88,7 @@ impl SkipPrices {
     /// For skipping the deliveries of all these requests.
     #[inline]
     pub fn of(&self, requests: Bits) -> f64 {
-        wide_ones(requests).map(|binary| self.prices[binary]).sum()
+        sum_at_ones(&self.prices, requests)
     }
 }
 
@@ -94,7 +98,7 @@ mod tests {
 
     use super::*;
     use crate::engine::types::{ArcMemory, Graphs, RankOneCut};
-    use crate::formulation::{ClassId, LexicographicStage};
+    use crate::formulation::{ClassId, LexicographicStage, SubproblemId};
     use crate::presolve::{Techniques, presolve};
 
     /// Any two vertices are 1 apart, so a shortcut saves 1.
@@ -119,7 +123,9 @@ mod tests {
         let rows =
             [Arc::new(RankOneCut { weights, denominator: 2, memory: Some(ArcMemory::of_classes(sets)) }.into_row())];
         let prices = Prices::new(formulation, &rows, &[-penalty * formulation.scale.factor], 1.0);
-        let skips = SkipPrices::new(subproblem, &Graphs::whole(formulation, 0).subgraphs[subproblem], &prices, &mut 0);
+        let subgraph = &Graphs::whole(formulation, 0).subgraphs[subproblem];
+        let costs = prices.arc_costs(subproblem, &subgraph.arcs);
+        let skips = SkipPrices::new(formulation.network(subproblem), subgraph, &costs, &prices, &mut 0);
         let prices = skips.map_or(vec![f64::INFINITY; 3], |skips| skips.prices);
         prices.into_iter().map(|price| (price / formulation.scale.factor).round()).collect()
     }

@@ -166,10 +166,13 @@ impl<'a> SubproblemPricer<'a> {
         // With few cycles to fear and few arcs, the main resource alone says too little.
         let dominance = if network.is_acyclic { dominance.max(Dominance::Resources) } else { dominance };
 
+        let subgraph = &graphs.subgraphs[subproblem];
+        let costs = prices.arc_costs(subproblem, &subgraph.arcs);
         let graph = PricingGraph::new(
             network,
             subproblem,
             graphs,
+            &costs,
             prices,
             breadth.map(|breadth| (breadth, &self.is_favoured[..])),
         );
@@ -215,8 +218,7 @@ impl<'a> SubproblemPricer<'a> {
             && prices.prefixes.is_empty()
             && !meter.certifies()
             && !self.switches.contains(Switch::NoSkippedDeliveries);
-        let skips =
-            may_skip.then(|| SkipPrices::new(subproblem, &graphs.subgraphs[subproblem], prices, &mut meter.work));
+        let skips = may_skip.then(|| SkipPrices::new(network, subgraph, &costs, prices, &mut meter.work));
         let skips =
             skips.flatten().map(|skips| (skips, if midpoint.is_finite() { self.midpoints[1] } else { midpoint }));
         let cut_states = CutStateLayout::new(self.formulation.classes, &prices.rank_one);

@@ -120,7 +120,7 @@ fn the_search_for_runs_agrees_with_all_partitions() {
                 fewest[group] = parts.map(|mask| 1 + fewest[group - mask]).min().unwrap_or(9);
                 let sets: Vec<_> = ones(group as u64).map(ClassId::new).collect();
                 for (runs, refuted) in (1..).zip(&mut refuted) {
-                    let is_proven = are_too_few(formulation, &sets, runs, u32::MAX.into(), &mut 0);
+                    let (is_proven, _) = are_too_few(formulation, &sets, runs, u32::MAX.into());
                     assert_eq!(is_proven, runs < fewest[group], "seed {seed}: {runs} runs for {sets:?}");
                     *refuted += usize::from(is_proven);
                 }

@@ -22,6 +22,7 @@ use crate::engine::node::{Node, WarmStart};
 use crate::engine::runtime::{Context, Switch};
 use crate::engine::types::{Branch, BranchingExpr, Graphs, is_fractional};
 use crate::formulation::{ClassId, NetworkArcId};
+use crate::tolerance::INTEGRALITY;
 
 /// The candidates that get strong branching on the tableau, and the pivots for each child.
 const MAX_CANDIDATES: usize = 50;
@@ -49,6 +50,13 @@ pub(crate) struct Candidate {
 impl Candidate {
     pub fn branches(&self, context: &Context<'_>, graphs: &Graphs) -> [Branch; 2] {
         Branch::around(context, self.object.expr_on(context, graphs), self.value)
+    }
+
+    /// Whether it counts the steps of the objective, as the paths do while the fleet is minimised. Branching on it gains only
+    /// what rounding the bound does, and leaves an LP so flat that no later cut or branch shows a gain.
+    fn is_objective(&self, master: &Master<'_>) -> bool {
+        let step = master.context.formulation.scale.step;
+        step.is_some_and(|step| ((master.value() / step).abs() - self.value.abs()).abs() < INTEGRALITY)
     }
 
     fn shifts(&self) -> [f64; 2] {
@@ -118,6 +126,9 @@ impl Brancher {
             let objects = solution.objects(group, pool.is_none().then_some(&graphs.rules));
             let mut candidates: Vec<_> =
                 self.by_promise(objects).into_iter().filter_map(candidate).take(wanted).collect();
+            if !candidates.iter().all(|candidate| candidate.is_objective(master)) {
+                candidates.retain(|candidate| !candidate.is_objective(master));
+            }
             if candidates.len() > 1 {
                 self.evaluate(master, &mut candidates, gap, pool.is_some());
             }

@@ -1,5 +1,6 @@
 //! Tests of the engine's parts, each against a list of all paths or all solutions of a small model.
 
+mod branching;
 mod cuts;
 mod paths;
 mod pricing;

@@ -16,7 +16,7 @@ const FALSE_GAP_SHARE: f64 = 0.2;
 /// Its pool gets one path for each so much of that work.
 const WORK_PER_PATH: Work = 20_000;
 /// After one in vain, the next waits until the work so far has grown by this factor.
-const FALSE_GAP_BACKOFF: Work = 3;
+const FALSE_GAP_BACKOFF: f64 = 3.0;
 /// The false gap starts at this share of the gap, and widens by `FALSE_GAP_GROWTH` while the pool is small.
 const FIRST_FALSE_GAP: f64 = 0.0625;
 const FALSE_GAP_GROWTH: f64 = 1.6;
@@ -49,7 +49,8 @@ impl NodeSolver<'_, '_> {
             }
         });
         let has_improved = self.cutoff() < cutoff;
-        schedule.next_false_gap = context.work.total() * if has_improved { 1 } else { FALSE_GAP_BACKOFF };
+        let backoff = FALSE_GAP_BACKOFF.powf(1.0 - self.success(cutoff));
+        schedule.next_false_gap = (backoff * context.work.total() as f64) as Work;
         self.prune_by_bound().map(|()| has_improved)
     }
 
@@ -64,14 +65,16 @@ impl NodeSolver<'_, '_> {
         let end = self.context.work.own() + budget / 2;
         let bound = dual.bound.value;
         let mut gap = self.master.value() - bound + FIRST_FALSE_GAP * self.gap();
+        // Just past the cutoff, so that a search which ends there prunes the node.
+        let whole = cutoff - bound + self.context.formulation.scale.roundoff(cutoff);
         let mut widest = None;
-        while gap < cutoff - bound
+        while gap <= whole
             && self.context.work.own() < end
             && let Ok(pool) = self.useful_arcs(dual, gap).and_then(|_| self.enumerate(dual, rows, gap, budget / 4))
         {
             let is_large = pool.len() as Work * WORK_PER_PATH > budget;
             widest = Some((pool, bound + gap));
-            gap *= FALSE_GAP_GROWTH;
+            gap = if gap < whole { whole.min(FALSE_GAP_GROWTH * gap) } else { break };
             if is_large || FIRST_FALSE_GAP * gap > self.gap() {
                 break;
             }

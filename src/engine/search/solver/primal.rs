@@ -18,11 +18,15 @@ pub(super) const MIN_BUDGET: Work = 5 * WORK_PER_MS;
 /// Beside the local search they begin after this much work. In a shorter run that has most likely found the optimum.
 pub(super) const FIRST_WORK: Work = 2500 * WORK_PER_MS;
 
-/// A dive gets this share of the work so far.
+/// A dive gets this share of the work so far. Beside the local search that shrinks with each failure, down to a third.
 const DIVE_SHARE: f64 = 0.5;
 /// After a dive the next one waits for a multiple of what it took, which grows by this with each failure.
 const DIVE_BACKOFF: Work = 3;
 const MAX_DIVE_BACKOFF: Work = 12;
+
+/// Beside the local search, a heuristic has fully succeeded if it gains this share of the gap, or of the value.
+const SUCCESS_OF_GAP: f64 = 0.1;
+const SUCCESS_OF_VALUE: f64 = 0.001;
 
 /// Cbc's nodes on the restricted master, which is given up after `RESTRICTED_FAILURES` dives in vain.
 const RESTRICTED_NODES: usize = 50;
@@ -81,7 +85,8 @@ impl NodeSolver<'_, '_> {
         };
         let start = context.work.own();
         let cutoff = incumbent.cutoff();
-        let budget = (DIVE_SHARE * total as f64) as Work;
+        let parts = if is_second { 1 + schedule.dive_failures.min(2) } else { 1 };
+        let budget = (DIVE_SHARE * total as f64) as Work / parts;
         context.work.during(Task::Heuristics, || {
             self.node.warm.master = self.master.snapshot();
             dive(context, incumbent, local_search, &self.worker.pricer, self.node, budget + 2 * MIN_BUDGET);
@@ -102,12 +107,24 @@ impl NodeSolver<'_, '_> {
                 solve_restricted(context, incumbent, &self.node.scope, &self.master.rows, &columns, RESTRICTED_NODES);
             }
         });
-        schedule.dive_failures = if incumbent.cutoff() < cutoff { 0 } else { schedule.dive_failures + 1 };
+        schedule.dive_failures = ((schedule.dive_failures + 1) as f64 * (1.0 - self.success(cutoff))).round() as u64;
         let backoff = match incumbent.value() {
             Some(_) => DIVE_BACKOFF * (1 + schedule.dive_failures) - 1,
             None => schedule.dive_failures,
         };
         schedule.next_dive = context.work.total() + (context.work.own() - start) * backoff.min(MAX_DIVE_BACKOFF);
+    }
+
+    /// From 0 to 1, for a heuristic that began at this cutoff. With real costs, many gains are too small to help the proof.
+    pub(super) fn success(&self, old_cutoff: f64) -> f64 {
+        let Search { context, incumbent, local_search, .. } = self.search;
+        let cutoff = incumbent.cutoff();
+        if cutoff >= old_cutoff || old_cutoff.is_infinite() || local_search.is_none() {
+            return f64::from(cutoff < old_cutoff);
+        }
+        let gap = (old_cutoff - self.node.record.bound.value()).max(0.0);
+        let enough = (SUCCESS_OF_GAP * gap).min(SUCCESS_OF_VALUE * context.formulation.scale.size(cutoff));
+        ((old_cutoff - cutoff) / enough).min(1.0)
     }
 
     /// Searches a part of this node, and says whether that search has ended within the budget.

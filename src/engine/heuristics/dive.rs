@@ -21,6 +21,9 @@ use crate::tolerance::INTEGRALITY;
 /// How many choices may be taken back on the way to one solution, and down to which depth.
 const DISCREPANCIES: usize = 2;
 const DISCREPANCY_DEPTH: usize = 3;
+/// As many more may be taken back in the tail, which is where the rest of a descent takes less than one part in this many of
+/// the budget. The last paths lose the most, since they get the sets that fit nowhere.
+const TAIL_PARTS: Work = 4;
 
 /// Cbc's nodes for the free variables, once the paths are whole.
 const NODES: usize = 50;
@@ -50,11 +53,11 @@ pub(crate) fn dive<'a>(
     let dives = (1 + context.workers.idle()).min(1 + DISCREPANCIES).min(choices.len().max(1));
     let tabus = (0..dives).map(|skipped| choices[..skipped].iter().map(|(column, _)| column.hash).collect());
     context.workers.map(&mut tabus.collect::<Vec<Vec<u64>>>(), &|tabu| {
-        let end = context.work.own() + budget / dives as Work;
-        let bound = node.record.bound.value();
+        let budget = budget / dives as Work;
+        let (end, tail_work) = (context.work.own() + budget, budget / TAIL_PARTS);
         let mut dive =
-            Dive { context, incumbent, local_search, pricer: pricer.clone(), end, tabu: tabu.clone(), bound };
-        context.work.during(Task::Heuristics, || dive.descend(&node, 0));
+            Dive { context, incumbent, local_search, pricer: pricer.clone(), end, tail_work, tabu: tabu.clone() };
+        context.work.during(Task::Heuristics, || dive.descend(&node, node.record.bound.value(), 0, tabu.len()));
     });
 }
 
@@ -73,14 +76,14 @@ struct Dive<'a> {
     local_search: Option<&'a dyn BackgroundHeuristic>,
     pricer: Pricer<'a>,
     end: Work,
+    tail_work: Work,
     /// The hashes of the paths that were tried higher up, and are not fixed again.
     tabu: Vec<u64>,
-    /// That of the node at which the dive began.
-    bound: f64,
 }
 
 impl Dive<'_> {
-    fn descend(&mut self, node: &Node, depth: usize) {
+    /// `worth` is about the least that the node's solutions cost. The first `above_tail` of the tabu paths do not count in the tail.
+    fn descend(&mut self, node: &Node, worth: f64, depth: usize, mut above_tail: usize) {
         let context = self.context;
         let formulation = context.formulation;
         let master = &node.warm.master;
@@ -93,12 +96,12 @@ impl Dive<'_> {
         // A path that packs nothing leaves the rest as hard as before.
         let packs = |column: &Column| column.classes.iter().any(|&class| formulation.classes.is_set(class));
         fractional.retain(|(column, _)| !self.tabu.contains(&column.hash) && packs(column));
-        let inherited = self.tabu.len();
+        let (inherited, start) = (self.tabu.len(), context.work.own());
         for (column, value) in fractional {
             let chosen = [(column, value.max(1.0))].into_iter().chain(whole.iter().copied().filter(|own| own.1 > 0.5));
             let fixed: Vec<_> = chosen.map(|(column, value)| (column.clone(), value.round() as u64)).collect();
-            if let Some(child) = self.solved(node.with_paths(formulation, &fixed)) {
-                self.descend(&child, depth + 1);
+            if let Some((child, worth)) = self.solved(node.with_paths(formulation, &fixed)) {
+                self.descend(&child, worth, depth + 1, above_tail);
             } else if let Some(local_search) = self.local_search {
                 // Most of a good solution may be there, and only its last sets fit badly.
                 let fixed = node.scope.fixed.iter().map(|(column, _)| (column.clone(), 1.0));
@@ -108,16 +111,22 @@ impl Dive<'_> {
             }
             self.tabu.push(column.hash);
             let is_over =
-                context.work.own() > self.end || self.bound > self.incumbent.cutoff() || context.should_stop();
-            if is_over || depth > DISCREPANCY_DEPTH || self.tabu.len() > DISCREPANCIES {
+                context.work.own() > self.end || worth > node.scope.cutoff(self.incumbent) || context.should_stop();
+            let may_retry = if context.work.own() - start < self.tail_work {
+                self.tabu.len() - above_tail <= DISCREPANCIES
+            } else {
+                above_tail = self.tabu.len();
+                depth <= DISCREPANCY_DEPTH && above_tail <= DISCREPANCIES
+            };
+            if is_over || !may_retry {
                 break;
             }
         }
         self.tabu.truncate(inherited);
     }
 
-    /// The node with its master solved, unless it seems to hold nothing within the cutoff.
-    fn solved(&mut self, mut node: Node) -> Option<Node> {
+    /// The node with its master solved, and that value, unless it seems to hold nothing within the cutoff.
+    fn solved(&mut self, mut node: Node) -> Option<(Node, f64)> {
         let context = self.context;
         let artificials = Artificials::Priced(10.0 * artificial_price(context.formulation));
         let mut master = Master::new(context, &node.warm.master, artificials);
@@ -128,6 +137,7 @@ impl Dive<'_> {
             .converge(&relaxation)
             .ok()?;
         node.warm.master = master.snapshot();
-        (master.violation() < INTEGRALITY && master.value() <= node.scope.cutoff(self.incumbent)).then_some(node)
+        (master.violation() < INTEGRALITY && master.value() <= node.scope.cutoff(self.incumbent))
+            .then_some((node, master.value()))
     }
 }

@@ -31,6 +31,13 @@ const MAX_SHARE: f64 = 0.4;
 /// On a core that would else be idle it may do this many times its allowance.
 const SPARE_ALLOWANCES: Work = 3;
 
+/// After `LONG_WORK`, and while the relative gap is over `OPEN_GAP`, a large problem gets this share more. Much of such a gap is
+/// the incumbent's error. With fewer than `LARGE_SETS` sets the share falls with the square of their number.
+const LONG_SHARE: f64 = 0.17;
+const LONG_WORK: Work = 2500 * WORK_PER_MS;
+const OPEN_GAP: f64 = 0.005;
+const LARGE_SETS: f64 = 150.0;
+
 /// A proof may be out of reach if the relative gap is still this wide after `FAR_WORK`.
 const FAR_GAP: f64 = 0.02;
 const FAR_WORK: Work = 800 * WORK_PER_MS;
@@ -135,7 +142,11 @@ impl<'a> LocalSearchScheduler<'a> {
         let sets = self.context.formulation.classes.sets as f64;
         let mut least = MIN_SHARE * exact_work as f64;
         let mut most = MAX_SHARE * exact_work as f64;
-        let distance = self.incumbent.relative_gap().min(WIDEST_GAP) / FAR_GAP;
+        let gap = self.incumbent.relative_gap();
+        if gap > OPEN_GAP {
+            least += LONG_SHARE * (sets / LARGE_SETS).powi(2).min(1.0) * exact_work.saturating_sub(LONG_WORK) as f64;
+        }
+        let distance = gap.min(WIDEST_GAP) / FAR_GAP;
         if distance > 1.0 && exact_work > FAR_WORK {
             let extra = ((exact_work - FAR_WORK) as f64).min(FAR_ALLOWANCE * (distance * sets).powi(2));
             least += extra;

@@ -63,7 +63,8 @@ impl NodeSolver<'_, '_> {
         budget: Work,
     ) -> Option<(Pool, f64)> {
         let end = self.context.work.own() + budget / 2;
-        let bound = dual.bound.value;
+        // With no bound, no reduced cost says what a solution costs.
+        let bound = Some(dual.bound.value).filter(|bound| bound.is_finite())?;
         let mut gap = self.master.value() - bound + FIRST_FALSE_GAP * self.gap();
         // Just past the cutoff, so that a search which ends there prunes the node.
         let whole = cutoff - bound + self.context.formulation.scale.roundoff(cutoff);

@@ -10,4 +10,4 @@ pub(crate) use dive::dive;
 pub(crate) use neighbourhood::neighbourhood;
 pub(crate) use regions::solve_by_regions;
 pub(crate) use restriction::Restriction;
-pub(crate) use scheduler::{BackgroundHeuristic, LocalSearchScheduler};
+pub(crate) use scheduler::{BackgroundHeuristic, LONG_WORK, LocalSearchScheduler};

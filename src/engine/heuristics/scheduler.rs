@@ -31,10 +31,12 @@ const MAX_SHARE: f64 = 0.4;
 /// On a core that would else be idle it may do this many times its allowance.
 const SPARE_ALLOWANCES: Work = 3;
 
+/// A run is long after this much work. In a shorter one the local search has most likely found the optimum.
+pub(crate) const LONG_WORK: Work = 2500 * WORK_PER_MS;
+
 /// After `LONG_WORK`, and while the relative gap is over `OPEN_GAP`, a large problem gets this share more. Much of such a gap is
 /// the incumbent's error. With fewer than `LARGE_SETS` sets the share falls with the square of their number.
 const LONG_SHARE: f64 = 0.17;
-const LONG_WORK: Work = 2500 * WORK_PER_MS;
 const OPEN_GAP: f64 = 0.005;
 const LARGE_SETS: f64 = 150.0;
 

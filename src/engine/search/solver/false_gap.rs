@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::NodeSolver;
-use super::primal::{FIRST_WORK, MIN_BUDGET};
+use super::primal::MIN_BUDGET;
 use crate::control::Work;
 use crate::engine::colgen::DualSolution;
+use crate::engine::heuristics::LONG_WORK;
 use crate::engine::pricing::Pool;
 use crate::engine::runtime::{Switch, Task, Technique};
 use crate::engine::search::Search;
@@ -27,7 +28,7 @@ impl NodeSolver<'_, '_> {
         let Search { context, incumbent, local_search, heuristics, .. } = self.search;
         let total = context.work.total();
         // A dive goes first.
-        let is_early = total < 2 * FIRST_WORK && local_search.is_some() && !context.has(Switch::EagerHeuristics);
+        let is_early = total < 2 * LONG_WORK && local_search.is_some() && !context.has(Switch::EagerHeuristics);
         let suits = self.node.scope.is_whole() && !self.has_pool() && self.may_enumerate();
         if is_early || !suits || context.has(Switch::NoHeuristics) {
             return Ok(false);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::NodeSolver;
 use crate::control::{WORK_PER_MS, Work};
-use crate::engine::heuristics::{dive, neighbourhood};
+use crate::engine::heuristics::{LONG_WORK, dive, neighbourhood};
 use crate::engine::mip::solve_restricted;
 use crate::engine::node::Node;
 use crate::engine::pricing::PricingStage;
@@ -14,9 +14,6 @@ use crate::engine::types::ColGenStop;
 
 /// The unit in which these heuristics get their least budgets.
 pub(super) const MIN_BUDGET: Work = 5 * WORK_PER_MS;
-
-/// Beside the local search they begin after this much work. In a shorter run that has most likely found the optimum.
-pub(super) const FIRST_WORK: Work = 2500 * WORK_PER_MS;
 
 /// A dive gets this share of the work so far. Beside the local search that shrinks with each failure, down to a third.
 const DIVE_SHARE: f64 = 0.5;
@@ -77,7 +74,7 @@ impl NodeSolver<'_, '_> {
         let total = context.work.total();
         local_search.iter().for_each(|local_search| local_search.suggest(&self.master.support()));
         let is_second = local_search.is_some() && incumbent.value().is_some() && !context.has(Switch::EagerHeuristics);
-        if is_second && total < FIRST_WORK {
+        if is_second && total < LONG_WORK {
             return;
         }
         let Some(mut schedule) = heuristics.try_lock().ok().filter(|schedule| total >= schedule.next_dive) else {

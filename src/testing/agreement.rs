@@ -94,6 +94,7 @@ fn least_reach(technique: Technique) -> [u64; 2] {
         Technique::PlainMip => [140, 60],
         Technique::Regions => [0, 7],
         Technique::FalseGap => [0, 8],
+        Technique::DiveBesideNode => [0, 15],
         Technique::Branching => [4, 40],
         Technique::PoolBranching => [5, 0],
         Technique::ColdStart => [0, 3],

@@ -54,6 +54,12 @@ fn check(name: &str, customers: usize, mut data: Value, to_reach: [&[Technique];
             let switches = Switch::NoLocalSearch | switch;
             agree(optimum(&data, &Settings { threads, switches, ..plain() }), &format!("{threads} threads"));
         }
+        for threads in [2, 8] {
+            agree(
+                optimum(&data, &Settings { threads, switches: Switch::EagerThreads.into(), ..plain() }),
+                "dives beside",
+            );
+        }
         let switches = Switch::NoHeuristics | Switch::NoCbc | Switch::NoRankOneCuts | Switch::DropWarmStarts;
         agree(optimum(&data, &Settings { switches, ..plain() }), "without warm starts");
         let switches = Switch::EagerRegions | Switch::EagerHeuristics;

@@ -100,7 +100,7 @@ pub(crate) enum Switch {
     NoRegions,
     /// Begin by regions on even the smallest problem.
     EagerRegions,
-    /// Share even the smallest labeling among the threads.
+    /// Share even the smallest labeling among the threads, and have them dive from the start.
     EagerThreads,
     NoPoolSeeding,
     NoNewEdgeBranching,

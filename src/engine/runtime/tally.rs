@@ -54,6 +54,8 @@ pub(crate) enum Technique {
     Regions,
     /// A search within a false gap has ended.
     FalseGap,
+    /// An idle worker has dived while the node went on.
+    DiveBesideNode,
     Branching,
     PoolBranching,
     /// A node has been rebuilt from its decisions.

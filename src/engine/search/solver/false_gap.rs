@@ -50,7 +50,7 @@ impl NodeSolver<'_, '_> {
             }
         });
         let has_improved = self.cutoff() < cutoff;
-        let backoff = FALSE_GAP_BACKOFF.powf(1.0 - self.success(cutoff));
+        let backoff = FALSE_GAP_BACKOFF.powf(1.0 - self.search.success(self.node, cutoff));
         schedule.next_false_gap = (backoff * context.work.total() as f64) as Work;
         self.prune_by_bound().map(|()| has_improved)
     }

@@ -116,7 +116,11 @@ pub(crate) struct NodeSolver<'n, 'a> {
     has_tried_mip: bool,
     /// The LP's value before a round that has added only overlap cuts.
     before_overlap_cuts: Option<f64>,
+    hand_over_dive: Option<HandOverDive<'n, 'a>>,
 }
+
+/// Has an idle worker dive from this copy of a node.
+type HandOverDive<'n, 'a> = &'n (dyn Fn(WorkerState<'a>, Node) + Sync);
 
 impl<'n, 'a> NodeSolver<'n, 'a> {
     pub(super) fn new(search: Search<'a>, worker: &'n mut WorkerState<'a>, node: &'n mut Node) -> Self {
@@ -135,7 +139,12 @@ impl<'n, 'a> NodeSolver<'n, 'a> {
             passed_cutoff: None,
             has_tried_mip: false,
             before_overlap_cuts: None,
+            hand_over_dive: None,
         }
+    }
+
+    pub(super) fn handing_over_dives(self, hand_over: HandOverDive<'n, 'a>) -> Self {
+        Self { hand_over_dive: Some(hand_over), ..self }
     }
 
     /// In a run that saves, `publish` gets a copy of the node after each round. A node that is stopped keeps its progress.

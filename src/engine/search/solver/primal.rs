@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::NodeSolver;
+use super::{NodeSolver, WorkerState};
 use crate::control::{WORK_PER_MS, Work};
 use crate::engine::heuristics::{LONG_WORK, dive, neighbourhood};
 use crate::engine::mip::solve_restricted;
 use crate::engine::node::Node;
 use crate::engine::pricing::PricingStage;
-use crate::engine::runtime::{Abort, Switch, Task};
+use crate::engine::runtime::{Abort, Switch, Task, Technique};
 use crate::engine::search::Search;
 use crate::engine::types::ColGenStop;
 
@@ -35,6 +35,47 @@ pub(crate) struct HeuristicSchedule {
     next_dive: Work,
     dive_failures: u64,
     pub(super) next_false_gap: Work,
+}
+
+impl HeuristicSchedule {
+    /// Failures shrink it where the dive is second to the local search.
+    fn dive_budget(&self, total: Work, is_second: bool) -> Work {
+        let parts = if is_second { 1 + self.dive_failures.min(2) } else { 1 };
+        (DIVE_SHARE * total as f64) as Work / parts
+    }
+
+    fn record_dive(&mut self, search: Search<'_>, success: f64, took: Work) {
+        self.dive_failures = ((self.dive_failures + 1) as f64 * (1.0 - success)).round() as u64;
+        let backoff = match search.incumbent.value() {
+            Some(_) => DIVE_BACKOFF * (1 + self.dive_failures) - 1,
+            None => self.dive_failures,
+        };
+        self.next_dive = search.context.work.total() + took * backoff.min(MAX_DIVE_BACKOFF);
+    }
+}
+
+impl<'a> Search<'a> {
+    /// Dives from a copy of a node, while another worker goes on with the node itself.
+    pub(in crate::engine::search) fn dive_beside(self, worker: &WorkerState<'a>, node: &Node) {
+        let Search { context, incumbent, local_search, heuristics, .. } = self;
+        let Ok(mut schedule) = heuristics.try_lock() else { return };
+        let (start, cutoff) = (context.work.own(), incumbent.cutoff());
+        let budget = schedule.dive_budget(context.work.total(), true);
+        dive(context, incumbent, local_search, &worker.pricer, node, budget + 2 * MIN_BUDGET);
+        context.note(Technique::DiveBesideNode, true);
+        schedule.record_dive(self, self.success(node, cutoff), context.work.own() - start);
+    }
+
+    /// From 0 to 1, for a heuristic that began at this cutoff. With real costs, many gains are too small to help the proof.
+    pub(super) fn success(self, node: &Node, old_cutoff: f64) -> f64 {
+        let cutoff = self.incumbent.cutoff();
+        if cutoff >= old_cutoff || old_cutoff.is_infinite() || self.local_search.is_none() {
+            return f64::from(cutoff < old_cutoff);
+        }
+        let gap = (old_cutoff - node.record.bound.value()).max(0.0);
+        let enough = (SUCCESS_OF_GAP * gap).min(SUCCESS_OF_VALUE * self.context.formulation.scale.size(cutoff));
+        ((old_cutoff - cutoff) / enough).min(1.0)
+    }
 }
 
 impl NodeSolver<'_, '_> {
@@ -74,16 +115,19 @@ impl NodeSolver<'_, '_> {
         let total = context.work.total();
         local_search.iter().for_each(|local_search| local_search.suggest(&self.master.support()));
         let is_second = local_search.is_some() && incumbent.value().is_some() && !context.has(Switch::EagerHeuristics);
-        if is_second && total < LONG_WORK {
+        if is_second && total < LONG_WORK && !context.has(Switch::EagerThreads) {
             return;
         }
         let Some(mut schedule) = heuristics.try_lock().ok().filter(|schedule| total >= schedule.next_dive) else {
             return;
         };
-        let start = context.work.own();
-        let cutoff = incumbent.cutoff();
-        let parts = if is_second { 1 + schedule.dive_failures.min(2) } else { 1 };
-        let budget = (DIVE_SHARE * total as f64) as Work / parts;
+        // The node has a cutoff, so it need not wait for a better one.
+        if let Some(hand_over) = self.hand_over_dive.filter(|_| is_second && context.workers.idle() > 0) {
+            drop(schedule);
+            return hand_over(self.worker.clone(), self.node.with(self.progress()));
+        }
+        let (start, cutoff) = (context.work.own(), incumbent.cutoff());
+        let budget = schedule.dive_budget(total, is_second);
         context.work.during(Task::Heuristics, || {
             self.node.warm.master = self.master.snapshot();
             dive(context, incumbent, local_search, &self.worker.pricer, self.node, budget + 2 * MIN_BUDGET);
@@ -104,24 +148,7 @@ impl NodeSolver<'_, '_> {
                 solve_restricted(context, incumbent, &self.node.scope, &self.master.rows, &columns, RESTRICTED_NODES);
             }
         });
-        schedule.dive_failures = ((schedule.dive_failures + 1) as f64 * (1.0 - self.success(cutoff))).round() as u64;
-        let backoff = match incumbent.value() {
-            Some(_) => DIVE_BACKOFF * (1 + schedule.dive_failures) - 1,
-            None => schedule.dive_failures,
-        };
-        schedule.next_dive = context.work.total() + (context.work.own() - start) * backoff.min(MAX_DIVE_BACKOFF);
-    }
-
-    /// From 0 to 1, for a heuristic that began at this cutoff. With real costs, many gains are too small to help the proof.
-    pub(super) fn success(&self, old_cutoff: f64) -> f64 {
-        let Search { context, incumbent, local_search, .. } = self.search;
-        let cutoff = incumbent.cutoff();
-        if cutoff >= old_cutoff || old_cutoff.is_infinite() || local_search.is_none() {
-            return f64::from(cutoff < old_cutoff);
-        }
-        let gap = (old_cutoff - self.node.record.bound.value()).max(0.0);
-        let enough = (SUCCESS_OF_GAP * gap).min(SUCCESS_OF_VALUE * context.formulation.scale.size(cutoff));
-        ((old_cutoff - cutoff) / enough).min(1.0)
+        schedule.record_dive(self.search, self.search.success(self.node, cutoff), context.work.own() - start);
     }
 
     /// Searches a part of this node, and says whether that search has ended within the budget.
